@@ -1,0 +1,149 @@
+"""Validation shared by all inputs. Faults are collected, so that a user sees them all at once."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any, Self
+
+from lotmode.errors import Fault, InputError
+
+LARGEST = 1e15
+"""Beyond this a float no longer holds whole numbers with room to add them."""
+
+
+def is_blank(value: object) -> bool:
+    """True for None and for the markers that NumPy and pandas use for a missing value."""
+    return value is None or type(value).__name__ == "NAType" or (isinstance(value, Real) and value != value)
+
+
+def is_sequence(value: object) -> bool:
+    """True for an ordered collection of values; a set or a mapping has no order that we could rely on."""
+    if isinstance(value, str | bytes | Mapping | set | frozenset):
+        return False
+    return isinstance(value, Iterable) and getattr(value, "ndim", 1) == 1
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest choice, or else all of them."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.75)
+    if near:
+        return f"did you mean {by_lower[near[0]]!r}?"
+    return "choose from " + ", ".join(map(repr, by_lower.values())) if by_lower else "there is none to choose from"
+
+
+def choose(argument: str, value: object, choices: Sequence[str]) -> str:
+    """The choice that `value` names, in any letter case."""
+    for choice in choices:
+        if value == choice or (isinstance(value, str) and value.lower() == choice.lower()):
+            return choice
+    raise InputError([Fault(argument, f"{value!r} is not known; {suggest(value, choices)}", argument)])
+
+
+class Checker:
+    """Checks the arguments of one record and returns them in plain Python types."""
+
+    def __init__(self, owner: str = "") -> None:
+        self.owner = owner
+        self.faults: list[Fault] = []
+
+    def fault(self, argument: str, cause: str, position: int | None = None) -> None:
+        place = argument if position is None else f"{argument}, value {position + 1}"
+        self.faults.append(Fault(f"{self.owner}, {place}" if self.owner else place, cause, argument, position))
+
+    def number(
+        self,
+        argument: str,
+        value: object,
+        *,
+        positive: bool = False,
+        optional: bool = False,
+        whole: bool = False,
+        signed: bool = False,
+        position: int | None = None,
+    ) -> Any:
+        """A finite number, by default not negative. With `optional`, a blank or infinity becomes None."""
+        if type(value) in (int, float) and not whole and 0 < value < LARGEST:  # type: ignore[operator]
+            return value
+        if is_blank(value) or (optional and isinstance(value, Real) and value == math.inf):
+            if not optional:
+                self.fault(argument, "is missing; give a number" + ("" if positive else " (0 for none)"), position)
+            return None
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+            self.fault(argument, f"expected a number, got {value!r}", position)
+            return None
+        number = float(value) if abs(value) < LARGEST else math.inf  # type: ignore[operator]
+        if number == math.inf:
+            cause = f"must be below {LARGEST:g}, got {value}"
+        elif positive and number <= 0:
+            cause = f"must be above 0, got {number:g}"
+        elif number < 0 and not signed:
+            cause = f"must be 0 or more, got {number:g}"
+        elif whole and not number.is_integer():
+            cause = f"must be a whole number, got {number:g}"
+        else:
+            return int(number) if number.is_integer() else number
+        self.fault(argument, cause, position)
+        return None
+
+    def numbers(self, argument: str, values: Any, **rules: bool) -> tuple[Any, ...]:
+        if type(values) not in (list, tuple):
+            if not is_sequence(values):
+                self.fault(argument, f"expected a list of numbers, got {values!r}")
+                return ()
+            values = values.tolist() if hasattr(values, "tolist") else list(values)
+        if not rules and all(type(value) in (int, float) and 0 <= value < LARGEST for value in values):
+            return tuple(values)
+        return tuple(self.number(argument, value, position=at, **rules) for at, value in enumerate(values))
+
+    def text(self, argument: str, value: object, *, optional: bool = False) -> Any:
+        if isinstance(value, str) and value.strip():
+            return str(value)
+        if not (optional and value is None):
+            self.fault(argument, f"expected some text, got {value!r}")
+        return None
+
+    def flag(self, argument: str, value: object) -> bool:
+        if type(value).__name__ != "bool":
+            self.fault(argument, f"expected True or False, got {value!r}")
+            return False
+        return bool(value)
+
+    def unique(self, argument: str, names: Iterable[str], kind: str) -> None:
+        seen = set()
+        for position, name in enumerate(names):
+            if name in seen:
+                self.fault(argument, f"the name {name!r} is used twice; give each {kind} its own name", position)
+            seen.add(name)
+
+    def finish(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+
+def checked(argument: str, value: object, **rules: bool) -> Any:
+    """One number, checked on its own."""
+    check = Checker()
+    number = check.number(argument, value, position=None, **rules)
+    check.finish()
+    return number
+
+
+class Record:
+    """Base of the frozen inputs."""
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some arguments changed."""
+        names = [field.name for field in dataclasses.fields(self) if field.init]  # type: ignore[arg-type]
+        check = Checker(type(self).__name__)
+        for name in changes:
+            if name not in names:
+                check.fault(name, f"is not an argument; {suggest(name, names)}")
+        check.finish()
+        return dataclasses.replace(self, **changes)  # type: ignore[type-var]
+
+    def _store(self, **values: Any) -> None:
+        self.__dict__.update(values)
