@@ -1,15 +1,18 @@
 """A set of freight modes on one lane."""
 
 import math
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from lotmode._checks import Checker, Record, checked, is_sequence, suggest
-from lotmode._text import amount, count, money
-from lotmode.errors import InputError
+from lotmode._text import amount, count, listing, money
+from lotmode.errors import InputError, LotmodeWarning
+from lotmode.rates.conversion import repriced, resized
 from lotmode.rates.modes import FTL, LTL, Mode
+from lotmode.results import Result, Summary, printable
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,12 @@ class Quote:
         lines = [f"{count(self.quantity, self.unit)}: {money(self.cost, self.currency)}"]
         for load in self.loads:
             carried = f"{amount(load.quantity)} billed as {amount(load.billed)}"
-            lines.append(f"  {load.vehicles} x {load.mode}: {carried}, {money(load.cost)}")
+            lines.append(f"  {load.vehicles} x {printable(load.mode)}: {carried}, {money(load.cost)}")
         return "\n".join(lines)
 
 
 @dataclass(frozen=True)
-class RateCard(Record):
+class RateCard(Record, Result):
     """The modes on offer for one lane, all in one unit and one currency."""
 
     modes: Sequence[Mode]
@@ -100,6 +103,60 @@ class RateCard(Record):
             loads.append(Load(mode.name, vehicles, carried, billed, float(price + mode.fee * vehicles)))
         cost = math.inf if split is None else math.fsum(load.cost for load in loads)
         return Quote(quantity, cost, tuple(loads), self.unit, self.currency)
+
+    def adjusted(self, *, discount: float = 0, fuel: float = 0, fee: float = 0, factor: float = 1) -> "RateCard":
+        """The card under a contract's terms, applied in this order: over-declaring, discount, minimum, fuel, fee.
+
+        Args:
+            discount: The share taken off the list price: 0.7 is 70%. It lowers a maximum charge, but not a minimum.
+            fuel: The surcharge, as a share of the price after the minimum.
+            fee: Added per shipment or container.
+            factor: Multiplies all prices and the card's own fees, to ask what dearer freight would do.
+        """
+        check = Checker()
+        for argument, share in (("discount", discount), ("fuel", fuel)):
+            if (check.number(argument, share) or 0) >= 1:
+                check.fault(argument, f"must be a share below 1, got {share:g}; write {share:g}% as {share / 100:g}")
+        fee, factor = check.number("fee", fee), check.number("factor", factor)
+        check.finish()
+        if not (discount or fuel or fee) and factor == 1:
+            return self
+        return self.replace(modes=[repriced(mode, discount, (1 + fuel) * factor, factor, fee) for mode in self.modes])
+
+    def in_currency(self, currency: str, exchange_rate: float) -> "RateCard":
+        """The card in another currency. `exchange_rate` is what one of the present currency is worth in it."""
+        rate = checked("exchange_rate", exchange_rate, positive=True)
+        return self.adjusted(factor=rate).replace(currency=currency)
+
+    def in_pallets(self, weight_per_pallet: float) -> "RateCard":
+        """A weight tariff as prices by the pallet. Give the chargeable weight, in the card's unit."""
+        size = checked("weight_per_pallet", weight_per_pallet, positive=True)
+        if self.unit == "pallet":
+            raise InputError("weight_per_pallet: the prices are already by the pallet; leave it out")
+        return self.replace(modes=[resized(mode, size) for mode in self.modes], unit="pallet")
+
+    @classmethod
+    def combine(cls, cards: Iterable["RateCard"]) -> "RateCard":
+        """One card with the modes of several. They must agree on unit and currency; convert them first if not."""
+        cards = list(cards)
+        if not cards or not all(isinstance(card, RateCard) for card in cards):
+            raise InputError("cards: expected a list of rate cards")
+        units = {card.unit for card in cards if card.unit or any(isinstance(mode, LTL) for mode in card)}
+        if len(units) > 1:
+            named = listing(sorted(unit or "an unstated unit" for unit in units))
+            raise InputError(f"the cards are priced by {named}; state each `unit`, or convert with `weight_per_pallet`")
+        currencies = sorted({card.currency for card in cards if card.currency})
+        if len(currencies) > 1:
+            raise InputError(f"the cards are priced in {listing(currencies)}; convert them with an `exchange_rate`")
+        if currencies and not all(card.currency for card in cards):
+            message = f"a card that names no currency was taken to be in {currencies[0]}; set `currency` to confirm"
+            warnings.warn(message, LotmodeWarning, stacklevel=2)
+        return cls([mode for card in cards for mode in card], next(iter(units), None), next(iter(currencies), None))
+
+    def _summary(self) -> Summary:
+        from lotmode.rates.description import describe
+
+        return describe(self.modes, self.unit, self.currency)
 
     def _position(self, name: str) -> int:
         if name not in self._positions:

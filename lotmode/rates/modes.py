@@ -23,8 +23,15 @@ def _shared_terms(mode: "Mode", check: Checker) -> dict[str, Any]:
     }
 
 
+class _Mode(Record):
+    def _summary(self) -> Any:
+        from lotmode.rates.description import describe
+
+        return describe([self], None, None)  # type: ignore[list-item]
+
+
 @dataclass(frozen=True)
-class FTL(Record):
+class FTL(_Mode):
     """Full truckload: a whole number of containers, each at one price however full.
 
     Attributes:
@@ -108,7 +115,7 @@ class _Band(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LTL(Record):
+class LTL(_Mode):
     """Less than truckload: shipments priced by quantity band.
 
     Attributes:

@@ -9,7 +9,7 @@ import numpy as np
 from lotmode.errors import InputError
 from lotmode.rates.kernels import OPTIONAL, REPEATED, REQUIRED, cheapest_loads
 from lotmode.rates.modes import FTL, Mode
-from lotmode.rates.segments import Segment, in_steps, round_down
+from lotmode.rates.segments import Segment, around_steps, in_steps, round_down
 
 MOST_TABLE_CELLS = 50_000_000
 
@@ -20,7 +20,8 @@ Split = list[tuple[int, float, int]]
 class Offer(NamedTuple):
     """`limit` loads of the mode at position `at` of its card, at `factor` times the price plus the extras.
 
-    If `booked` is not None, exactly those (quantity, vehicles) loads travel.
+    If `booked` is not None, exactly those (quantity, vehicles) loads travel. With `outer`, segments are
+    widened to the grid rather than narrowed, so that no continuous load is lost.
     """
 
     at: int
@@ -30,6 +31,7 @@ class Offer(NamedTuple):
     extra_per_load: float = 0
     extra_per_unit: float = 0
     booked: tuple[tuple[float, int], ...] | None = None
+    outer: bool = False
 
     def cost(self, quantity: float, vehicles: int = 1) -> float:
         price = self.mode._charge(quantity, vehicles)[0]
@@ -39,7 +41,11 @@ class Offer(NamedTuple):
 
     def segments(self, step: float | None) -> tuple[Segment, ...]:
         """The whole cost of one load, counted in steps; or in units, with open ends, if `step` is None."""
-        listed = self.mode._segments if step is None else in_steps(self.mode._segments, step)
+        listed = (
+            self.mode._segments
+            if step is None
+            else (around_steps if self.outer else in_steps)(self.mode._segments, step)
+        )
         fixed, rate = self.mode.fee + self.extra_per_load, self.extra_per_unit * (step or 1)
         return tuple(s._replace(fixed=s.fixed * self.factor + fixed, rate=s.rate * self.factor + rate) for s in listed)
 
@@ -106,7 +112,9 @@ def vehicles_for(mode: Mode, steps: int, step: float) -> int:
     """Each container takes whole steps, so a capacity of 2.5 carries two whole pallets."""
     if type(mode) is not FTL or mode.capacity is None:
         return 1
-    return -(-steps // (mode.capacity if step == 1 and type(mode.capacity) is int else round_down(mode.capacity / step)))
+    return -(
+        -steps // (mode.capacity if step == 1 and type(mode.capacity) is int else round_down(mode.capacity / step))
+    )
 
 
 def cheapest(

@@ -59,6 +59,12 @@ def in_steps(segments: Iterable[Segment], step: float) -> tuple[Segment, ...]:
     return merged(result, gap=1)
 
 
+def around_steps(segments: Iterable[Segment], step: float) -> tuple[Segment, ...]:
+    """Each segment widened to whole steps. They overlap, and price no load above its true price."""
+    ends = ((s, s.high if s.high == math.inf else round_up(s.high / step)) for s in segments)
+    return tuple(Segment(max(1, round_down(s.low / step)), max(1, high), s.fixed, s.rate * step) for s, high in ends)
+
+
 def has_holes(steps: tuple[Segment, ...]) -> bool:
     """Whether some load below the largest is not offered."""
     return any(segment.low != end + 1 for segment, end in zip(steps, [0, *(s.high for s in steps)], strict=False))

@@ -1,0 +1,3 @@
+from lotmode.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Deterministic multi-mode lot sizing."""

@@ -1,0 +1,1 @@
+"""The exact recursion on the cumulative delivered quantity."""

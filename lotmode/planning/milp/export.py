@@ -1,0 +1,42 @@
+"""Writes a model in the formats that other solvers read."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from pyomo.opt import ProblemFormat
+
+from lotmode._output import replacing
+from lotmode.errors import InputError
+
+
+class _Names:
+    """Readable names that stay distinct even where two modes differ only in characters that the formats forbid."""
+
+    def __init__(self) -> None:
+        self.given: dict[int, str] = {}
+        self.taken: set[str] = set()
+
+    def __call__(self, component: Any) -> str:
+        if id(component) not in self.given:
+            stem = component.name.replace("[", "(").replace("]", ")").replace("'", "")
+            name = stem = re.sub(r"[^A-Za-z0-9_()]", "_", stem)[:200]
+            while name in self.taken:
+                name = f"{stem}_{len(self.taken)}"
+            self.taken.add(name)
+            self.given[id(component)] = name
+        return self.given[id(component)]
+
+
+def write_model(model: Any, path: str | Path) -> None:
+    """Writes a model from `build_model` as an LP or MPS file, by the extension of `path`."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("lp", "mps"):
+        raise InputError(f"{path}: a model is written as .lp or .mps; change the extension")
+    with replacing(path) as draft:
+        model.write(
+            str(draft),
+            format=ProblemFormat.cpxlp if kind == "lp" else ProblemFormat.mps,
+            io_options={"labeler": _Names()},
+            **({"int_marker": True} if kind == "mps" else {}),
+        )

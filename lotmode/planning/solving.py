@@ -1,0 +1,171 @@
+"""`solve`: chooses a method, runs it, and returns a checked plan."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, NamedTuple
+
+from lotmode._checks import checked, choose
+from lotmode._runner import Progress, run_all
+from lotmode._text import money
+from lotmode.errors import InputError, LotmodeError, SolverError
+from lotmode.planning.dp import solver as dp
+from lotmode.planning.inputs import STRATEGIES
+from lotmode.planning.items import MultiItemProblem
+from lotmode.planning.offers import Booked
+from lotmode.planning.plan import Plan
+from lotmode.planning.problem import Lane
+
+METHODS = ("auto", "dp", "milp")
+FORMULATIONS = ("strong", "published")
+DEFAULT_TIME_LIMIT = 60
+"""Seconds, where the user did not ask for the MILP and so does not expect to wait for it."""
+NOTHING_BOOKED = Booked()
+
+
+class Options(NamedTuple):
+    method: str = "auto"
+    formulation: str = "strong"
+    time_limit: float | None = DEFAULT_TIME_LIMIT
+    gap: float = 0
+    progress: Progress | None = None
+
+
+def options_of(
+    method: str = "auto",
+    formulation: str = "strong",
+    time_limit: float | None = None,
+    gap: float = 0,
+    progress: Progress | None = None,
+) -> Options:
+    method = choose("method", method, METHODS)
+    if time_limit is None:
+        time_limit = None if method == "milp" else DEFAULT_TIME_LIMIT
+    else:
+        time_limit = checked("time_limit", time_limit, positive=True, optional=True) or math.inf
+    gap = gap and checked("gap", gap)
+    return Options(method, choose("formulation", formulation, FORMULATIONS), time_limit, gap, progress)
+
+
+def out_of_time(time_limit: float | None) -> SolverError:
+    within = "" if time_limit is None else f" within {time_limit:g} s"
+    return SolverError(f"the solver found no plan{within}, and did not prove that there is none; raise the time limit")
+
+
+def watcher_for(strategy: str, options: Options) -> Callable[[float, float | None, float | None], None] | None:
+    progress, limit = options.progress, options.time_limit
+    if progress is None:
+        return None
+
+    def watch(seconds: float, best: float | None, bound: float | None) -> None:
+        text = "searching" if best is None else f"best {money(round(best))}"
+        if best and bound is not None:
+            text += f", within {max(0, best - bound) / abs(best):.2%}"
+        progress(f"{strategy}: {text}", seconds, limit if limit and limit < math.inf else 0)
+
+    return watch
+
+
+def solve(
+    problem: Any,
+    strategy: str = "MM",
+    *,
+    method: str = "auto",
+    formulation: str = "strong",
+    time_limit: float | None = None,
+    gap: float = 0,
+    progress: Progress | None = None,
+) -> Plan:
+    """The cheapest plan for a `Problem` or a `MultiItemProblem`.
+
+    Args:
+        strategy: "SM" is one mode throughout, "SSM" at most one mode per period, and "MM" any mix.
+        method: "dp" is the exact recursion and "milp" is HiGHS. "auto" takes the recursion wherever it applies.
+        formulation: Of the MILP: "strong" or "published".
+        time_limit: Seconds for the MILP, after which the best plan so far comes back with its bound. The default is
+            60, or no limit if `method` is "milp" and there is one item. `math.inf` is no limit.
+        gap: The MILP stops once its plan is proven within this share of the optimum.
+        progress: Called as `progress(text, done, total)` during long work.
+
+    Raises:
+        InfeasibleError: No plan exists. The message names the first period that fails and the rules that collide.
+    """
+    options = options_of(method, formulation, time_limit, gap, progress)
+    return best_plan(problem, choose("strategy", strategy, STRATEGIES), options)
+
+
+def best_plan(problem: Any, strategy: str, options: Options, booked: Booked = NOTHING_BOOKED, start: Any = None) -> Any:
+    """`start` is a plan that is known to keep the rules; the answer is never dearer."""
+    started = time.perf_counter()
+    if not isinstance(problem, Lane):
+        raise InputError(f"expected a Problem, got {type(problem).__name__}; read_problem(path) reads a workbook")
+    plan = find_plan(problem, strategy, options, booked, start)
+    if plan is None:
+        from lotmode.planning.infeasibility import explain
+        from lotmode.planning.sharing.dispatch import explain_shared
+
+        if isinstance(problem, MultiItemProblem):
+            raise explain_shared(problem, strategy, options)
+        raise explain(problem, strategy, options, booked)  # type: ignore[arg-type]
+    plan.runtime = time.perf_counter() - started
+    return plan
+
+
+def find_plan(problem: Any, strategy: str, options: Options, booked: Booked, start: Any = None) -> Any:
+    """None if no plan exists."""
+    if isinstance(problem, MultiItemProblem):
+        from lotmode.planning.sharing.dispatch import find_shared_plan
+
+        limit = DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit
+        return find_shared_plan(problem, strategy, options._replace(time_limit=limit), start)
+    notes, bound, started = [], None, time.perf_counter()
+    if options.method != "milp":
+        try:
+            if problem.co2_cap is None and not problem.commitments:
+                found = dp.solve(problem, strategy, booked)
+            else:
+                from lotmode.planning.dp.limits import solve_within_limits
+
+                found = solve_within_limits(problem, strategy, booked, options.time_limit)
+            return found and Plan._from_solver(problem, strategy, found[1], "dp", found[0])
+        except dp.Unsuited as reason:
+            if options.method == "dp":
+                raise InputError(f"the recursion cannot take this problem: {reason}. Use the method auto") from None
+            notes, bound = [f"Solved as a MILP, because {reason}."], reason.bound
+            start = min(filter(None, (start, reason.plan)), key=lambda plan: plan.total_cost, default=None)
+    from lotmode.planning.milp.solver import solve_single
+
+    if options.time_limit is not None:
+        options = options._replace(
+            time_limit=max(options.time_limit - round(time.perf_counter() - started), options.time_limit / 4)
+        )
+    plan = solve_single(problem, strategy, options, booked, start)
+    if plan is not None:
+        plan.notes = (*notes, *plan.notes)
+        if bound is not None and (plan.bound is None or bound > plan.bound):
+            plan._prove(bound)
+    return plan
+
+
+def solve_many(
+    problems: Iterable[Any],
+    strategy: str = "MM",
+    *,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> list[Plan | LotmodeError]:
+    """One result per problem, in order: its plan, or the error that `solve` would have raised.
+
+    Args:
+        jobs: Worker processes. By default all cores are used once the work is long enough to repay starting them.
+        executor: Any `concurrent.futures` executor, such as a Dask client's `get_executor()`.
+        options: As for `solve`.
+    """
+    solver = partial(best_plan, strategy=choose("strategy", strategy, STRATEGIES), options=options_of(**options))
+    return run_all(solver, list(problems), jobs, executor, progress)

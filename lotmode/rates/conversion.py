@@ -1,0 +1,51 @@
+"""Changes the prices or the unit of a mode."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from lotmode.rates.modes import FTL, Mode
+
+
+def _mapped(value: Any, change: Callable[[float], float]) -> Any:
+    if isinstance(value, Sequence):
+        return [_mapped(entry, change) for entry in value]
+    return None if value is None else float(f"{change(value):.15g}")
+
+
+def repriced(mode: Mode, discount: float, factor: float, fee_factor: float = 1, fee: float = 0) -> Mode:
+    """The discount comes before the minimum charge, and `factor` after it."""
+    fee = mode.fee * fee_factor + fee
+
+    def net(price: float) -> float:
+        return price * (1 - discount) * factor
+
+    if isinstance(mode, FTL):
+        return mode.replace(price=_mapped(mode.price, net), fee=fee)
+    floor = max(band.floor for band in mode._bands) * factor
+    return mode.replace(
+        rates=_mapped(mode.rates, net),
+        totals=_mapped(mode.totals, net),
+        min_charge=_mapped(mode.min_charge, lambda charge: charge * factor),
+        max_charge=_mapped(mode.max_charge, lambda charge: max(net(charge), floor)),
+        fee=fee,
+    )
+
+
+def resized(mode: Mode, size: float) -> Mode:
+    """The same prices for a unit that is `size` of the present ones."""
+
+    def fewer(quantity: float) -> float:
+        return quantity / size
+
+    def dearer(rate: float) -> float:
+        return rate * size
+
+    if isinstance(mode, FTL):
+        return mode.replace(capacity=_mapped(mode.capacity, fewer))
+    return mode.replace(
+        breaks=_mapped(mode.breaks, fewer),
+        ends=_mapped(mode.ends, fewer),
+        capacity=_mapped(mode.capacity, fewer),
+        rates=_mapped(mode.rates, dearer),
+        co2=_mapped(mode.co2, dearer),
+    )

@@ -1,0 +1,113 @@
+"""Small random problems with odd tariffs. Each is made from a seed, which Hypothesis draws."""
+
+import random
+
+from hypothesis import strategies as st
+
+import lotmode as lm
+
+seeds = st.integers(0, 2**32).map(random.Random)
+
+
+def ltl(rng, name, **terms):
+    """Rates may rise, totals may fall, and a band may be missing."""
+    breaks = sorted(rng.sample(range(1, 9), rng.randint(1, 3)))
+    kinds = [rng.choice(["rate", "rate", "total", "total", "hole"][: 5 if k else 4]) for k in range(len(breaks))]
+    return lm.LTL(
+        name,
+        breaks,
+        rates=[rng.randint(5, 30) if kind == "rate" else None for kind in kinds],
+        totals=[rng.randint(10, 140) if kind == "total" else None for kind in kinds],
+        capacity=rng.choice([None, breaks[-1], breaks[-1] + 2, breaks[-1] + 2]),
+        min_charge=rng.choice([0, 0, 35, 70]),
+        max_charge=rng.choice([None, None, 110]),
+        over_declare=rng.random() < 0.5,
+        **terms,
+    )
+
+
+def rate_card(rng, rules=False, most=3):
+    modes = []
+    for position in range(rng.randint(1, most)):
+        terms = {"co2": rng.choice([3, 7.3, 11.9, 20])}
+        if rules:
+            terms |= {"fee": rng.choice([0, 0, 9]), "lead_time": rng.choice([0, 0, 0, 1, 2])}
+        if rng.random() < 0.5:
+            limit = rng.choice([None, None, 1, 3]) if rules else None
+            modes.append(
+                lm.FTL(
+                    f"box {position}", rng.choice([2, 3, 4.5, 7]), rng.randint(30, 110), max_per_period=limit, **terms
+                )
+            )
+        else:
+            modes.append(ltl(rng, f"part {position}", max_per_period=rng.choice([1, 1, 2]) if rules else 1, **terms))
+    return lm.RateCard(modes)
+
+
+def problem(rng, rules=False, periods=None, most_modes=3):
+    periods = periods or rng.randint(1, 4)
+    card, scale = rate_card(rng, rules, most_modes), rng.choice([1, 1, 0.83])
+    demand = [scale * rng.choice([0, rng.randint(1, 6), rng.randint(1, 6)]) for _ in range(periods)]
+    arguments = {"order_cost": rng.choice([0, 15, 90]), "holding_cost": rng.choice([0, 0.5, 6, 40])}
+    if rules:
+        name = rng.choice(card.modes).name
+        choices = {
+            "order_cost": [0, 20, 100],
+            "holding_cost": [0, 3, 40],
+            "receipts": [0, 0, 2.5],
+            rng.choice(["safety_stock", "backlog_cost"]): [0, 1, 3],
+            "storage_capacity": [None, 0, 4, 9.5],
+            "min_order": [0, 3, 7],
+            "max_order": [None, 5, 9.5],
+            "order_multiple": [None, 2, 3],
+            "unit_cost": [0, 10, 30],
+            "transit_holding_cost": [1, 5],
+            "switch_cost": [5, 60],
+            "co2_price": [0.2, 2],
+            "price_factor": [0, 0.7, 1.5],
+            "vehicle_limit": [None, 0, 1, 2],
+        }
+        for argument, values in choices.items():
+            if rng.random() < 0.3:
+                value = rng.choice(values) if rng.random() < 0.5 else rng.choices(values, k=periods)
+                arguments[argument] = {name: value} if argument in ("price_factor", "vehicle_limit") else value
+        arguments["opening_stock"] = rng.choice([0, 0, 2, 6.5])
+    return lm.Problem(demand, card, single_mode=rng.choice(card.modes).name, **arguments)
+
+
+def commitment(rng):
+    volume = rng.randint(1, 7)
+    return rng.choice(
+        [
+            lm.Commitment(minimum=volume),
+            lm.Commitment(minimum=volume, shortfall_fee=rng.choice([2, 25])),
+            lm.Commitment(maximum=volume),
+            lm.Commitment(minimum=1, maximum=volume),
+            lm.Commitment(rebate_from=volume, rebate_share=0.4),
+            lm.Commitment(rebate_from=volume, rebate_amount=70, maximum=volume + 2),
+        ]
+    )
+
+
+def items_problem(rng):
+    periods = rng.randint(1, 3)
+    items = [
+        lm.Item(
+            f"item {position}",
+            [rng.randint(0, 2) for _ in range(periods)],
+            rng.choice([0, 4, 30]),
+            order_cost=rng.choice([0, 12]),
+            size=rng.choice([1, 1, 2, 1.5]),
+            weight=rng.choice([1, 2, 3]),
+            **rng.choice([{}, {}, {"min_order": 2}, {"backlog_cost": 5}, {"opening_stock": 1, "safety_stock": 1}]),
+        )
+        for position in range(2)
+    ]
+    modes = [lm.FTL("box", rng.choice([3, 5]), rng.randint(40, 90), max_weight=rng.choice([None, 4, 5]))]
+    if rng.random() < 0.7:
+        rates = [rng.randint(10, 30), rng.randint(10, 30)]
+        modes.append(lm.LTL("part", [1, 3], rates, capacity=4, min_charge=25, max_per_period=rng.choice([1, 2])))
+    storage = rng.choice([None, None, 3])
+    return lm.MultiItemProblem(
+        items, lm.RateCard(modes), rng.choice([0, 35]), storage_capacity=storage, single_mode="box"
+    )
