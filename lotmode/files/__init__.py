@@ -1,0 +1,1 @@
+"""From cells to tables, rate cards, demand and problems; and the writers."""

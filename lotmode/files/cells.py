@@ -1,0 +1,164 @@
+"""Turns cells into numbers and labels, for every reader."""
+
+import datetime
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from typing import Any
+
+from lotmode._checks import LARGEST, choose
+from lotmode.errors import Fault, InputError, LotmodeWarning
+from lotmode.files.sheets import Broken, Sheet
+from lotmode.results import label
+
+_CODES = (
+    "AED AUD BGN BRL CAD CHF CNY CZK DKK EUR GBP HKD HUF IDR ILS INR ISK JPY KRW MXN MYR NOK NZD PHP PLN RMB RON SAR "
+    "SEK SGD THB TRY TWD USD VND ZAR"
+)
+_SIGNS = {"€": "EUR", "£": "GBP", "₹": "INR", "us$": "USD", "euro": "EUR", "euros": "EUR", "zł": "PLN", "kč": "CZK"}
+AMBIGUOUS_SIGNS = {
+    "$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "TWD"),
+    "kr": ("NOK", "SEK", "DKK", "ISK"),
+    "¥": ("JPY", "CNY", "RMB"),
+}
+_MONEY = rf"US\$|[€£$¥₹]|(?<![^\W\d])(?:{_CODES.replace(' ', '|')}|(?i:euros?|eur|usd|gbp|nok|sek|dkk|chf|kr|zł|kč))(?![^\W\d])"
+_CURRENCY = re.compile(_MONEY)
+DIGITS = r"\d+(?:[.,'’ ]\d+)*"
+_NUMBER = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-−+])? ?(?:(?:{_MONEY})\.? ?)?(?P<inner>[-−])?(?P<digits>{DIGITS}|[.,]\d+)"
+    rf"(?P<power>[eE][-+]?\d{{1,3}})?(?:[.,]-{{0,2}}|(?P<after>-))? ?(?:(?P<percent>%)|(?:{_MONEY})\.?)?(?(open)\))"
+)
+_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2}})*(?:{0}\d{{3}})+"
+_NOTATIONS = {
+    mark: re.compile(rf"(?:\d*|{_GROUPED.format(f'[{other} ' + chr(39) + '’]')})(?:[{mark}]\d+)?")
+    for mark, other in (".,", ",.")
+}
+_TOTALS = re.compile(
+    r"((grand|sub|annual|year|overall) ?)?(totals?|sum|summe|gesamt\w*|zwischensumme|insgesamt|totale?s?|totalt|totaal"
+    r"|somme|suma|ergebnis|average|mean)\b.*|.* (total|summe|ergebnis)"
+)
+
+
+class Unreadable(Exception):
+    """A cell does not hold what is needed. The message is the cause and the fix."""
+
+
+@lru_cache(maxsize=65536)
+def _words(text: str) -> str:
+    folded = unicodedata.normalize("NFKD", text.casefold().replace("ø", "o"))
+    return " ".join(re.sub(r"[\W_]+", " ", "".join(c for c in folded if not unicodedata.combining(c))).split())
+
+
+def words(value: Any) -> str:
+    """A heading or a name without its case, accents and punctuation."""
+    return _words(text_of(value))
+
+
+def text_of(value: Any) -> str:
+    """A cell as a label. A code that was stored as a number loses its `.0`."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None or isinstance(value, Broken) else label(value)
+
+
+def is_total(value: Any) -> bool:
+    return isinstance(value, str) and bool(_TOTALS.fullmatch(words(value)))
+
+
+def currencies_in(text: str) -> set[str]:
+    """The currencies that a cell or a number format names."""
+    text = re.sub(r"\[\$([^\]-]*)[^\]]*\]", r" \1 ", text).replace("\\", "")
+    return {_SIGNS.get(m.lower()) or ("kr" if m.lower() == "kr" else m.upper()) for m in _CURRENCY.findall(text)}
+
+
+def readings(digits: str) -> dict[str, float]:
+    """What `digits` means under each decimal mark that it fits."""
+    return {
+        mark: float(re.sub(rf"[^\d{mark}]", "", digits).replace(",", "."))
+        for mark, notation in _NOTATIONS.items()
+        if notation.fullmatch(digits)
+    }
+
+
+def is_number(value: Any) -> bool:
+    if isinstance(value, str):
+        return bool((match := _NUMBER.fullmatch(value)) and (value.isdecimal() or readings(match["digits"])))
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, LotmodeWarning, stacklevel=3)
+
+
+class Reader:
+    """Reads the cells of one file, and collects what is wrong with them.
+
+    A number such as 1.500 is read by the decimal mark that the file's other numbers show, and never by a guess.
+    """
+
+    def __init__(self, sheets: Iterable[Sheet], decimal: str | None = None) -> None:
+        self.sheets = list(sheets)
+        self.stated = decimal and choose("decimal", decimal, (".", ","))
+        self.faults: list[Fault] = []
+
+    @cached_property
+    def decimal(self) -> str | None:
+        if self.stated:
+            return self.stated
+        marks = set()
+        for text in {v for sheet in self.sheets for row in sheet.rows for v in row if type(v) is str}:
+            if ("." in text or "," in text) and (match := _NUMBER.fullmatch(text)):
+                fits = readings(match["digits"])
+                marks |= set(fits) if len(fits) == 1 else set()
+        return marks.pop() if len(marks) == 1 else None
+
+    def digits(self, digits: str, mark: str | None = None) -> float:
+        fits = readings(digits)
+        if len(set(fits.values())) == 1:
+            return next(iter(fits.values()))
+        if not fits:
+            raise Unreadable(f"{digits!r} is not a number; check its separators")
+        if mark := mark or self.decimal:
+            return fits[mark]
+        low, high = sorted(fits.values())
+        raise Unreadable(
+            f"{digits!r} could be {high:g} or {low:g}; set `decimal` to '.' or ',' to say which mark is decimal"
+        )
+
+    def parse(self, value: Any, percent: bool = False) -> float:
+        if isinstance(value, Broken):
+            raise Unreadable(value.cause)
+        if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+            raise Unreadable(f"holds a date or time ({label(value)}); format the cell as a number and type it again")
+        if isinstance(value, str) and (match := _NUMBER.fullmatch(value)) and (percent or not match["percent"]):
+            number = self.digits(
+                match["digits"], next(iter(re.findall("[.,]", value)), None) if match["power"] else None
+            )
+            number = float(f"{number:.17f}{match['power']}") if match["power"] and number < LARGEST else number
+            negative = match["open"] or match["inner"] or match["after"] or match["sign"] in ("-", "−")
+            value = number * (-1 if negative else 1) / (100 if match["percent"] else 1)
+        if value is None:
+            raise Unreadable("is empty; give a number (0 for none)")
+        if not is_number(value) or isinstance(value, str):
+            raise Unreadable(f"expected a number, got {value!r}")
+        if not math.isfinite(value) or abs(value) >= LARGEST:
+            raise Unreadable(f"must be below {LARGEST:g}, got {value:g}")
+        return int(value) if float(value).is_integer() else value
+
+    def number(self, sheet: Sheet, row: int, column: int, percent: bool = False) -> float | None:
+        """The cell's number; or None, with a fault recorded."""
+        try:
+            return self.parse(sheet.rows[row][column], percent)
+        except Unreadable as error:
+            self.fault(sheet, row, column, str(error))
+            return None
+
+    def fault(self, sheet: Sheet, row: int, column: int, cause: str) -> None:
+        self.faults.append(Fault(sheet.place(row, column), cause))
+
+    def finish(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)

@@ -1,0 +1,1 @@
+"""Reads carriers' price lists as they really arrive."""

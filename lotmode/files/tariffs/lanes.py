@@ -1,0 +1,203 @@
+"""Finds the price table in a file, and the lane that the user means."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any
+
+from lotmode._checks import is_sequence, suggest
+from lotmode.errors import InputError
+from lotmode.files.cells import DIGITS, currencies_in, is_number, text_of, words
+from lotmode.files.sheets import Book, Sheet
+from lotmode.files.tariffs.grids import find_grid
+from lotmode.files.tariffs.long_tables import find_long_table, missing_columns
+from lotmode.files.tariffs.tables import Lane, Table
+from lotmode.files.tariffs.vocabulary import ALTERNATIVE, PLACE, role_of, unit_in
+
+_MOST_LISTED = 25
+
+Charges = dict[str, list[tuple[Any, str]]]
+"""By role, the value and the place of each minimum or maximum charge that stands outside the table."""
+
+
+def _take_charges(sheet: Sheet) -> Charges:
+    """Removes lines such as "Minimum charge: 400" from the sheet, so that they are not taken for lanes."""
+    charges: Charges = {}
+    for row, cells in enumerate(sheet.rows):
+        if len(cells) - cells.count(None) > 3 and not sheet.lone_text(row):
+            continue
+        at = sheet.filled(row)
+        label, *rest = dict.fromkeys(cells[column] for column in at)
+        rest = [value for value in rest if is_number(value) or not currencies_in(text_of(value))]
+        if (
+            not rest
+            and isinstance(label, str)
+            and (m := re.fullmatch(rf"\W*([^\d:=]+?)[ :=]+(\S* ?{DIGITS}\D{{0,5}})", label))
+        ):
+            label, rest = m[1], [m[2].rstrip(".")]
+        role = role_of(label)
+        if role in ("min charge", "max charge") and len(rest) == 1 and is_number(rest[0]) and len(words(label)) > 2:
+            charges.setdefault(role, []).append((rest[0], sheet.place(row, at[-1])))
+            sheet.rows[row] = [f"({role})" if column == at[0] else None for column in range(len(cells))]
+    keep = (
+        [row for row in range(len(sheet.rows)) if sheet.lone_text(row) not in ("(min charge)", "(max charge)")]
+        if charges
+        else None
+    )
+    if keep is not None:
+        sheet.rows, sheet.row_numbers = [sheet.rows[r] for r in keep], [sheet.row_numbers[r] for r in keep]
+    return charges
+
+
+def _table_on(sheet: Sheet, columns: Mapping[str, str], containers: Collection[str], bands: str | None) -> Table | None:
+    table = find_long_table(sheet, columns) if columns or bands is None else None
+    if table or columns or not sheet.rows:
+        return table
+    across = find_grid(sheet, containers) if bands != "down" else None
+    down = find_grid(sheet.transposed(), containers) if bands != "across" else None
+    if not (across and down):
+        return across or down
+    weaker, stronger = sorted((across, down), key=lambda table: table.strength)
+    if stronger.strength > weaker.strength and (stronger.strength > 1 or weaker.strength < 0):
+        return stronger
+    # Both edges could be bands. The heading of the first column may say which, unless it names the top row.
+    if PLACE.fullmatch(words(down.corner)) and role_of(down.corner) is None and not unit_in(down.corner):
+        if down.counts_from_one != across.counts_from_one:
+            if down.counts_from_one or any(unit_in(caption) == "pallet" for caption in across.captions):
+                return across
+        elif not across.counts_from_one and across.strength >= down.strength:
+            return across
+    if role_of(down.corner) in ("quantity", "to", "from") and (
+        down.strength > across.strength
+        or (across.counts_from_one and not down.counts_from_one and unit_in(down.corner) != "pallet")
+    ):
+        return down
+    raise InputError(
+        f"{sheet.source}: the bands could run across the top or down the side; set `bands` to across or down"
+    )
+
+
+def find_table(
+    book: Book, name: str | None, columns: Mapping[str, str], containers: Collection[str], bands: str | None
+) -> tuple[Table, Charges]:
+    sheets, found = book.candidates(name), []
+    for sheet in sheets:
+        charges = _take_charges(sheet)
+        if table := _table_on(sheet, columns, containers, bands):
+            found.append((table, charges))
+    found = [entry for entry in found if entry[0].strength >= 0] or found
+    if len(found) > 1:
+        names = ", ".join(repr(table.sheet.name) for table, _ in found)
+        raise InputError(f"{book.source}: several sheets could hold the prices; set `sheet` to one of {names}")
+    if not found:
+        if columns and len(sheets) == 1:
+            raise missing_columns(sheets[0], columns)
+        raise InputError(
+            f"{sheets[0].source if len(sheets) == 1 else book.source}: found no price table. A grid needs headings such "
+            "as 1-6, up to 500 or 40'HC; name other vehicles with `capacities`, and a long table's headings with `columns`"
+        )
+    table = found[0][0]
+    counts = Counter(tuple(lane.labels.values()) for lane in table.lanes)
+    if max(counts.values()) > 1 and len({lane.section for lane in table.lanes}) > 1:
+        for lane in table.lanes:
+            lane.labels = {"section": lane.section, **lane.labels}
+    return found[0]
+
+
+def _codes(text: str) -> str:
+    return " ".join(str(int(word)) if word.isdecimal() else word for word in words(text).split())
+
+
+def _in_list(wanted: str, label: str) -> bool:
+    """Whether a cell such as "01, 03-05" lists the zone."""
+    for part in re.split(r"[,;/]", label):
+        span = re.fullmatch(r" ?(\d+) ?[-–] ?(\d+) ?", part)
+        in_span = (
+            span and wanted.isdecimal() and len(wanted) == len(span[1]) and int(span[1]) <= int(wanted) <= int(span[2])
+        )
+        if in_span or _codes(part) == _codes(wanted):
+            return True
+    return False
+
+
+# From strict to lenient. The first that matches anything decides, so that "1" never also finds "01".
+_MATCHERS: tuple[Callable[[str, str], bool], ...] = (
+    lambda wanted, label: wanted.casefold() == label.casefold(),
+    lambda wanted, label: _codes(wanted) == _codes(label),
+    _in_list,
+    lambda wanted, label: _codes(label).startswith(_codes(wanted) + " ") or _codes(label) == f"zone {_codes(wanted)}",
+)
+
+
+def _with_label(lanes: list[Lane], wanted: Any, headings: Iterable[str]) -> dict[int, set[str]]:
+    """By the identity of each lane that has the label, the columns in which it does."""
+    text, headings = " ".join(text_of(wanted).split()), list(headings)
+    labels = {lane.labels.get(heading, "") for lane in lanes for heading in headings} - {""}
+    fitting = next(filter(None, ({label for label in labels if matches(text, label)} for matches in _MATCHERS)), set())
+    found = {id(lane): {h for h in headings if lane.labels.get(h) in fitting} for lane in lanes}
+    return {key: columns for key, columns in found.items() if columns}
+
+
+def _matching(table: Table, wanted: Any) -> list[Lane]:
+    lanes, headings = table.lanes, list(dict.fromkeys(h for lane in table.lanes for h in lane.labels))
+    if isinstance(wanted, Mapping):
+        for name, label in wanted.items():
+            column = [heading for heading in headings if words(heading) == words(name)]
+            if not column:
+                raise InputError(f"{table.sheet.source}: the lanes have no column {name!r}; {suggest(name, headings)}")
+            found = _with_label(table.lanes, label, column)
+            lanes = [lane for lane in lanes if id(lane) in found]
+        return lanes
+    if isinstance(wanted, str) and (whole := [lane for lane in lanes if str(lane).casefold() == wanted.casefold()]):
+        return whole
+    hits = [_with_label(lanes, label, headings) for label in (wanted if is_sequence(wanted) else [wanted])]
+    # A port can be an origin and a destination, so labels that occur in several columns must come in their order.
+    spread = [set().union(*found.values()) for found in hits]
+    ordered = any(len(columns) > 1 for columns in spread)
+
+    def fits(lane: Lane) -> bool:
+        position = -1
+        for found in hits:
+            places = [headings.index(h) for h in found.get(id(lane), ()) if not ordered or headings.index(h) > position]
+            if not places:
+                return False
+            position = min(places)
+        return True
+
+    return [lane for lane in lanes if fits(lane)]
+
+
+def _listed(lanes: list[Lane]) -> str:
+    names = list(dict.fromkeys(map(str, lanes)))
+    more = f"\n  and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"({' / '.join(lanes[0].labels)}):" + "".join(f"\n  {name}" for name in names[:_MOST_LISTED]) + more
+
+
+def choose_lanes(table: Table, wanted: Any) -> dict[str, Lane]:
+    """The chosen lane's alternatives, by the carrier or service that tells them apart."""
+    source = table.sheet.source
+    lanes = table.lanes if wanted is None else _matching(table, wanted)
+    if not lanes:
+        raise InputError(f"{source}: there is no lane {wanted!r}; set `lane` to one of these {_listed(table.lanes)}")
+    varying = [h for h in lanes[0].labels if len({lane.labels.get(h) for lane in lanes}) > 1]
+    if not all(ALTERNATIVE.fullmatch(words(heading)) for heading in varying):
+        cause = f"holds {len(lanes)} lanes" if wanted is None else f"{len(lanes)} lanes match {wanted!r}"
+        raise InputError(f"{source}: {cause}; set `lane` to one of these {_listed(lanes)}")
+    naming = (
+        varying
+        or [h for h in lanes[0].labels if ALTERNATIVE.fullmatch(words(h)) and not is_number(lanes[0].labels[h])][:2]
+    )
+    chosen: dict[str, Lane] = {}
+    for lane in lanes:
+        first = chosen.setdefault(" ".join(filter(None, (lane.labels[heading] for heading in naming))), lane)
+        if first is not lane and _cells(table, first) != _cells(table, lane):
+            places = f"{table.sheet.cell(*first.at)} and {table.sheet.cell(*lane.at)}"
+            raise InputError(
+                f"{source}, cells {places}: the lane {lane} is there twice with different prices; rename one"
+            )
+    return chosen
+
+
+def _cells(table: Table, lane: Lane) -> list[Any]:
+    rows = table.sheet.rows
+    return [(price.band, [rows[r][c] for r, c in (price.at, *price.extras.values())]) for price in lane.prices()]

@@ -1,0 +1,188 @@
+"""`read_rates` and `read_lanes`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lotmode._checks import Checker, choose
+from lotmode.errors import InputError
+from lotmode.files.cells import Reader, warn, words
+from lotmode.files.sheets import Book
+from lotmode.files.tariffs.lanes import Charges, choose_lanes, find_table
+from lotmode.files.tariffs.long_tables import COLUMN_ROLES
+from lotmode.files.tariffs.modes import LaneReader, Terms
+from lotmode.files.tariffs.tables import Table
+from lotmode.files.tariffs.vocabulary import EXTRAS, unit_in
+from lotmode.files.workbook.card import holds_card, read_card
+from lotmode.rates import LTL, Mode, RateCard
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _table(book: Book, sheet: str | None, columns: Any, capacities: Any, bands: str | None) -> tuple[Table, Charges]:
+    for argument, value in (("columns", columns), ("capacities", capacities)):
+        if not isinstance(value or {}, Mapping):
+            raise InputError(f"{argument}: expected a dict, got {value!r}")
+    roles = {choose("columns", words(role), COLUMN_ROLES): heading for role, heading in (columns or {}).items()}
+    bands = bands and choose("bands", bands, ("across", "down"))
+    return find_table(book, sheet, roles, {words(name) for name in capacities or ()}, bands)
+
+
+def read_lanes(
+    path: str | Path,
+    sheet: str | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    capacities: Mapping[str, float] | None = None,
+    bands: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """The lanes of a price list, one per row. A row, as a dict, is a `lane` for `read_rates`."""
+    import pandas as pd
+
+    book = Book(path, encoding)
+    if sheet is None and holds_card(book):
+        return pd.DataFrame(index=[0])
+    lanes = _table(book, sheet, columns, capacities, bands)[0].lanes
+    return pd.DataFrame(list({str(lane): lane.labels for lane in lanes}.values()))
+
+
+def read_rates(
+    path: str | Path,
+    sheet: str | None = None,
+    lane: str | int | Sequence[Any] | Mapping[str, Any] | None = None,
+    basis: str | None = None,
+    per: float | None = None,
+    limits: str | None = None,
+    capacity: float | None = None,
+    capacities: Mapping[str, float] | None = None,
+    columns: Mapping[str, str] | None = None,
+    over_declare: bool | None = None,
+    *,
+    totals_up_to: float | None = None,
+    started: bool = False,
+    gaps: str | None = None,
+    bands: str | None = None,
+    min_charge: float | None = None,
+    max_charge: float | None = None,
+    discount: float = 0,
+    fuel: float = 0,
+    fee: float = 0,
+    weight_per_pallet: float | None = None,
+    name: str | None = None,
+    unit: str | None = None,
+    currency: str | None = None,
+    max_per_period: int | None = None,
+    lead_time: int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> RateCard:
+    """One lane of a carrier's price list, from an xlsx, xls, ods or csv file; or the card of a lotmode workbook.
+
+    Where the file leaves open something that changes a price, this stops and names the cell and the option.
+
+    Args:
+        lane: One label, a list of labels, or `{column: label}`. Rows that then differ only by carrier or service
+            become the modes of the card.
+        basis: Whether a price is a "rate" on all units or the "total" of a shipment.
+        per: The units that a rate is for, such as 100 for a rate per 100 kg.
+        limits: Whether a bare number, or an end that two bands share, starts a band ("from") or ends it ("up_to").
+        capacity: The largest shipment, in the unit of the bands.
+        capacities: What each container holds, by its heading.
+        columns: A long table's headings, by role: from, to, quantity, rate, total, min charge, max charge, fee.
+        over_declare: Whether the shipper may pay for a larger quantity when that is cheaper; by default, yes.
+        totals_up_to: Prices are totals up to this quantity, and rates above it.
+        started: Rates are per started `per` units, rather than pro rata.
+        gaps: A stretch that no band covers is "not_offered", or billed as the start of the "next_band".
+        bands: Whether a grid has its bands "across" the top or "down" the side, if both edges are numbers.
+        min_charge, max_charge: In place of the file's.
+        discount, fuel, fee: See `RateCard.adjusted`.
+        weight_per_pallet: Converts a weight tariff to pallets; in the unit of the bands.
+        name: Of the mode; by default the carrier or service, or else the file's name.
+        unit, currency: Where the file does not name them.
+        max_per_period, lead_time: For every mode.
+        decimal: "." or ",". Needed only where the file does not show it.
+        encoding: Of a text file; by default UTF-8, UTF-16 or Windows-1252 as found.
+    """
+    check = Checker()
+    terms = Terms(
+        basis=basis and choose("basis", basis, ("rate", "total")),
+        per=check.number("per", per, positive=True, optional=True),
+        totals_up_to=check.number("totals_up_to", totals_up_to, positive=True, optional=True),
+        started=check.flag("started", started),
+        limits=limits and choose("limits", words(limits).replace(" ", "_"), ("from", "up_to")),
+        gaps=gaps and choose("gaps", words(gaps).replace(" ", "_"), ("not_offered", "next_band")),
+        capacity=check.number("capacity", capacity, positive=True, optional=True),
+        capacities=capacities,
+        over_declare=over_declare is None or check.flag("over_declare", over_declare),
+        charges={"min charge": min_charge, "max charge": max_charge},
+    )
+    if terms.basis == "total" and terms.per not in (None, 1) and totals_up_to is None:
+        check.fault("per", "applies to rates, but `basis` is total; set `totals_up_to` if the list has both")
+    check.finish()
+    unit = unit and (unit_in(unit) or unit)
+    book = Book(path, encoding)
+    if sheet is None and not columns and holds_card(book):
+        card = _restated(read_card(book, decimal), book.source, terms, over_declare, unit, currency)
+    else:
+        table, charges = _table(book, sheet, columns, capacities, bands)
+        reader = LaneReader(table, charges, Reader([table.sheet], decimal), terms)
+        card = _lane_card(reader, lane, name, Path(path).stem, unit, currency)
+        if not (discount or fuel or fee) and (
+            extras := [text for text in reader.notes if EXTRAS.fullmatch(words(text))]
+        ):
+            warn(
+                f"{table.sheet.source}: not applied: {extras[0][:90]!r}. Such terms go in as `discount`, `fuel` and `fee`"
+            )
+    changes: dict[str, Any] = {"max_per_period": max_per_period, "lead_time": lead_time}
+    if changes := {argument: value for argument, value in changes.items() if value is not None}:
+        card = card.replace(modes=[mode.replace(**changes) for mode in card])
+    card = card.adjusted(discount=discount, fuel=fuel, fee=fee)
+    return card if weight_per_pallet is None else card.in_pallets(weight_per_pallet)
+
+
+def _agreed_unit(source: str, found: str | None, stated: str | None) -> str | None:
+    if found and stated and (unit_in(found) or found) != stated:
+        raise InputError(
+            f"{source}: the prices are by {found}, not {stated}; `weight_per_pallet` converts weight to pallets"
+        )
+    return found or stated
+
+
+def _restated(
+    card: RateCard, source: str, terms: Terms, over_declare: Any, unit: str | None, currency: str | None
+) -> RateCard:
+    if currency and card.currency and currency.upper() != card.currency.upper():
+        raise InputError(f"{source}: the prices are in {card.currency}, not {currency}; convert the card afterwards")
+    changes: dict[str, Any] = {role.replace(" ", "_"): value for role, value in terms.charges.items()}
+    changes = {
+        k: v for k, v in (changes | {"capacity": terms.capacity, "over_declare": over_declare}).items() if v is not None
+    }
+    modes = [mode.replace(**changes) if isinstance(mode, LTL) else mode for mode in card]
+    return RateCard(modes, _agreed_unit(source, card.unit, unit), card.currency or currency)
+
+
+def _lane_card(
+    reader: LaneReader, wanted: Any, name: str | None, stem: str, unit: str | None, currency: str | None
+) -> RateCard:
+    lanes, sheet = choose_lanes(reader.table, wanted), reader.table.sheet
+    modes: list[Mode] = []
+    for label, lane in lanes.items():
+        prices = lane.prices()
+        title = f"{name or ''} {label}".strip() if len(lanes) > 1 else name or label
+        if prices[0].band.form == "container":
+            modes += reader.containers(title if name or len(lanes) > 1 else "", prices)
+        else:
+            found = reader.unit(prices, list(lane.labels.values()))
+            unit = (
+                _agreed_unit(sheet.source, found, unit) if any(price.band.unit for price in prices) else unit or found
+            )
+            modes += reader.banded(title or stem, prices, unit)
+    if not modes:
+        first = next(iter(lanes.values()))
+        raise InputError(f"{sheet.place(*first.at)}: the lane {first} has no prices; choose another `lane`")
+    currency = reader.currency(currency)
+    return RateCard(modes, unit, "USD" if currency == "$" and unit == "lb" else currency)

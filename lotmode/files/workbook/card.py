@@ -1,0 +1,124 @@
+"""The sheets FTL and LTL."""
+
+from itertools import pairwise
+from typing import Any
+
+from lotmode._text import amount, spaced
+from lotmode.errors import InputError
+from lotmode.files.cells import warn, words
+from lotmode.files.sheets import Book
+from lotmode.files.tariffs.vocabulary import is_no_price
+from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
+from lotmode.rates import FTL, LTL, Mode, RateCard
+
+CARD_SHEETS = ("Settings", "FTL", "LTL")
+CARD_SETTINGS = ("unit", "currency", "discount", "fuel")
+SHARED = ("max_per_period", "lead_time", "fee", "co2")
+FTL_COLUMNS = ("mode", "capacity", "price", *SHARED, "max_weight", "max_volume")
+LTL_TERMS = ("max_charge", "capacity", *SHARED)
+LTL_COLUMNS = ("mode", "from", "to", "rate", "total", "min_charge", *LTL_TERMS, "over_declare", "gaps")
+
+
+def holds_card(book: Book) -> bool:
+    sheets = [book.sheet(name) for name in ("FTL", "LTL") if book.find(name)]
+    known = (*FTL_COLUMNS, *LTL_COLUMNS)
+    rows = (row for sheet in sheets for row in sheet.rows[:50])
+    return any(
+        "mode" in map(words, row) and sum(argument_of(value, known) is not None for value in row) > 2 for row in rows
+    )
+
+
+def read_card(book: Book, decimal: str | None) -> RateCard:
+    workbook = Workbook(book, CARD_SHEETS, decimal)
+    rows = workbook.rows("Settings", ("setting", "value"), ("setting", "value"))
+    settings = {name: row["value"] for row in rows if (name := argument_of(row["setting"].value, CARD_SETTINGS))}
+    card = card_of(workbook, {name: cell for name, cell in settings.items() if cell.value is not None})
+    workbook.finish()
+    if card is None:
+        raise InputError(f"{book.source}: the sheets FTL and LTL list no mode; add one")
+    return card
+
+
+def card_of(workbook: Workbook, settings: Row) -> RateCard | None:
+    """None if there are no modes, or none without faults."""
+    named = [*_ftl_modes(workbook), *_ltl_modes(workbook)]
+    first: dict[str, Cell] = {}
+    for cell, _ in named:
+        if (name := cell.text()) and first.setdefault(name.casefold(), cell) is not cell:
+            other = first[name.casefold()]
+            where = f"{other.sheet.name}!{other.sheet.cell(other.row, other.column)}"
+            cell.fault(
+                f"the mode {name!r} is already in {where}; give each mode its own name, and keep its bands together"
+            )
+    modes = list({mode.name: mode for _, mode in named if mode}.values())
+    if not modes:
+        return None
+    card = RateCard(modes, *(settings[name].text() if name in settings else None for name in ("unit", "currency")))
+    terms = {name: settings[name].number(percent=True) for name in ("discount", "fuel") if name in settings}
+    return workbook.build(card.adjusted, terms, settings, workbook.book.source)
+
+
+def _name(cell: Cell) -> str:
+    if cell.text() is None:
+        cell.fault("the mode has no name; give it one")
+    return cell.text() or "?"
+
+
+def _ftl_modes(workbook: Workbook) -> list[tuple[Cell, Mode | None]]:
+    modes: list[tuple[Cell, Mode | None]] = []
+    for row in workbook.rows("FTL", FTL_COLUMNS, ("mode", "price")):
+        arguments = {"name": _name(row["mode"]), "capacity": None, "price": None, **given(row, FTL_COLUMNS[1:])}
+        if not given(row, ("capacity", "max_weight", "max_volume")) and not workbook.reader.faults:
+            warn(
+                f"{row['mode'].place}: {arguments['name']} has no capacity, so it carries any quantity; write unlimited to confirm"
+            )
+        modes.append((row["mode"], workbook.build(FTL, arguments, row, row["mode"].place)))
+    return modes
+
+
+def _ltl_modes(workbook: Workbook) -> list[tuple[Cell, Mode | None]]:
+    groups: list[list[Row]] = []
+    for row in workbook.rows("LTL", LTL_COLUMNS, ("mode", "from")):
+        if not groups or (
+            row["mode"].value is not None and words(row["mode"].value) != words(groups[-1][0]["mode"].value)
+        ):
+            groups.append([])
+        groups[-1].append(row)
+    return [(rows[0]["mode"], _ltl_mode(workbook, rows)) for rows in groups]
+
+
+def _ltl_mode(workbook: Workbook, rows: list[Row]) -> LTL | None:
+    def column(name: str) -> list[Cell]:
+        return [row[name] for row in rows if name in row]
+
+    arguments: dict[str, Any] = {"name": _name(rows[0]["mode"])}
+    cells: dict[str, Any] = {"min_charge": column("min_charge")}
+    for argument, name in (("breaks", "from"), ("ends", "to"), ("rates", "rate"), ("totals", "total")):
+        cells[argument] = column(name) or column("from")
+        is_price = name in ("rate", "total")
+        values = [None if is_price and is_no_price(cell.value) else cell.number() for cell in column(name)]
+        arguments[argument] = values if name == "from" or any(value is not None for value in values) else None
+    for row in rows:
+        prices = [row[name] for name in ("rate", "total") if name in row]
+        if all(cell.value is None for cell in prices):
+            [*prices, row["from"]][0].fault("this band has no price; give a rate or a total, or write: not offered")
+    floors = [cell.number() for cell in column("min_charge")]
+    if stated := [floor for floor in floors if floor is not None]:
+        arguments["min_charge"] = (
+            stated[0] if len(set(stated)) == 1 else [stated[0] if f is None else f for f in floors]
+        )
+    for name in (*LTL_TERMS, "over_declare"):
+        for cell in (cell for cell in column(name) if cell.value is not None):
+            value = cell.flag() if name == "over_declare" else cell.number()
+            cells.setdefault(name, cell)
+            if arguments.setdefault(name, value) != value:
+                cell.fault(f"a mode has one {spaced(name)}, and an earlier row gives another; keep one")
+    ends = arguments["ends"] or [None] * len(rows)
+    if not any(words(cell.value) == "next band" for cell in column("gaps")):
+        for (_, end, _), (start, _, row) in pairwise(zip(arguments["breaks"], ends, rows, strict=True)):
+            if None not in (end, start) and start - end > 1 + 1e-9:
+                stretch = f"no band covers the stretch from {amount(end)} to {amount(start)}"
+                row["from"].fault(f"{stretch}; close it, or add a row whose rate says: not offered")
+    if ends[-1] is not None and ends[-1] > 0 and arguments.get("capacity") is None:
+        arguments["capacity"] = ends[-1]
+    return workbook.build(LTL, arguments, cells, rows[0]["mode"].place)

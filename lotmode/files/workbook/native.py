@@ -1,0 +1,15 @@
+"""The input sheets that go with anything that is written to Excel."""
+
+from typing import Any
+
+from lotmode.files.workbook.inputs import Rows, card_settings, card_sheets, problem_sheets, settings_sheet
+from lotmode.planning.problem import Lane
+from lotmode.rates import RateCard
+
+
+def input_sheets(subject: Any) -> dict[str, Rows]:
+    """Empty for a result that has no single set of inputs."""
+    if isinstance(subject, RateCard):
+        return {"Settings": settings_sheet(card_settings(subject)), **card_sheets(subject)}
+    problem = getattr(subject, "problem", subject)
+    return problem_sheets(problem) if isinstance(problem, Lane) else {}

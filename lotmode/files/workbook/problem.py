@@ -1,0 +1,213 @@
+"""Reads a planning problem, and a user's own plan, from the native workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lotmode._text import spaced
+from lotmode.errors import InputError
+from lotmode.files.cells import text_of, warn, words
+from lotmode.files.sheets import Book
+from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
+from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
+from lotmode.planning.inputs import MOST_PERIODS, Commitment
+from lotmode.planning.items import Item, MultiItemProblem
+from lotmode.planning.problem import Problem
+from lotmode.rates import RateCard
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SHEETS = (*CARD_SHEETS, "Demand", "Commitments", "Items")
+OWN_PLAN_SHEET = "Own plan"
+PER_PERIOD = (
+    *("order_cost", "holding_cost", "receipts", "safety_stock", "storage_capacity", "min_order", "max_order"),
+    *("order_multiple", "backlog_cost", "unit_cost", "transit_holding_cost", "switch_cost", "co2_price"),
+)
+WHOLE_HORIZON = ("opening_stock", "step", "co2_cap")
+TEXTS = ("name", "single_mode")
+BY_MODE = ("price_factor", "vehicle_limit")
+COMMITMENT_COLUMNS = tuple(field.name for field in fields(Commitment))
+ITEM_COLUMNS = tuple(field.name for field in fields(Item) if field.name not in ("name", "demand", "periods"))
+SHARED_BY_ITEMS = ("order_cost", "storage_capacity", "switch_cost", "co2_price", "co2_cap")
+
+
+def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any) -> Any:
+    """The `Problem` in a lotmode workbook, or the `MultiItemProblem` if it has an Items sheet.
+
+    `lotmode template` writes an example. All faults are reported at once, each with its sheet and cell.
+
+    Args:
+        decimal: "." or ",", for numbers typed as text where the workbook does not show which mark is decimal.
+        changes: Arguments of the problem that take the place of the workbook's, such as `rates=card`.
+    """
+    book = Book(path)
+    if book.find("Demand") is None and "demand" not in changes:
+        sheets = f"its sheets are {', '.join(book.names)}" if any(book.names) else "it is a text file"
+        raise InputError(
+            f"{book.source}: is not a lotmode workbook, which has a sheet Demand ({sheets}); see `lotmode template`"
+        )
+    workbook = Workbook(book, SHEETS, decimal)
+    settings = workbook.settings((*PER_PERIOD, *WHOLE_HORIZON, *TEXTS, *CARD_SETTINGS))
+    faults = len(workbook.reader.faults)
+    card = card_of(workbook, settings)
+    sound_card = len(workbook.reader.faults) == faults
+    items = workbook.rows("Items", ("item", *ITEM_COLUMNS), ("item",))
+    source = _Arguments(workbook, settings, changes.get("rates", card), [row["item"].text() or "" for row in items])
+    arguments = {"rates": card, **source.lane(sound_card)}
+    if items:
+        arguments |= source.values(SHARED_BY_ITEMS) | {"items": [source.item(row) for row in items]}
+    else:
+        arguments |= source.values((*PER_PERIOD, *WHOLE_HORIZON)) | {"demand": source.demand("demand")}
+    if "demand" in changes:
+        del arguments["periods"]
+    arguments |= changes
+    problem = None
+    if (all(arguments["items"]) if items else source.rows or "demand" in changes) and (
+        sound_card or "co2_cap" not in arguments
+    ):
+        problem = workbook.build(MultiItemProblem if items else Problem, arguments, source.cells, book.source)
+    elif not workbook.reader.faults:
+        workbook.fault(f"{book.source}, sheet Demand", "lists no demand; add a row for each period")
+    workbook.finish()
+    if arguments["rates"] is None:
+        warn(f"{book.source}: has no FTL or LTL mode, so freight is free")
+    for cost in () if items else ("order_cost", "holding_cost"):
+        if cost not in arguments:
+            warn(f"{book.source}: has no {spaced(cost)}, so it is 0; add it to the sheet Settings")
+    return problem
+
+
+class _Arguments:
+    """Collects the arguments of a problem from Settings and Demand, and remembers their cells."""
+
+    def __init__(self, workbook: Workbook, settings: Row, card: RateCard | None, items: list[str]) -> None:
+        self.workbook, self.settings, self.card, self.items = workbook, settings, card, items
+        self.cells: dict[str, Any] = dict(settings)
+        known = ("period", *(name for name in PER_PERIOD if name in SHARED_BY_ITEMS or not items))
+        required = [f"demand: {item}" for item in items if item] or ["demand"]
+        self.rows = workbook.rows("Demand", known if items else ("demand", *known), required, self._qualified)
+        if len(self.rows) > MOST_PERIODS:
+            raise InputError(
+                f"{workbook.book.source}: has {len(self.rows):,} periods, and the limit is {MOST_PERIODS:,}"
+            )
+
+    def _qualified(self, heading: str) -> str | None:
+        """Headings such as "price factor: rail" and "safety stock: tea"; an item's bare name heads its demand."""
+        if item := next((name for name in self.items if name.casefold() == heading.casefold()), None):
+            return f"demand: {item}"
+        ours, colon, theirs = (part.strip() for part in heading.partition(":"))
+        if colon and (argument := argument_of(ours, BY_MODE)):
+            return f"{argument}: {self._mode(theirs)}"
+        item = next((name for name in self.items if name.casefold() == theirs.casefold()), None)
+        argument = argument_of(ours, ("demand", *(name for name in PER_PERIOD if name in ITEM_COLUMNS)))
+        return f"{argument}: {item}" if item and argument else None
+
+    def _mode(self, name: str | None) -> str | None:
+        return next((mode.name for mode in self.card or () if mode.name.casefold() == (name or "").casefold()), name)
+
+    def _column(self, key: str, default: Any) -> list[Any]:
+        self.cells[key] = [row[key] for row in self.rows]
+        return [default if cell.value is None else cell.number() for cell in self.cells[key]]
+
+    def demand(self, key: str) -> list[Any]:
+        return self._column(key, None)
+
+    def values(self, names: tuple[str, ...], suffix: str = "", row: Row | None = None) -> dict[str, Any]:
+        """A blank in a per-period column takes the one value that is given for all periods."""
+        values = given(self.settings if row is None else row, names)
+        for name in names:
+            if (
+                self.rows
+                and name + suffix in self.rows[0]
+                and any(r[name + suffix].value is not None for r in self.rows)
+            ):
+                values[name] = self._column(name + suffix, values.get(name))
+        return values
+
+    def lane(self, sound_card: bool) -> dict[str, Any]:
+        arguments: dict[str, Any] = {"periods": None}
+        if self.rows and "period" in self.rows[0]:
+            self.cells["periods"] = [row["period"] for row in self.rows]
+            arguments["periods"] = list(map(period_of, self.cells["periods"]))
+        if "name" in self.settings:
+            arguments["name"] = self.settings["name"].text()
+        if not sound_card:
+            return arguments
+        if "single_mode" in self.settings:
+            arguments["single_mode"] = self._mode(self.settings["single_mode"].text())
+        for key in self.rows[0] if self.rows else ():
+            argument, _, mode = key.partition(": ")
+            if argument in BY_MODE:
+                arguments.setdefault(argument, {})[mode] = self._column(key, 1 if argument == "price_factor" else None)
+                self.cells.setdefault(argument, self.cells[key][0])
+        for row in self.workbook.rows("Commitments", ("mode", *COMMITMENT_COLUMNS), ("mode",)):
+            name, known = self._mode(row["mode"].text()), arguments.setdefault("commitments", {})
+            if name in known or self.card is None or name not in self.card:
+                row["mode"].fault(
+                    "this mode is there twice" if name in known else f"there is no mode {name!r} in FTL or LTL"
+                )
+            elif terms := self.workbook.build(Commitment, given(row, COMMITMENT_COLUMNS), row, row["mode"].place):
+                known[name] = terms
+        return arguments
+
+    def item(self, row: Row) -> Item | None:
+        name = row["item"].text()
+        defaults = given(self.settings, [column for column in ITEM_COLUMNS if column not in SHARED_BY_ITEMS])
+        self.cells.setdefault("items", []).append(row["item"])
+        if not self.rows or name is None:
+            return row["item"].fault("the item has no name; give it one") if name is None else None
+        own = self.values(ITEM_COLUMNS, f": {name}", {**{key: self.settings[key] for key in defaults}, **row})
+        arguments = {"name": name, "demand": self.demand(f"demand: {name}"), "holding_cost": None, **defaults, **own}
+        cells = {
+            **self.settings,
+            **row,
+            **{key: self.cells[f"{key}: {name}"] for key in arguments if f"{key}: {name}" in self.cells},
+        }
+        return self.workbook.build(Item, arguments, cells, row["item"].place)
+
+
+def period_of(cell: Cell) -> Hashable:
+    text = cell.text()
+    if text is None:
+        cell.fault("the period is missing; fill it in, or label the row Total")
+        return cell.place
+    return int(text) if text.isdecimal() and len(text) < 10 and text == str(int(text)) else text
+
+
+def read_plan(path: str | Path, sheet: str | None = None, *, decimal: str | None = None) -> pd.DataFrame:
+    """A plan for `evaluate`, `compare` or `replan`, from a sheet with the columns period and quantity.
+
+    With a column mode (and, if you like, vehicles) the loads are taken as they are. By default this reads the sheet
+    "Own plan", or the sheet "Shipments" of a result, or the file's only sheet.
+    """
+    import pandas as pd
+
+    book = Book(path)
+    name = sheet if sheet is not None else book.find(OWN_PLAN_SHEET) or book.find("Shipments")
+    if name is None and len(book.names) > 1:
+        raise InputError(f"{book.source}: has no sheet {OWN_PLAN_SHEET!r}; add one, or name another with `sheet`")
+    name = book.sheet(book.names[0] if name is None else name).name
+    workbook = Workbook(book, [name], decimal)
+
+    def other(heading: str) -> str | None:
+        if words(heading) in ("delivered", "delivery"):
+            return "quantity"
+        return argument_of(
+            heading, ("order_period", "billed", "cost", "load_factor", "co2", "demand", "stock", "receipts")
+        )
+
+    entries = []
+    for row in workbook.rows(name, ("period", "mode", "quantity", "vehicles"), ("period", "quantity"), other):
+        entry = {"period": period_of(row["period"]), "quantity": 0, **given(row, ("quantity", "vehicles"))}
+        if (entry["quantity"] or 0) < 0:
+            row["quantity"].fault(f"must be 0 or more, got {text_of(row['quantity'].value)}")
+        entries.append(entry | ({"mode": row["mode"].text()} if "mode" in row else {}))
+    workbook.finish()
+    with_modes = any(entry.get("mode") for entry in entries)
+    return pd.DataFrame(
+        entries, columns=["period", "mode", "quantity", "vehicles"] if with_modes else ["period", "quantity"]
+    )

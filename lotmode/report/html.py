@@ -1,0 +1,33 @@
+"""One self-contained HTML report for any result."""
+
+import base64
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from lotmode._output import replacing
+from lotmode.report.plots import image
+from lotmode.results import fact_rows, grid, html_table, summary_of
+
+_MOST_ROWS = 5000
+_OPEN_ROWS = 60
+
+
+def write_html(result: Any, path: str | Path) -> None:
+    """Writes a report: the recommendation in a sentence, then charts and tables. It loads nothing from the network."""
+    import jinja2
+
+    summary = summary_of(result)
+    template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    page = jinja2.Template(template, autoescape=True).render(
+        summary=summary,
+        facts=fact_rows(summary),
+        charts=[(chart, base64.b64encode(image(chart, "svg")).decode()) for chart in summary.charts],
+        tables=[
+            (name, len(table), at < summary.shown and len(table) <= _OPEN_ROWS, html_table(*grid(table, _MOST_ROWS)))
+            for at, (name, table) in enumerate(summary.tables.items())
+            if len(table)
+        ],
+    )
+    with replacing(path) as draft:
+        draft.write_text(page, encoding="utf-8")
