@@ -1,0 +1,25 @@
+"""The `lotmode` command. Its modules import nothing heavy until a command runs, so that help is instant."""
+
+import click
+
+from lotmode import __version__
+from lotmode.cli import planning, rates, templates
+from lotmode.cli.terminal import Commands
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="lotmode")
+def main() -> None:
+    """When to order, how much, and by which mix of freight modes.
+
+    \b
+    Start with:  lotmode template plan.xlsx
+    and then:    lotmode compare plan.xlsx --out result.xlsx
+
+    Exit status: 0 done, 1 the solver failed, 2 bad input, 3 no feasible plan.
+    """
+
+
+for module in (templates, planning, rates):
+    for command in module.COMMANDS:
+        main.add_command(command)

@@ -1,0 +1,170 @@
+"""The commands for deterministic planning."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+import lotmode as lm
+from lotmode.cli.sources import NUMBER, PER_PERIOD, SHARE, input_files, load_problem, problem_options, taken
+from lotmode.cli.terminal import check_outputs, deliver, output_options, say, together, working
+from lotmode.errors import InputError
+
+_STRATEGIES = click.Choice(("SM", "SSM", "MM"), case_sensitive=False)
+_EPILOG = (
+    "A cost or a limit is one number, or one per period between commas. Flags take the place of the workbook's values."
+)
+
+workbook_argument = click.argument("workbook", required=False)
+strategy_option = click.option(
+    "--strategy",
+    "-s",
+    type=_STRATEGIES,
+    default="MM",
+    metavar="[SM|SSM|MM]",
+    help="One mode throughout, one mode per period, or any mix [MM].",
+)
+formulation_option = click.option(
+    "--formulation", type=click.Choice(("strong", "published")), help="Of the MILP [strong]."
+)
+solver_options = together(
+    click.option("--method", type=click.Choice(("auto", "dp", "milp")), help="The exact recursion, or HiGHS [auto]."),
+    formulation_option,
+    click.option("--time-limit", type=NUMBER, help="Seconds for the MILP [60; none with --method milp and one item]."),
+    click.option("--gap", type=SHARE, help="The MILP stops this close to the optimum [0]."),
+)
+
+
+def solver_arguments(flags: dict[str, Any]) -> dict[str, Any]:
+    return taken(flags, ("method", "formulation", "time_limit", "gap"))
+
+
+@click.command(epilog=_EPILOG)
+@workbook_argument
+@strategy_option
+@output_options
+@click.option("--keep", type=int, metavar="PERIODS", help="Re-plan: keep the orders of the first periods of --plan.")
+@click.option("--plan", metavar="FILE", help="An earlier result, or a sheet of deliveries [the sheet Own plan].")
+@solver_options
+@problem_options
+def solve(
+    workbook: str | None, strategy: str, out: list[str], as_json: bool, keep: int | None, plan: str | None, **flags: Any
+) -> None:
+    """Find the cheapest order and freight plan."""
+    check_outputs(out, [*input_files([workbook], flags), plan])
+    if (keep is None and plan) or (keep is not None and not (plan or workbook)):
+        raise InputError("re-planning needs both --keep and --plan")
+    problem = load_problem(workbook, flags)
+    with working() as progress:
+        options = {"progress": progress, **solver_arguments(flags)}
+        if keep is None:
+            result = lm.solve(problem, strategy, **options)
+        else:
+            result = lm.replan(problem, lm.read_plan(plan or workbook or ""), keep, strategy, **options)
+    deliver(result, out, as_json)
+
+
+def _own_plan(workbook: str | None, path: str | None) -> Any:
+    from lotmode.files.sheets import Book
+    from lotmode.files.workbook.problem import OWN_PLAN_SHEET
+
+    if path:
+        return lm.read_plan(path)
+    table = lm.read_plan(workbook) if workbook and Book(workbook).find(OWN_PLAN_SHEET) else None
+    return table if table is not None and table["quantity"].any() else None
+
+
+@click.command(epilog=_EPILOG)
+@click.argument("workbooks", nargs=-1)
+@output_options
+@click.option("--baselines", is_flag=True, help="Add lot-for-lot, Silver-Meal and the other classic rules.")
+@click.option("--fixed-quantity", type=NUMBER, help="Add the rule that always orders this lot.")
+@click.option("--own-plan", metavar="FILE", help="Add your own plan [the sheet Own plan, if it is filled in].")
+@click.option(
+    "--look-ahead", type=int, multiple=True, help="Instead, show what planning this far ahead costs. Repeatable."
+)
+@click.option(
+    "--strategy", "-s", type=_STRATEGIES, multiple=True, metavar="[SM|SSM|MM]", help="Only this one. Repeatable."
+)
+@solver_options
+@problem_options
+def compare(workbooks: list[str], out: list[str], as_json: bool, strategy: list[str], **flags: Any) -> None:
+    """Compare the strategies SM, SSM and MM; or, given several workbooks, those alternatives."""
+    check_outputs(out, [*input_files(workbooks, flags), flags["own_plan"]])
+    workbook = workbooks[0] if workbooks else None
+    if len(workbooks) > 1 or flags["look_ahead"]:
+        extras = flags["baselines"] or flags["own_plan"] or flags["fixed_quantity"] or len(strategy) > 1
+        if extras or (len(workbooks) > 1 and flags["look_ahead"]):
+            raise InputError("several workbooks, or --look-ahead, make a comparison of their own, under one --strategy")
+    stems = [Path(path).stem for path in workbooks]
+    names = stems if len(set(stems)) == len(stems) else workbooks
+    problems = [load_problem(path, flags) for path in workbooks or [workbook]]  # type: ignore[list-item]
+    with working() as progress:
+        options, only = {"progress": progress, **solver_arguments(flags)}, strategy[0] if strategy else "MM"
+        if len(workbooks) > 1:
+            result = lm.compare_alternatives(dict(zip(names, problems, strict=True)), only, **options)
+        elif flags["look_ahead"]:
+            result = lm.rolling_horizon(problems[0], flags["look_ahead"], only, **options)
+        else:
+            options |= taken(flags, ("baselines", "fixed_quantity")) | {
+                "own_plan": _own_plan(workbook, flags["own_plan"])
+            }
+            result = lm.compare(problems[0], strategy or ("SM", "SSM", "MM"), **options)
+    deliver(result, out, as_json)
+
+
+@click.command(epilog=_EPILOG)
+@workbook_argument
+@click.option("--vary", required=True, metavar="NAME", help="Such as holding-cost, freight-factor or '40 ft.price'.")
+@click.option("--values", required=True, type=PER_PERIOD, metavar="A,B,C", help="The values to try.")
+@click.option(
+    "--strategy", "-s", type=_STRATEGIES, multiple=True, metavar="[SM|SSM|MM]", help="Only this one. Repeatable."
+)
+@click.option("--jobs", "-j", type=int, help="Worker processes [all cores, once that pays].")
+@output_options
+@solver_options
+@problem_options
+def sweep(
+    workbook: str | None, vary: str, values: Any, strategy: list[str], out: list[str], as_json: bool, **flags: Any
+) -> None:
+    """Solve for each value of one cost or limit."""
+    check_outputs(out, input_files([workbook], flags))
+    problem = load_problem(workbook, flags)
+    values = [None if value == math.inf else value for value in (values if isinstance(values, list) else [values])]
+    with working() as progress:
+        options = {"progress": progress, "jobs": flags["jobs"], **solver_arguments(flags)}
+        result = lm.sweep(problem, vary, values, strategy or ("SM", "SSM", "MM"), **options)
+    deliver(result, out, as_json)
+
+
+@click.command(epilog=_EPILOG)
+@workbook_argument
+@click.option("--points", type=int, default=8, help="The most points on the curve [8].")
+@strategy_option
+@output_options
+@solver_options
+@problem_options
+def frontier(workbook: str | None, points: int, strategy: str, out: list[str], as_json: bool, **flags: Any) -> None:
+    """Show cost against CO2, and the cost of each tonne avoided."""
+    check_outputs(out, input_files([workbook], flags))
+    problem = load_problem(workbook, flags)
+    with working() as progress:
+        result = lm.frontier(problem, strategy, points=points, progress=progress, **solver_arguments(flags))
+    deliver(result, out, as_json)
+
+
+@click.command(epilog=_EPILOG)
+@workbook_argument
+@click.option("--out", "-o", required=True, metavar="FILE", help="Ends in .lp or .mps.")
+@strategy_option
+@formulation_option
+@problem_options
+def export(workbook: str | None, out: str, strategy: str, formulation: str | None, **flags: Any) -> None:
+    """Write the MILP as an LP or MPS file."""
+    check_outputs([out], input_files([workbook], flags), (".lp", ".mps"))
+    lm.write_model(lm.build_model(load_problem(workbook, flags), strategy, formulation=formulation or "strong"), out)
+    say(f"Wrote {out}")
+
+
+COMMANDS = (solve, compare, sweep, frontier, export)

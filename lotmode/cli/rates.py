@@ -1,0 +1,77 @@
+"""The commands about a price list alone."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+import lotmode as lm
+from lotmode.cli.sources import NUMBER, load_card, path_of, rate_arguments, rate_options, taken
+from lotmode.cli.terminal import check_outputs, deliver, output_options, say, working
+from lotmode.results import Summary, as_text, plain
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True)
+@output_options
+@rate_options
+def rates(files: list[str], out: list[str], as_json: bool, **flags: Any) -> None:
+    """List a price list's lanes, or show one lane as understood.
+
+    With --out FILE.xlsx the lane is saved in lotmode's own layout, which --rates reads without further options.
+    Several files make one card; FILE::lane=LS::basis=total gives one its own options.
+    """
+    check_outputs(out, map(path_of, files))
+    arguments = rate_arguments(files[0], flags)
+    if len(files) == 1 and not out and "lane" not in arguments:
+        lanes = lm.read_lanes(
+            path_of(files[0]), **taken(arguments, ("sheet", "columns", "capacities", "bands", "encoding"))
+        )
+        if len(lanes) > 1 or (len(lanes.columns) and not _readable(files, flags)):
+            count = f"{len(lanes):,} lane{'s' * (len(lanes) > 1)}"
+            text = as_text(Summary("", f"{path_of(files[0])} has {count}.", tables={"Lanes": lanes}), most=None)
+            click.echo(json.dumps({"lanes": plain(lanes)}) if as_json else text)
+            labels = (f'--lane "{label}"' for label in lanes.iloc[0, :3] if label and len(lanes) > 1)
+            say(
+                f"\nTo see its prices, add {' '.join(labels)} and --basis rate or total (or --capacities for containers).".replace(
+                    "add  and", "add"
+                )
+            )
+            return
+    card = load_card(files, flags)
+    with working():
+        deliver(card, out, as_json)
+
+
+def _readable(files: list[str], flags: dict[str, Any]) -> bool:
+    """Whether enough was said to price a file's only lane. Faults in the file itself still raise."""
+    try:
+        load_card(files, flags)
+    except lm.InputError as error:
+        if taken(flags, ("basis", "capacities", "totals_up_to")) or not any(
+            f"set `{name}`" in str(error) for name in ("basis", "capacities")
+        ):
+            raise
+        return False
+    return True
+
+
+@click.command()
+@click.argument("file")
+@click.argument("quantity", type=NUMBER)
+@click.option("--step", type=NUMBER, default=1, help="Loads are multiples of this [1].")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@rate_options
+def quote(file: str, quantity: float, step: float, as_json: bool, **flags: Any) -> None:
+    """Find the cheapest mix of modes for one quantity."""
+    card = load_card([file], flags)
+    with working():
+        result = card.quote(quantity, step)
+    if result.cost == math.inf:
+        raise lm.InfeasibleError(f"{result}: no mix of the modes carries it in one period; see `max_per_period`")
+    click.echo(json.dumps(plain(asdict(result))) if as_json else str(result))
+
+
+COMMANDS = (rates, quote)

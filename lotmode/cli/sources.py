@@ -1,0 +1,251 @@
+"""The options that say where a problem comes from: a workbook, price lists, a demand file, and flags."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+import lotmode as lm
+from lotmode.cli.terminal import say, together
+from lotmode.errors import InputError
+
+
+class Numbers(click.ParamType):
+    """One number; a percentage where `share` is set; or, where `many` is, several between commas."""
+
+    name = "number"
+
+    def __init__(self, many: bool = False, share: bool = False) -> None:
+        self.many, self.share = many, share
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not isinstance(value, str):
+            return value
+        if self.many and "," in value:
+            return [Numbers().convert(part, param, ctx) for part in value.split(",")]
+        if value.strip().lower() in ("none", "unlimited", "continuous"):
+            return math.inf
+        try:
+            if self.share and value.endswith("%"):
+                return float(value[:-1]) / 100
+            top, _, bottom = value.partition("/")
+            number = float(top) / float(bottom or 1)
+            return int(number) if number.is_integer() else number
+        except (ValueError, ZeroDivisionError):
+            self.fail(f"{value!r} is not a number; write it like 1500 or 0.25", param, ctx)
+
+
+NUMBER, PER_PERIOD, SHARE = Numbers(), Numbers(many=True), Numbers(share=True)
+
+
+def pairs(flag: str, texts: Sequence[str], kind: Numbers | None = None) -> dict[str, Any] | None:
+    """Repeated NAME=VALUE options as a dict."""
+    result = {}
+    for text in texts:
+        name, equals, value = text.rpartition("=") if kind else text.partition("=")
+        if not equals:
+            raise InputError(f"{flag}: expected NAME=VALUE, got {text!r}")
+        result[name.strip()] = kind.convert(value, None, None) if kind else value.strip()
+    return result or None
+
+
+def _option(flag: str, text: str, kind: Any = str, **settings: Any) -> Any:
+    return click.option(flag, help=text, type=click.Choice(kind) if isinstance(kind, tuple) else kind, **settings)
+
+
+rate_options = together(
+    _option("--sheet", "The sheet of the price list."),
+    _option("--lane", "A label of the lane, or COLUMN=LABEL. Repeatable.", multiple=True),
+    _option("--basis", "Whether a price is a rate on all units or a shipment's total.", ("rate", "total")),
+    _option("--per", "The units that a rate is for, such as 100.", NUMBER),
+    _option("--limits", "Whether a bare or shared limit starts a band or ends it.", ("from", "up_to")),
+    _option("--totals-up-to", "Prices are totals up to this quantity, and rates above it.", NUMBER),
+    click.option("--started", is_flag=True, default=None, help="Rates are per started --per units."),
+    _option("--gaps", "How to price a stretch that no band covers.", ("not_offered", "next_band")),
+    _option("--bands", "Where a grid has its bands, if both edges are numbers.", ("across", "down")),
+    _option(
+        "--columns",
+        "A long table's heading for a role, such as rate=Tariff. Repeatable.",
+        multiple=True,
+        metavar="ROLE=HEADING",
+    ),
+    _option("--capacity", "The largest LTL shipment.", NUMBER),
+    _option("--capacities", "What a container holds. Repeatable.", multiple=True, metavar="NAME=NUMBER"),
+    click.option("--over-declare/--no-over-declare", default=None, help="Pay for more when that is cheaper [yes]."),
+    _option("--min-charge", "In place of the price list's.", NUMBER),
+    _option("--max-charge", "In place of the price list's.", NUMBER),
+    _option("--discount", "Off the list prices: 20% or 0.2.", SHARE),
+    _option("--fuel", "Fuel surcharge: 12% or 0.12.", SHARE),
+    _option("--fee", "Per shipment or container.", NUMBER),
+    _option("--max-per-period", "Shipments or containers of each mode per period.", NUMBER),
+    _option("--lead-time", "Periods from order to delivery.", NUMBER),
+    _option("--weight-per-pallet", "Converts a weight tariff to pallets.", NUMBER),
+    _option("--name", "Of the mode."),
+    _option("--unit", "Of the bands, where the file does not name it."),
+    _option("--currency", "Of the prices; with --exchange-rate, the one to convert to."),
+    _option("--exchange-rate", "What one of the file's currency is worth in --currency.", NUMBER),
+    _option("--decimal", "The decimal mark, where the file does not show it.", (".", ",")),
+    _option("--encoding", "Of text files."),
+)
+_RATES = click.command()(rate_options(lambda **_: None))
+RATE_FLAGS = [parameter.name or "" for parameter in _RATES.params]
+
+_RULES = {
+    "order_cost": "Per period with a delivery.",
+    "holding_cost": "Per unit of closing stock.",
+    "receipts": "Deliveries already on their way.",
+    "safety_stock": "Floor on closing stock.",
+    "storage_capacity": "Ceiling on closing stock.",
+    "min_order": "The smallest delivery.",
+    "max_order": "The largest delivery.",
+    "order_multiple": "Deliveries are multiples of this.",
+    "backlog_cost": "Allows shortage at this cost per unit and period.",
+    "unit_cost": "Purchase price.",
+    "transit_holding_cost": "Per unit and period on the way.",
+    "switch_cost": "Per change in the set of modes.",
+    "co2_price": "Per kg of CO2.",
+}
+_ONCE = {
+    "opening_stock": "Stock at the start.",
+    "step": "Loads are multiples of this [1]; or: continuous.",
+    "co2_cap": "Kg of CO2 over the horizon.",
+}
+_BY_MODE = {
+    "price_factor": "Multiplies a mode's price.",
+    "vehicle_limit": "Caps a mode's containers or shipments.",
+    "commitment": "A mode's least volume over the horizon.",
+}
+_DEMAND = (
+    "item",
+    "period",
+    "units_per_pallet",
+    "blank_is_zero",
+    "day_first",
+    "demand_sheet",
+    "demand_columns",
+    "where",
+)
+
+problem_options = together(
+    _option(
+        "--rates",
+        "A price list. Repeatable; FILE::lane=LS::basis=total gives one its own options.",
+        multiple=True,
+        metavar="FILE",
+    ),
+    _option("--demand", "A file of demand or order lines.", metavar="FILE"),
+    *(_option(f"--{name.replace('_', '-')}", text, PER_PERIOD) for name, text in _RULES.items()),
+    *(_option(f"--{name.replace('_', '-')}", text, NUMBER) for name, text in _ONCE.items()),
+    *(
+        _option(f"--{name.replace('_', '-')}", text, multiple=True, metavar="MODE=NUMBER")
+        for name, text in _BY_MODE.items()
+    ),
+    _option("--single-mode", "The mode of the SM strategy."),
+    _option("--item", "Which item of the demand file."),
+    _option("--period", "Adds dated demand up.", ("day", "week", "month")),
+    _option("--units-per-pallet", "Converts demand to pallets.", NUMBER),
+    _option("--demand-sheet", "The sheet of the demand file."),
+    _option(
+        "--demand-columns",
+        "The heading of period, item or quantity. Repeatable.",
+        multiple=True,
+        metavar="ROLE=HEADING",
+    ),
+    _option("--where", "Keeps the demand rows with this value. Repeatable.", multiple=True, metavar="COLUMN=VALUE"),
+    click.option("--blank-is-zero", is_flag=True, default=None, help="An empty demand cell is 0."),
+    click.option("--day-first/--month-first", default=None, help="How to read 01/02/2027."),
+    rate_options,
+)
+
+
+def taken(flags: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """Those of the named flags that were given."""
+    return {name: flags[name] for name in names if flags.get(name) is not None and flags[name] != ()}
+
+
+def path_of(source: str) -> str:
+    return source.split("::")[0]
+
+
+def rate_arguments(source: str, flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags as arguments of `read_rates`. Options after `::` in `source` hold for that file alone."""
+    own = [
+        f"--{option.partition('=')[0].replace('_', '-')}{''.join(option.partition('=')[1:])}"
+        for option in source.split("::")[1:]
+    ]
+    arguments = taken(flags, RATE_FLAGS) | taken(_RATES.make_context(source, own).params, RATE_FLAGS)
+    if lane := arguments.get("lane"):
+        arguments["lane"] = (
+            pairs("--lane", lane) if all("=" in label[1:] for label in lane) else lane[0] if len(lane) == 1 else lane
+        )
+    for name, kind in (("columns", None), ("capacities", NUMBER)):
+        if name in arguments:
+            arguments[name] = pairs(f"--{name}", arguments[name], kind)
+    return arguments
+
+
+def load_card(sources: Sequence[str], flags: dict[str, Any]) -> "lm.RateCard":
+    cards = []
+    for source in sources:
+        arguments = rate_arguments(source, flags)
+        rate = arguments.pop("exchange_rate", None)
+        if rate is not None and "currency" not in arguments:
+            raise InputError("--exchange-rate needs the --currency to convert to")
+        currency = arguments.pop("currency") if rate is not None else None
+        card = lm.read_rates(path_of(source), **arguments)
+        cards.append(card.in_currency(currency, rate) if currency and card.currency != currency else card)
+    return lm.RateCard.combine(cards)
+
+
+def _demand(flags: dict[str, Any]) -> Any:
+    arguments = {
+        name.removeprefix("demand_"): value for name, value in taken(flags, (*_DEMAND, "decimal", "encoding")).items()
+    }
+    for name, flag in (("columns", "--demand-columns"), ("where", "--where")):
+        arguments[name] = pairs(flag, arguments.get(name, ()))
+    try:
+        return lm.read_demand(flags["demand"], **arguments)
+    except InputError as error:
+        text = re.sub("`(sheet|columns)`", r"`demand_\1`", str(error))
+        raise InputError(
+            text.replace("set `day_first` to say which", "say which with --day-first or --month-first")
+        ) from None
+
+
+def input_files(workbooks: Sequence[str | None], flags: dict[str, Any]) -> list[str | None]:
+    return [*workbooks, *map(path_of, flags["rates"]), flags["demand"]]
+
+
+def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
+    """Flags and other files take the place of what the workbook says."""
+    changes = taken(flags, (*_RULES, *_ONCE, "single_mode"))
+    if flags["rates"]:
+        changes["rates"] = load_card(flags["rates"], flags)
+    elif workbook and (stray := set(taken(flags, RATE_FLAGS)) - {"decimal", "encoding"}):
+        if misplaced := stray & {"sheet", "lane", "basis", "per", "limits", "columns", "capacities", "name"}:
+            raise InputError(f"`{min(misplaced)}` describes a price list; name that with --rates")
+        changes["rates"] = load_card([workbook], flags)
+    if flags["demand"]:
+        changes["demand"] = _demand(flags)
+    elif stray := set(taken(flags, _DEMAND)):
+        raise InputError(f"`{min(stray)}` describes a demand file; name that with --demand")
+    if workbook:
+        problem = lm.read_problem(workbook, decimal=flags["decimal"], **changes)
+    elif missing := [f"`{name}`" for name in ("demand", "order_cost", "holding_cost") if name not in changes]:
+        raise InputError(f"name a workbook (`lotmode template` writes one), or give {' and '.join(missing)}")
+    else:
+        problem = lm.Problem(**changes)
+        if problem.rates is None:
+            say("Warning: without --rates, freight is free.")
+    unit = problem.rates and problem.rates.unit
+    if flags["units_per_pallet"] and unit and not unit.lower().startswith("pal"):
+        raise InputError(f"demand is in pallets, but the prices are by {unit}; convert them with --weight-per-pallet")
+    if flags["demand"] and unit and not flags["units_per_pallet"]:
+        say(f"Demand is read in the unit of the prices: {unit}.")
+    for flag in _BY_MODE:
+        if given := pairs(f"--{flag.replace('_', '-')}", flags[flag], PER_PERIOD):
+            name = "commitments" if flag == "commitment" else flag
+            problem = problem.replace(**{name: {**(getattr(problem, name) or {}), **given}})
+    return problem
