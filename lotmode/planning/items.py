@@ -65,10 +65,7 @@ class Item(Record):
 
 def limits_of(mode: Mode) -> dict[str, float]:
     """What fills one container, by the item's argument that counts against it."""
-    if not isinstance(mode, FTL):
-        return {}
-    limits = {"size": mode.capacity, "weight": mode.max_weight, "volume": mode.max_volume}
-    return {measure: limit for measure, limit in limits.items() if limit is not None}
+    return mode._limits if isinstance(mode, FTL) else {}
 
 
 def fits(item: Item, mode: Mode) -> bool:

@@ -148,3 +148,12 @@ def cheapest_loads(stages: np.ndarray, segments: np.ndarray, quantity: int) -> t
     if tables[count, quantity] < np.inf:
         split_loads(tables, stages, start, count, segments, quantity, start, loads)
     return tables[count], loads
+
+
+@njit(cache=True, nogil=True)
+def every_split(tables: np.ndarray, stages: np.ndarray, segments: np.ndarray) -> list[int]:
+    """Quantity, mode and steps in turn, for each load of each quantity in `tables`."""
+    loads = [0][:0]
+    for quantity in range(tables.shape[1]):
+        split_loads(tables, stages, np.int64(0), len(stages), segments, quantity, quantity, loads)
+    return loads

@@ -87,6 +87,12 @@ class FTL(_Mode):
         return vehicles * self.price if quantity <= room + slack(room) else math.inf, room
 
     @property
+    def _limits(self) -> dict[str, float]:
+        """What fills one container, by the item's argument that counts against it."""
+        limits = {"size": self.capacity, "weight": self.max_weight, "volume": self.max_volume}
+        return {measure: limit for measure, limit in limits.items() if limit is not None}
+
+    @property
     def _co2_per_load(self) -> float:
         return self.co2 or 0.0
 

@@ -1,7 +1,8 @@
 """The linear segments of one load's price, which both solvers build on."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 TOLERANCE = 1e-9
@@ -18,6 +19,15 @@ def round_up(quantity: float) -> int:
 
 def round_down(quantity: float) -> int:
     return math.floor(quantity + slack(quantity))
+
+
+def common_step(sizes: Sequence[float]) -> float | None:
+    """The largest step of which all `sizes` are multiples; None if it would be finer than 1/10,000."""
+    fractions = [Fraction(size).limit_denominator(10_000) for size in sizes]
+    if any(abs(fraction - size) > 1e-13 * size for fraction, size in zip(fractions, sizes, strict=True)):
+        return None
+    step = math.gcd(*(f.numerator for f in fractions)) / math.lcm(*(f.denominator for f in fractions))
+    return step if step >= 1e-4 else None
 
 
 class Segment(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lotmode.rates.segments import common_step
 from lotmode.planning.inputs import each
 from lotmode.planning.item_plan import ItemLoad
 from lotmode.planning.items import Item, MultiItemProblem, fits, item_surplus, limits_of
@@ -23,14 +24,7 @@ _LONGEST_WINDOW = 12
 
 def _common_step(items: Sequence[Item]) -> float | None:
     """The size of which every load is a multiple, if there is a usable one."""
-    if not all(item.step for item in items):
-        return None
-    sizes = [item.size * (item.step or 0) for item in items]
-    fractions = [Fraction(size).limit_denominator(10_000) for size in sizes]
-    if any(abs(fraction - size) > 1e-13 * size for fraction, size in zip(fractions, sizes, strict=True)):
-        return None
-    step = math.gcd(*(f.numerator for f in fractions)) / math.lcm(*(f.denominator for f in fractions))
-    return step if step >= MARGIN else None
+    return common_step([item.size * item.step for item in items]) if all(item.step for item in items) else None  # type: ignore[operator]
 
 
 def _needs_order(item: Item) -> bool:

@@ -3,6 +3,7 @@
 Item rules always hold. A bin may overflow, at a penalty that grows for as long as it does.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -161,6 +162,33 @@ def _wander(state: _State, bins: Bins, goods: Goods, temperature: float, moves: 
 
 
 @_helper
+def _shed(state: _State, bins: Bins, goods: Goods, a: int, b: int) -> bool:
+    """Moves the item that relieves bin a most cheaply to bin b, if any can go."""
+    over, t, u = _overflow(state.held, bins.limits, a), bins.period[a], bins.period[b]
+    best, chosen, amount = np.inf, 0, 0.0
+    for i in range(len(goods.measures) if over > 0 else 0):
+        unit, size = goods.rules[i, t, MULTIPLE], goods.measures[i, 0]
+        quantity = _movable(state, goods.rules, i, a, t, u, unit * (np.floor(over / size / unit) + 1))
+        if quantity < 1:
+            quantity = _movable(state, goods.rules, i, a, t, u, np.inf)
+        if quantity >= 1:
+            change = _move(state, bins, goods, i, a, b, quantity)
+            score = change / min(quantity * size, over) + state.stock_weight[0] * max(0.0, quantity * size / over - 1)
+            _move(state, bins, goods, i, b, a, quantity)
+            if score < best:
+                best, chosen, amount = score, i, quantity
+    return amount > 0 and _move(state, bins, goods, chosen, a, b, amount) < np.inf
+
+
+def _push_back(state: _State, bins: Bins, goods: Goods) -> None:
+    """From the last bin to the first, moves any overflow to the bin in use before it."""
+    in_use = np.flatnonzero((state.held[:, 0] > 1e-9) | (np.diff(bins.first) == 0)).tolist()
+    for b, a in reversed(list(pairwise(in_use))):
+        while _shed(state, bins, goods, a, b):
+            continue
+
+
+@_helper
 def _settle(state: _State, bins: Bins, goods: Goods, least: float, most: float) -> float:
     """Adapts the penalties, and returns the cost; infinite while anything overflows."""
     cost, rules = 0.0, goods.rules
@@ -201,8 +229,15 @@ def anneal(
     state = _State(np.array(start, order="C"), start.T @ goods.measures, delivered, so_far, stored, *weights)
     best = np.inf, state.counts
     _seed(0)
-    for temperature, least in zip(np.geomspace(*heat, _ROUNDS), np.geomspace(*penalty, _ROUNDS), strict=True):
+    schedule = zip(np.geomspace(*heat, _ROUNDS), np.geomspace(*penalty, _ROUNDS), strict=True)
+    for turn, (temperature, least) in enumerate(schedule):
         _wander(state, bins, goods, temperature, moves // _ROUNDS)
-        if (cost := _settle(state, bins, goods, least, 1e3 * penalty[1])) < best[0]:
-            best = cost, state.counts.copy()
+        cost, seen = _settle(state, bins, goods, least, 1e3 * penalty[1]), state
+        if cost == np.inf and turn % 25 == 24:
+            seen = _State(*map(np.copy, state))
+            seen.weight[:] = 0
+            _push_back(seen, bins, goods)
+            cost = _settle(seen, bins, goods, least, least)
+        if cost < best[0]:
+            best = cost, seen.counts.copy()
     return best

@@ -105,7 +105,7 @@ def _search(problem: MultiItemProblem, strategy: str, options: Options, start: A
             plans += filter(
                 None, [first_plan(problem, strategy, relaxation.holding, seconds, lambda cost: watch(0, cost))]
             )
-    plan, proven, deadline = best(), bound(), started + 0.96 * limit
+    plan, proven, deadline = best(), bound(), started + 0.94 * limit
     close = plan and (
         options.gap > 1 or (proven is not None and plan.total_cost - proven <= options.gap * plan.total_cost)
     )

@@ -30,7 +30,7 @@ from lotmode.planning.solving import Options, find_plan
 from lotmode.rates import FTL, LTL
 
 _MEASURES = ("size", "weight", "volume")
-_MOVES_PER_SECOND = 4_500_000
+_MOVES_PER_SECOND = 3_500_000
 """Sizes the search by a count rather than by the clock, so that a run can be repeated."""
 _MOVES_PER_ITEM_PERIOD = 150_000
 _MOST_VEHICLES = 5_000
