@@ -1,0 +1,164 @@
+"""The cost of any group of a problem's items, under either objective, and the lower bounds."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse, special
+
+from lotmode.errors import InputError
+from lotmode.stochastic.consolidation import kernels
+from lotmode.stochastic.consolidation.model import Group, Problem
+from lotmode.stochastic.consolidation.trucks import covers, fractional, trucks_of
+
+POINTS = 8192
+MOST_TRUCKS = 20_000
+_SPACING = 1.02
+_BINS = 120
+
+Members = tuple[int, ...]
+
+
+class Schedule(NamedTuple):
+    cost: float
+    cycle: float
+    fleet: np.ndarray | None = None
+
+
+@cache
+def _normal_points(measures: int) -> np.ndarray:
+    """Sobol points with a fixed scramble: a quadrature rule, the same in every run."""
+    from scipy.stats import qmc
+
+    return special.ndtri(qmc.Sobol(measures, rng=np.random.default_rng(0)).random(POINTS))
+
+
+class Costs:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.terms = problem, problem._terms
+        self.units, room = problem._measures
+        self.flows = self.terms[:, :1] * self.units
+        self.trucks = trucks_of(room, np.array([truck.price + truck.fee for truck in problem._trucks], float))
+        self.longest = self.terms[:, 4] / self.terms[:, 2]
+        self.complete = True
+        self._approximate: dict[Members, Schedule] = {}
+        self._true: dict[tuple[Members, int], Schedule] = {}
+        mean, _, holding, order, _ = self.terms.T
+        typical = min(math.sqrt(2 * (order.sum() + self.trucks.price.min()) / (holding @ mean)), self.longest.max())
+        if (
+            count := fractional(self.trucks, self.flows.sum(axis=0) * typical)[0] / self.trucks.price.max()
+        ) > MOST_TRUCKS:
+            raise InputError(
+                f"a cycle would take about {count:,.0f} trucks, and the limit is {MOST_TRUCKS:,}; check the units"
+            )
+
+    @cached_property
+    def cycles(self) -> np.ndarray:
+        """From a cycle so short that one truck alone costs more than a whole known plan, to beyond the longest."""
+        cycle = self.longest.min() / 2
+        known = kernels.stock_cost(self.terms, cycle) + covers(self.trucks, self.flows * cycle)[0].sum() / cycle
+        shortest = min(self.trucks.price.min() / known, cycle) / 1.1
+        return shortest * _SPACING ** np.arange(math.ceil(math.log(self.longest.max() / shortest, _SPACING)) + 2)
+
+    @cached_property
+    def table(self) -> np.ndarray:
+        return kernels.stock_table(self.terms, self.cycles)
+
+    def approximate(self, members: Members) -> Schedule:
+        """One fixed fleet for the mean demand, as in the source."""
+        if members not in self._approximate:
+            arguments = self.terms, self.flows, self.cycles, self.table, self.trucks
+            cost, cycle, fleet, complete = kernels.exact_group(np.array(members), *arguments)
+            self._approximate[members], self.complete = Schedule(cost, cycle, fleet), self.complete and complete
+        return self._approximate[members]
+
+    def searched(self, members: Members, starts: np.ndarray) -> Schedule:
+        """The source's local search for a fleet, from each row of `starts`."""
+        rows = list(members)
+        flow, stock = self.flows[rows].sum(axis=0), self.table[rows].sum(axis=0)
+        return Schedule(*kernels.local_search(self.terms[rows], flow, self.cycles, stock, self.trucks, starts))
+
+    def spread(self, members: Sequence[int], points: int) -> np.ndarray:
+        """Deviations of one period's load from its mean. The first Sobol dimension follows the main direction."""
+        scaled = self.units[list(members)] * self.terms[list(members), 1:2]
+        sizes, directions = np.linalg.eigh(scaled.T @ scaled)
+        return _normal_points(len(sizes))[:points] @ (directions * np.sqrt(sizes.clip(0))).T[::-1]
+
+    def true(self, members: Members, points: int) -> Schedule:
+        """Each cycle's load takes its own cheapest trucks. The search over cycles is thorough, but no proof."""
+        if (members, points) in self._true:
+            return self._true[members, points]
+        terms, flow = self.terms[list(members)], self.flows[list(members)].sum(axis=0)
+        spread, rate, longest = (
+            self.spread(members, points),
+            fractional(self.trucks, flow)[0],
+            self.longest[list(members)].min(),
+        )
+        tried: dict[float, float] = {}
+
+        def trial(cycle: float) -> None:
+            cycle = min(cycle, longest)
+            stock = kernels.stock_cost(terms, cycle)
+            if cycle not in tried and stock + rate < min(tried.values(), default=math.inf):
+                tried[cycle] = stock + covers(self.trucks, flow * cycle + spread * math.sqrt(cycle))[0].mean() / cycle
+
+        start, width = self.approximate(members).cycle, math.log(2) / (12 if points > 256 else 5)
+        if points > 1024:
+            start, width = self.true(members, 1024).cycle, width / 8
+        for k in sorted(range(-round(math.log(2) / width), round(math.log(2) / width) + 1), key=abs)[
+            : 3 if points > 1024 else None
+        ]:
+            trial(start * math.exp(k * width))
+        for _ in range(4 if points == 1024 else 2):
+            centre, width = min(tried, key=tried.__getitem__), width / 2
+            trial(centre * math.exp(width))
+            trial(centre * math.exp(-width))
+        cycle = min(tried, key=tried.__getitem__)
+        return self._true.setdefault((members, points), Schedule(tried[cycle], cycle))
+
+    def group(self, members: Sequence[int], schedule: Schedule) -> Group:
+        cycle, fleet = float(schedule.cycle), schedule.fleet
+        if fleet is None:
+            fleet = covers(self.trucks, self.flows[list(members)].sum(axis=0)[None] * cycle)[1][0]
+        trucks = {truck.name: int(count) for truck, count in zip(self.problem._trucks, fleet, strict=True) if count}
+        levels = [kernels.best_level(self.terms, i, cycle) for i in members]
+        return Group([self.problem.items[i].name for i in members], cycle, levels, trucks)
+
+    def bounds(self) -> tuple[float, float]:
+        """The simple bound and the binned one. Both hold for either objective."""
+        cycles, count = self.cycles, len(self.terms)
+        table = np.where(cycles <= self.longest[:, None], self.table, np.inf)
+        least = np.empty((2, count, 2))
+        for i, k in enumerate(table.argmin(axis=1)):
+            own, end = self.terms[i : i + 1], self.longest[i]
+            least[:, i] = (
+                kernels.dip(own, 0.0, cycles[max(k - 1, 0)], min(cycles[k + 1], end)),
+                (kernels.stock_cost(own, end), end),
+            )
+        simple = least[:, :, 0].min(axis=0).sum() + fractional(self.trucks, self.flows.sum(axis=0))[0]
+        # The bins are narrow around the items' own best cycles, with one wide bin at either end.
+        low, high = np.searchsorted(cycles, [least[0, :, 1].min() / 2, least[0, :, 1].max() * 3]).clip(
+            1, len(cycles) - 2
+        )
+        edges = np.unique(
+            np.r_[0, np.linspace(low, high, max(10, min(_BINS, 6000 // count))).astype(int), len(cycles) - 1]
+        )
+        binned = np.minimum(np.minimum.reduceat(table, edges[:-1], axis=1), table[:, edges[1:]])
+        for cost, cycle in least.transpose(0, 2, 1):
+            where = np.arange(count), (np.searchsorted(cycles[edges], cycle) - 1).clip(0, len(edges) - 2)
+            binned[where] = np.minimum(binned[where], cost)
+        bins, finite = binned.shape[1], np.isfinite(binned).ravel()
+        result = optimize.linprog(
+            np.r_[np.where(finite, binned.ravel(), 0), np.repeat(self.trucks.price, bins)],
+            A_ub=sparse.kron(np.c_[self.flows.T, -self.trucks.room.T], sparse.identity(bins)),
+            b_ub=np.zeros(bins * self.flows.shape[1]),
+            A_eq=sparse.kron(np.eye(count, count + len(self.trucks.price)), np.ones((1, bins)), format="csr"),
+            b_eq=np.ones(count),
+            bounds=np.c_[
+                np.zeros(len(finite) + bins * len(self.trucks.price)),
+                np.r_[finite, np.full(bins * len(self.trucks.price), np.inf)],
+            ],
+        )
+        return float(simple), float(result.fun if result.success else simple)

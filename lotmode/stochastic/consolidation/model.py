@@ -1,0 +1,166 @@
+"""The problem and the policy of consolidation."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lotmode._checks import Checker, Record, is_sequence
+from lotmode._text import listing
+from lotmode.rates import FTL, RateCard
+from lotmode.results import Chart, Summary
+from lotmode.stochastic.distributions import Normal
+from lotmode.stochastic.items import Item, Model, check_trucks, checked_items, unused, unused_modes
+from lotmode.stochastic.policies import BasePolicy, Order, stock_of
+
+MOST_TRUCK_TYPES = 30
+
+
+@dataclass(frozen=True)
+class Problem(Model):
+    """Items with a `shortage_cost`, and truck types: the FTL modes of the card, without lead time.
+
+    Time is continuous, so a cycle may be any fraction of the period that demand and holding cost refer to.
+    """
+
+    items: Sequence[Item]
+    rates: RateCard
+    _name = "consolidation"
+
+    def __post_init__(self) -> None:
+        check = Checker()
+        self._store(items=checked_items(check, self.items, self.rates, "shortage_cost"))
+        if not 0 < len(self._trucks) <= MOST_TRUCK_TYPES:
+            check.fault("rates", f"this model needs from 1 to {MOST_TRUCK_TYPES} FTL modes, got {len(self._trucks)}")
+        for truck in self._trucks:
+            if truck.lead_time:
+                check.fault("rates", f"this model has no lead time, but {truck.name} has one; set it to 0")
+            if not truck.price + truck.fee:
+                check.fault("rates", f"the price of {truck.name} must be above 0")
+        check_trucks(check, self.items, self._trucks)
+        check.finish()
+
+    @cached_property
+    def _trucks(self) -> list[FTL]:
+        return [mode for mode in self.rates if isinstance(mode, FTL) and mode.max_per_period != 0]
+
+    @cached_property
+    def _terms(self) -> np.ndarray:
+        """Items by mean, standard deviation, and holding, order and shortage cost."""
+        rows = [(i.demand.mean, i.demand.std, i.holding_cost, i.order_cost, i.shortage_cost) for i in self.items]
+        return np.array(rows, float)
+
+    @cached_property
+    def _measures(self) -> tuple[np.ndarray, np.ndarray]:
+        """What a unit of each item takes, and what each truck holds, of every measure that some truck limits."""
+        names = list(dict.fromkeys(name for truck in self._trucks for name in truck._limits)) or ["size"]
+        units = np.array([[getattr(item, name) for name in names] for item in self.items], float)
+        # A limit that no cycle's load can reach stands in for none.
+        mean, std, holding, _, shortage = self._terms.T
+        longest = 10 * (shortage / holding).max()
+        plenty = (mean * longest + 10 * std * math.sqrt(longest)) @ units
+        return units, np.array(
+            [[truck._limits.get(name, plenty[k]) for k, name in enumerate(names)] for truck in self._trucks]
+        )
+
+    @property
+    def _notes(self) -> list[str]:
+        notes = unused(self.items, "backlog_cost") + unused_modes(self.rates, [truck.name for truck in self._trucks])
+        if others := [item.name for item in self.items if not isinstance(item.demand, Normal)]:
+            notes.append(f"The demand of {listing(others[:5])} is taken to be normal, with the same mean and spread.")
+        if limited := [truck.name for truck in self._trucks if truck.max_per_period is not None]:
+            notes.append(f"This model takes any number of trucks to be on offer, also of {listing(limited)}.")
+        return notes
+
+
+@dataclass(frozen=True)
+class Group(Record):
+    """Items that are ordered together, every `cycle` periods, each up to its level.
+
+    Attributes:
+        fleet: Trucks by name, for a cycle's mean demand. Each real order takes the cheapest trucks that hold it.
+    """
+
+    items: Sequence[str]
+    cycle: float
+    levels: Sequence[float]
+    fleet: Mapping[str, int] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        check = Checker("Group")
+        self._store(
+            items=tuple(check.text("items", name) for name in self.items) if is_sequence(self.items) else (),
+            cycle=check.number("cycle", self.cycle, positive=True),
+            levels=check.numbers("levels", self.levels),
+        )
+        if not isinstance(self.fleet, Mapping):
+            check.fault("fleet", f"expected a dict from truck name to count, got {self.fleet!r}")
+        elif not self.items or len(self.levels) != len(self.items):
+            check.fault("levels", "a group needs at least one item's name, and one level for each")
+        else:
+            self._store(fleet={name: check.number("fleet", count, whole=True) for name, count in self.fleet.items()})
+        check.finish()
+
+
+@dataclass(frozen=True)
+class Policy(BasePolicy, model="consolidation"):
+    """A partition of the items into groups."""
+
+    groups: Sequence[Group]
+
+    def __post_init__(self) -> None:
+        check = Checker("Policy")
+        groups = (
+            tuple(Group(**g) if isinstance(g, Mapping) else g for g in self.groups) if is_sequence(self.groups) else ()
+        )
+        if not groups or not all(isinstance(group, Group) for group in groups):
+            check.fault("groups", "expected a list of at least one Group")
+        else:
+            counts = Counter(name for group in groups for name in group.items)
+            if repeated := [name for name, count in counts.items() if count > 1]:
+                check.fault("groups", f"{listing(repeated)} must be in one group only")
+        check.finish()
+        self._store(groups=groups)
+
+    def order(self, stock: Any) -> Order:
+        """What to order for the groups that are due, given a dict with the net stock of each of their items."""
+        levels = {name: level for group in self.groups for name, level in zip(group.items, group.levels, strict=True)}
+        given = dict(zip(levels, stock_of(stock, list(levels), complete=False), strict=True))
+        check = Checker()
+        if not hasattr(stock, "items"):
+            check.fault("stock", "give it by item name, since the groups change the items' order")
+        for group in self.groups:
+            if 0 < len(missing := [name for name in group.items if math.isnan(given[name])]) < len(group.items):
+                check.fault("stock", f"is missing for {listing(missing[:5])}; a group is ordered as a whole")
+        check.finish()
+        return Order({name: max(0, levels[name] - held) for name, held in given.items() if not math.isnan(held)})
+
+    def _summary(self) -> Summary:
+        import pandas as pd
+
+        cycles, count = [group.cycle for group in self.groups], sum(len(group.items) for group in self.groups)
+        headline = (
+            f"Ship all {count} items together, every {cycles[0]:.3g} periods."
+            if count > 1
+            else f"Order every {cycles[0]:.3g} periods."
+        )
+        if len(cycles) > 1:
+            headline = (
+                f"Ship the {count} items in {len(cycles)} groups, every {min(cycles):.3g} to {max(cycles):.3g} periods."
+            )
+        numbered = list(enumerate(self.groups, 1))
+        groups = [
+            (n, len(g.items), g.cycle, listing(f"{k} x {name}" for name, k in g.fleet.items())) for n, g in numbered
+        ]
+        levels = [(n, name, level) for n, g in numbered for name, level in zip(g.items, g.levels, strict=True)]
+        tables = {
+            "Groups": pd.DataFrame(groups, columns=["group", "items", "cycle", "trucks_at_mean_demand"]),
+            "Levels": pd.DataFrame(levels, columns=["group", "item", "order_up_to"]),
+        }
+        bars = {f"group {n}: every {g.cycle:.3g}": [row[2] * (row[0] == n) for row in levels] for n, g in numbered}
+        chart = Chart("Order-up-to levels by group", [row[1] for row in levels], "item", "level (units)", bars)
+        return Summary("Consolidation plan", headline, {}, tables, [chart])

@@ -1,0 +1,220 @@
+"""Finds, prices and compares consolidation plans."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from lotmode._checks import checked, choose
+from lotmode._runner import Progress
+from lotmode._text import listing, money
+from lotmode.errors import InputError, LotmodeWarning
+from lotmode.stochastic.consolidation import kernels, partitions
+from lotmode.stochastic.consolidation.costs import POINTS, Costs, Members, Schedule
+from lotmode.stochastic.consolidation.model import Policy, Problem
+from lotmode.stochastic.consolidation.trucks import FIT, covers
+from lotmode.stochastic.items import expect
+from lotmode.stochastic.solutions import Comparison, Solution
+
+OBJECTIVES = ("true", "approximate")
+METHODS = ("auto", "exact", "sort", "genetic")
+MOST_EXACT = {"true": 10, "approximate": 15}
+_EXACT_BY_DEFAULT = {"true": 7, "approximate": 15}
+_MOST_GENETIC = 50
+_SEARCH_POINTS = 256
+
+
+def _objective(name: str) -> str:
+    return choose("objective", "approximate" if name == "approx" else name, OBJECTIVES)
+
+
+def members_of(problem: Problem, policy: Policy) -> list[list[int]]:
+    """The positions of each group's items. The groups must partition the problem's items."""
+    expect(problem, Problem)
+    expect(policy, Policy)
+    positions, named = (
+        {item.name: i for i, item in enumerate(problem.items)},
+        [n for g in policy.groups for n in g.items],
+    )
+    if strangers := [name for name in named if name not in positions]:
+        raise InputError(f"the policy has {listing(strangers[:5])}, which the problem does not; make them agree")
+    if missing := [name for name in positions if name not in named]:
+        raise InputError(f"the policy leaves out {listing(missing[:5])}; every item needs a group")
+    return [[positions[name] for name in group.items] for group in policy.groups]
+
+
+def _figures(costs: Costs, policy: Policy, objective: str) -> dict[str, Any]:
+    """The policy priced from its own cycles and levels."""
+    problem, terms = costs.problem, costs.terms
+    parts, trucks = (
+        dict.fromkeys(("holding", "ordering", "shortage", "freight"), 0.0),
+        np.zeros(len(costs.trucks.price)),
+    )
+    for group, members in zip(policy.groups, members_of(problem, policy), strict=True):
+        cycle, load = float(group.cycle), costs.flows[members].sum(axis=0) * group.cycle
+        for i, level in zip(members, group.levels, strict=True):
+            parts["holding"] += terms[i, 2] * (level - terms[i, 0] * cycle / 2)
+            parts["ordering"] += terms[i, 3] / cycle
+            parts["shortage"] += terms[i, 4] * kernels.shortfall(terms, i, cycle, float(level)) / cycle
+        if objective == "true":
+            fleet = covers(costs.trucks, load + costs.spread(members, POINTS) * math.sqrt(cycle))[1].mean(axis=0)
+        else:
+            fleet = np.array([group.fleet.get(truck.name, 0) for truck in problem._trucks])
+            if fleet.sum() != sum(group.fleet.values()) or (fleet @ costs.trucks.room * FIT < load * (1 - 1e-9)).any():
+                raise InputError(
+                    f"the fleet of the group with {group.items[0]} does not hold its mean load, or names an unknown truck"
+                )
+        trucks += fleet / cycle
+    parts["freight"] = trucks @ costs.trucks.price
+    co2 = trucks @ [math.nan if truck.co2 is None else truck.co2 for truck in problem._trucks]
+    return {
+        "costs": {name: float(cost) for name, cost in parts.items()},
+        "groups": len(policy.groups),
+        "trucks": float(trucks.sum()),
+        "co2": float(co2),
+    }
+
+
+def _solution(
+    costs: Costs, policy: Policy, objective: str, bound: float | None = None, notes: Iterable[str] = ()
+) -> Solution:
+    details, notes = _figures(costs, policy, objective), list(notes)
+    cost = math.fsum(details["costs"].values())
+    if objective != "true":
+        details["true_cost"] = math.fsum(_figures(costs, policy, "true")["costs"].values())
+        notes.append(
+            f"This approximate cost assumes one fixed fleet per group. The true cost is {money(details['true_cost'])}."
+        )
+    for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True):
+        if group.cycle >= costs.longest[members].min() * (1 - 1e-9):
+            name = costs.problem.items[members[costs.longest[members].argmin()]].name
+            notes.append(
+                f"{name} is never stocked, as holding it for a cycle costs as much as running short; check its costs."
+            )
+            warnings.warn(notes[-1], LotmodeWarning, stacklevel=3)
+    return Solution(costs.problem, policy, cost, bound and min(bound, cost), details, notes)
+
+
+def evaluate(problem: Problem, policy: Policy, objective: str = "true") -> Solution:
+    """The expected cost per period of any policy, with `costs`, `trucks` per period and `co2`."""
+    members_of(problem, policy)
+    return _solution(Costs(problem), policy, _objective(objective))
+
+
+def _policy(costs: Costs, schedules: Mapping[Members, Schedule]) -> Policy:
+    return Policy(sorted((costs.group(*entry) for entry in schedules.items()), key=lambda group: group.cycle))
+
+
+def scheduled(costs: Costs, groups: Iterable[Members], objective: str) -> Policy:
+    return _policy(costs, {g: costs.true(g, POINTS) if objective == "true" else costs.approximate(g) for g in groups})
+
+
+def best_groups(costs: Costs, objective: str, method: str, progress: Progress | None) -> list[Members]:
+    count, order = len(costs.terms), partitions.by_own_cycle(costs)
+
+    def cost(group: Members) -> float:
+        return (costs.true(group, _SEARCH_POINTS) if objective == "true" else costs.approximate(group)).cost
+
+    if method == "exact":
+        groups = partitions.exact(count, cost, progress)
+    else:
+        groups = partitions.best_runs(order, cost, 25 if objective == "true" else count, progress)
+        trials, styles = (600, [False]) if objective == "true" else (300_000, [False, True][: 1 + (count <= 40)])
+        found = [partitions.improved(groups, order, cost, trials, steepest, progress) for steepest in styles]
+        groups = min(found, key=lambda own: sum(map(cost, own)))
+    if objective != "true":
+        return groups
+    # The search used few quadrature points, so its winner must also beat the two plain plans with all of them.
+    rivals = [groups, [tuple(range(count))], [(i,) for i in range(count)]]
+    close = [own for own in rivals if sum(map(cost, own)) < 1.01 * sum(map(cost, groups))]
+    return min(close, key=lambda own: sum(costs.true(group, POINTS).cost for group in own))
+
+
+def genetic_policy(costs: Costs, seed: int, progress: Progress | None) -> Policy:
+    if len(costs.terms) > _MOST_GENETIC:
+        raise InputError(f"the genetic algorithm takes at most {_MOST_GENETIC} items; use the method sort")
+    return _policy(costs, partitions.genetic(costs, checked("seed", seed, whole=True), progress))
+
+
+def _method(count: int, objective: str) -> str:
+    return "exact" if count <= _EXACT_BY_DEFAULT[objective] else "sort"
+
+
+def solve(
+    problem: Problem, *, objective: str = "true", method: str = "auto", seed: int = 0, progress: Progress | None = None
+) -> Solution:
+    """The groups, their cycles and levels, with the expected cost per period and a lower bound.
+
+    The solution also has `costs`, `trucks` per period, `co2` and `optimal`.
+
+    Args:
+        objective: "true" sends each cycle's real load by its cheapest trucks. "approximate" is the source's: one
+            fixed fleet for the mean load. The solution then also has `true_cost`.
+        method: "exact" tries every partition; "sort" sorts, splits and improves; "auto" takes the first for small
+            problems. "genetic" is the source's algorithm, which always searches on the approximate cost.
+        seed: Of the genetic algorithm.
+    """
+    expect(problem, Problem)
+    objective, method, count = _objective(objective), choose("method", method, METHODS), len(problem.items)
+    if method == "exact" and count > MOST_EXACT[objective]:
+        raise InputError(f"the method exact takes at most {MOST_EXACT[objective]} items with this objective; use sort")
+    costs, method = Costs(problem), _method(count, objective) if method == "auto" else method
+    if method == "genetic":
+        policy = genetic_policy(costs, seed, progress)
+    else:
+        policy = scheduled(costs, best_groups(costs, objective, method, progress), objective)
+    optimal = method == "exact" and objective == "approximate" and costs.complete
+    scope = (
+        "No partition costs less under this objective."
+        if optimal
+        else "The bound holds for every partition, with trucks in fractions."
+    )
+    solution = _solution(costs, policy, objective, math.inf if optimal else max(costs.bounds()), [scope])
+    solution.details["optimal"] = optimal
+    return solution
+
+
+def _one_truck_type(problem: Problem, objective: str, progress: Progress | None) -> Solution | None:
+    """Types are tried from the lowest bound up, until the bound rules out the rest."""
+    options, best = [], None
+    for truck in problem._trucks:
+        try:
+            costs = Costs(problem.replace(rates=problem.rates.replace(modes=[truck])))
+        except InputError:
+            continue
+        options.append((costs.bounds()[0], len(options), costs))
+    for bound, _, costs in sorted(options):
+        if best is None or bound < best.cost:
+            groups = best_groups(costs, objective, _method(len(problem.items), objective), progress)
+            solution = _solution(costs, scheduled(costs, groups, objective), objective)
+            best = solution if best is None or solution.cost < best.cost else best
+    return best
+
+
+def compare(
+    problem: Problem, *, objective: str = "true", seed: int = 0, progress: Progress | None = None
+) -> Comparison:
+    """The plans "no consolidation", "one group", "single truck type", "best plan" and "genetic algorithm".
+
+    All are priced by `objective`. The genetic algorithm is left out above 50 items.
+    """
+    expect(problem, Problem)
+    objective, costs, count = _objective(objective), Costs(problem), len(problem.items)
+    plain = {"no consolidation": [(i,) for i in range(count)], "one group": [tuple(range(count))]}
+    best = best_groups(costs, objective, _method(count, objective), progress)
+    solutions = {
+        name: _solution(costs, scheduled(costs, g, objective), objective)
+        for name, g in (plain | {"best plan": best}).items()
+    }
+    if single := _one_truck_type(problem, objective, progress):
+        solutions["single truck type"] = single
+    if count <= _MOST_GENETIC:
+        solutions["genetic algorithm"] = _solution(costs, genetic_policy(costs, seed, progress), objective)
+    notes = [f"The best single truck type is {single.problem._trucks[0].name}."] if single else []
+    return Comparison(
+        solutions,
+        ("groups", "trucks", "co2"),
+        [*notes, f"Costs are {objective} expected costs; the genetic algorithm has seed {seed}."],
+    )

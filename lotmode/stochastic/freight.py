@@ -1,0 +1,79 @@
+"""What the shipments of a simulation cost on the rate card."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lotmode.errors import InputError
+from lotmode.rates import FTL, Mode
+from lotmode.rates.offers import Offer, Stages, cheapest, uncapped
+from lotmode.rates.kernels import every_split, fill_tables
+from lotmode.rates.segments import round_down, round_up
+
+
+class PriceTable:
+    """The cost, vehicles and CO2 of 0, 1, 2, ... steps by one mode, up to `steps`.
+
+    A shipment beyond the mode's limit per period still has to travel, so it is priced as if the limit were lifted.
+    """
+
+    def __init__(self, mode: Mode, step: float, steps: int) -> None:
+        self.mode, self.step = mode, step
+        within = cheapest([mode], [Offer(0, mode, mode.max_per_period)], steps, step)[0]
+        self.beyond = np.isinf(within)
+        self.cost = np.where(self.beyond, cheapest([mode], [Offer(0, mode, None)], steps, step)[0], within)
+        if np.isinf(self.cost).any():
+            quantity = step * np.isinf(self.cost).argmax()
+            raise InputError(
+                f"{mode.name} cannot carry {quantity:g}, and this model may ship any quantity; add that band"
+            )
+        top = mode._segments[-1].high
+        self.room = top if top == math.inf else round_down(top / step) * step
+        sizes = np.arange(steps + 1) * step
+        self.vehicles = np.maximum(np.ceil(sizes / self.room - 1e-9), sizes > 0)
+        self.co2 = (
+            mode._co2_per_load * self.vehicles + mode._co2_per_unit * sizes + (math.nan if mode.co2 is None else 0)
+        )
+
+    def totals(self, counts: np.ndarray) -> dict[str, float]:
+        """The sums over shipments, given how many there were of each size."""
+        sizes, name = np.arange(len(self.cost)) * self.step, self.mode.name
+        columns = {
+            "freight": self.cost,
+            "vehicles": self.vehicles,
+            "quantity": sizes,
+            "co2": self.co2,
+            "beyond": self.beyond,
+        }
+        return {f"{key}: {name}": float(counts @ column[: len(counts)]) for key, column in columns.items()}
+
+
+def is_affine(mode: Mode) -> bool:
+    """Whether any quantity costs a fixed sum plus a rate."""
+    return len(mode._segments) == 1 and mode._segments[0].low == 0 and mode._segments[0].high == math.inf
+
+
+def price_of(mode: Mode, quantity: float) -> float:
+    """The price of about `quantity`, in as many loads as it takes."""
+    if isinstance(mode, FTL):
+        return mode.vehicles(quantity) * (mode.price + mode.fee)
+    loads = max(1, round_up(quantity / mode._segments[-1].high))
+    nearest = min(mode._segments, key=lambda s: max(s.low - quantity / loads, quantity / loads - s.high))
+    return loads * (nearest.price(quantity / loads) + mode.fee)
+
+
+def mix_figures(modes: Sequence[Mode], step: float, steps: int) -> np.ndarray:
+    """The cost, vehicles, CO2 and room paid for, of the cheapest mix for 0 to `steps` steps. FTL trucks never run out."""
+    stages = Stages(step)
+    for at, mode in enumerate(modes):
+        stages.add(uncapped(Offer(at, mode, None if isinstance(mode, FTL) else mode.max_per_period), steps))
+    rows, segments = stages.arrays()
+    tables, figures = np.empty((len(rows) + 1, steps + 1)), np.zeros((4, steps + 1))
+    fill_tables(tables, rows, 0, len(rows), segments, np.empty(steps + 1), np.empty(steps + 1))
+    figures[0] = tables[-1]
+    for quantity, at, load in np.reshape(every_split(tables, rows, segments), (-1, 3)).tolist():
+        mode = modes[at]
+        co2 = math.nan if mode.co2 is None else mode._co2_per_load + mode._co2_per_unit * load * step
+        figures[1:, quantity] += 1, co2, (isinstance(mode, FTL) and mode.capacity) or load * step
+    return figures

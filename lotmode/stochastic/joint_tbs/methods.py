@@ -1,0 +1,167 @@
+"""The decomposition, the lower bound and the local search."""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lotmode._runner import Progress
+from lotmode.stochastic.joint_tbs.company import Answer, Company
+from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
+from lotmode.stochastic.rail_simulation import NEVER, RailSystem
+from lotmode.stochastic.reorder_point import best_reorder_policy
+
+_MOST_SWEEPS = 8
+_TUNING_PERIODS = 300_000
+_POLISH_WORK = 3e9
+"""Periods times companies, summed over all trials: about 15 seconds."""
+
+
+class Variant(NamedTuple):
+    """`rail` is "optional", "all" or "none". The source's quirks are for its reproduction only."""
+
+    rail: str = "optional"
+    capped: bool = False
+    free_initiator: bool = False
+
+    def caps(self, problem: Problem) -> list[int] | None:
+        return [round(2 * item.demand.mean * problem.cycle) for item in problem.items] if self.capped else None
+
+    def companies(self, problem: Problem) -> list[Company]:
+        (truck, by_truck), (_, by_train) = problem._lines
+        cycle, caps = 1 if self.rail == "none" else problem.cycle, self.caps(problem) or [None] * len(problem.items)
+        return [
+            Company(item, cycle, truck, (by_truck, by_train), cap)
+            for item, cap in zip(problem.items, caps, strict=True)
+        ]
+
+    def quantities(self, company: Company) -> range:
+        return range(1) if self.rail == "none" else range(min(self.rail == "all", company.most), company.most + 1)
+
+
+def policy_of(problem: Problem, answers: Sequence[Answer]) -> Policy:
+    return Policy._of([answer.quantity for answer in answers], np.array([answer.levels for answer in answers]), problem)
+
+
+def sweeps(problem: Problem, variant: Variant, progress: Progress | None = None) -> Iterator[list[Answer]]:
+    """Each company in turn answers the others' latest chances of sending a truck."""
+    companies = variant.companies(problem)
+    stays = np.ones((len(companies), companies[0].cycle))
+    for sweep in range(_MOST_SWEEPS):
+        answers = []
+        # The product over the later companies, and a running one over the earlier, keep a sweep linear.
+        later, earlier = (
+            np.r_[stays[:0:-1].cumprod(axis=0)[::-1], np.ones((1, stays.shape[1]))],
+            np.ones(stays.shape[1]),
+        )
+        for i, company in enumerate(companies):
+            truck = problem._lines[0][0] - company.item.order_cost * variant.free_initiator
+            answers.append(company.answer(1 - earlier * later[i], truck, variant.quantities(company)))
+            stays[i] = 1 - answers[-1].starts
+            earlier = earlier * stays[i]
+            if progress:
+                progress(f"Decomposing, sweep {sweep + 1}", i + 1, len(companies))
+        yield answers
+
+
+def decomposition(problem: Problem, variant: Variant, seed: int, progress: Progress | None = None) -> Policy:
+    """Sweeps until a policy recurs. If they go round in a loop, or on and on, simulation picks among the last ones."""
+    seen: list[Policy] = []
+    for answers in sweeps(problem, variant, progress):
+        if (policy := policy_of(problem, answers)) in seen:
+            seen = seen[seen.index(policy) :]
+            break
+        seen.append(policy)
+    else:
+        seen = seen[-3:]
+    if len(seen) == 1:
+        return seen[0]
+    system = RailSystem(problem, caps=variant.caps(problem))
+    demand = _tuning_path(system, seen[0].cycle, _TUNING_PERIODS, seed)
+    return min(seen, key=lambda policy: system.cost_on(rules_of(policy.quantities, policy._levels), demand))
+
+
+def reactive_split(problem: Problem, variant: Variant) -> Policy:
+    """Each company plans for itself, and joins no other's truck."""
+    companies = variant.companies(problem)
+    answers = [c.answer(np.zeros(c.cycle), problem._lines[0][0], variant.quantities(c)) for c in companies]
+    return policy_of(problem, [answer._replace(levels=answer.levels[:, [0, 0, 2]]) for answer in answers])
+
+
+def reviewed(problem: Problem, fixed: float, review: int) -> tuple[float, Policy]:
+    """Each company's own (s, S) for a truck that costs it `fixed`, used every `review` periods; and their summed cost."""
+    own = [best_reorder_policy(item, fixed, review) for item in problem.items]
+    levels = np.array(
+        [[(p.reorder, p.reorder, p.order_up_to)] + [(NEVER, NEVER, p.order_up_to)] * (review - 1) for p in own]
+    )
+    return sum(policy.cost for policy in own), Policy._of([0] * len(own), levels, problem)
+
+
+def periodic(problem: Problem) -> Policy:
+    """P(s, S): the review period with the least cost, if every review pays for one truck."""
+    best, review = (math.inf, 0), 1
+    while review <= min(2 * best[1] + 2, 200):
+        best, review = min(best, (reviewed(problem, 0, review)[0] + problem._lines[0][0] / review, review)), review + 1
+    return reviewed(problem, 0, best[1])[1]
+
+
+def bound(problem: Problem, variant: Variant, progress: Progress | None = None) -> float:
+    """Shares the truck's price among the companies, bit by bit to whoever orders most often. Any shares give a bound."""
+    companies, truck, parts = variant.companies(problem), problem._lines[0][0], max(100, 3 * len(problem.items))
+    alone, shares = np.zeros(companies[0].cycle), [0] * len(companies)
+
+    def answer(i: int, exhaustive: bool = False) -> Answer:
+        return companies[i].answer(alone, truck * shares[i] / parts, variant.quantities(companies[i]), exhaustive)
+
+    queue = sorted((-answer(i).starts.mean(), i) for i in range(len(companies)))
+    for part in range(parts):
+        i = queue[0][1]
+        shares[i] += 1
+        heapq.heapreplace(queue, (-answer(i).starts.mean(), i))
+        if progress:
+            progress("Bounding", part + 1, parts)
+    train = 0 if variant.rail == "none" else problem._lines[1][0] / problem.cycle
+    return train + sum(answer(i, exhaustive=True).cost for i in range(len(companies)))
+
+
+def _tuning_path(system: RailSystem, cycle: int, periods: int, seed: int) -> np.ndarray:
+    return system.sampler.draw(system.streams(seed, -1), -(-periods // cycle) * cycle)
+
+
+def _moves(quantity: int, levels: np.ndarray, allowed: range) -> Iterator[tuple[int, np.ndarray]]:
+    """Changes to one company: one level, one phase's three, or the train quantity against the levels of phase 0."""
+    for sign in (1, -1):
+        for phase in range(len(levels)):
+            for shift in (*np.eye(3, dtype=np.int64), np.ones(3, np.int64)):
+                change = np.zeros_like(levels)
+                change[phase] = sign * shift
+                yield 0, change
+        if quantity + sign in allowed:
+            yield sign, -sign * (np.arange(len(levels)) == 0)[:, None] * np.ones(3, np.int64)
+
+
+def polished(problem: Problem, policy: Policy, variant: Variant, seed: int, progress: Progress | None = None) -> Policy:
+    """Local search on one fixed path of demand. A move that helps is repeated until it no longer does."""
+    system, count, cycle = RailSystem(problem), len(problem.items), policy.cycle
+    periods = int(min(_TUNING_PERIODS, max(20_000, _POLISH_WORK / (40 * count**2 * cycle))))
+    demand, trials = _tuning_path(system, cycle, periods, seed), int(_POLISH_WORK / (periods * count))
+    quantities, levels = np.array(policy.quantities), policy._levels
+    allowed = [variant.quantities(company) for company in variant.companies(problem)]
+    best, left, improved = system.cost_on(rules_of(quantities, levels), demand), trials, True
+    while improved and left > 0:
+        improved = False
+        for i in range(count):
+            for added, change in _moves(quantities[i], levels[i], allowed[i]):
+                while (
+                    left > 0 and quantities[i] + added in allowed[i] and (np.diff(levels[i] + change) >= [0, 1]).all()
+                ):
+                    trial_quantities, trial = quantities.copy(), levels.copy()
+                    trial_quantities[i], trial[i], left = quantities[i] + added, levels[i] + change, left - 1
+                    if (cost := system.cost_on(rules_of(trial_quantities, trial), demand)) > best * (1 - 1e-5):
+                        break
+                    best, quantities, levels, improved = cost, trial_quantities, trial, True
+            if progress:
+                progress(f"Polishing, at {best:,.2f} a period", i + 1, count)
+    return Policy._of(quantities, levels, problem)

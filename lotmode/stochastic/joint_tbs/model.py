@@ -1,0 +1,198 @@
+"""The problem and the policy of joint tailored base-surge."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lotmode._checks import Checker, checked, is_sequence
+from lotmode._text import amount, money
+from lotmode.errors import InputError
+from lotmode.rates import FTL, RateCard
+from lotmode.results import Chart, Summary
+from lotmode.stochastic.distributions import grid_mean
+from lotmode.stochastic.freight import is_affine, price_of
+from lotmode.stochastic.items import Item, Model, checked_items, two_modes, unused, unused_modes
+from lotmode.stochastic.policies import BasePolicy, Order, stock_of
+from lotmode.stochastic.rail_simulation import NEVER, Rules
+
+LONGEST_CYCLE = 30
+MOST_PER_CYCLE = 600
+Levels = Sequence[Sequence[int | None]]
+
+
+@dataclass(frozen=True)
+class Problem(Model):
+    """Companies, as items in whole units, that share a truck on any day and a train every `cycle` periods.
+
+    Each company pays its `order_cost` for every truck and every train that it joins.
+
+    Attributes:
+        fast, slow: Names of modes. With two modes on the card, the first is the fast one by default.
+    """
+
+    items: Sequence[Item]
+    rates: RateCard
+    fast: str = ""
+    slow: str = ""
+    cycle: int = 1
+    _name = "joint_tbs"
+
+    def __post_init__(self) -> None:
+        check = Checker()
+        self._store(items=checked_items(check, self.items, self.rates, "backlog_cost"))
+        self._store(**two_modes(check, self.rates, self.fast or None, self.slow or None))
+        self._store(cycle=check.number("cycle", self.cycle, whole=True, positive=True))
+        check.finish()
+        if self.cycle > LONGEST_CYCLE:
+            check.fault("cycle", f"is {self.cycle}, and the limit is {LONGEST_CYCLE}; use longer periods")
+        for position, item in enumerate(self.items):
+            if item.demand.mean * self.cycle > MOST_PER_CYCLE or item.demand.std > MOST_PER_CYCLE / 4:
+                cause = f"{item.name!r} needs more than the limit of {MOST_PER_CYCLE} units a cycle; count larger units"
+                check.fault("items", cause, position)
+            elif grid_mean(item.demand._on_grid()) < 1e-3:
+                check.fault("items", f"the demand of {item.name!r} rounds to 0; count smaller units", position)
+        check.finish()
+
+    def _line(self, name: str, typical: float) -> tuple[float, float]:
+        """A mode's price as a fixed sum and a rate: one vehicle, or the line through two typical shipments."""
+        mode = self.rates[name]
+        if isinstance(mode, FTL):
+            return mode.price + mode.fee, 0.0
+        rate = max(0.0, (price_of(mode, 1.5 * typical) - price_of(mode, 0.5 * typical)) / typical)
+        return max(0.0, price_of(mode, typical) - rate * typical), rate
+
+    @cached_property
+    def _lines(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """Of the truck and the train."""
+        flow = sum(item.demand.mean * item.size for item in self.items)
+        return self._line(self.fast, flow), self._line(self.slow, 0.8 * flow * self.cycle)
+
+    @property
+    def _is_bounded(self) -> bool:
+        """Whether the lines never exceed the real prices, so that a bound on one holds for the other."""
+        return all(isinstance(mode, FTL) or is_affine(mode) for mode in (self.rates[self.fast], self.rates[self.slow]))
+
+    @property
+    def _notes(self) -> list[str]:
+        notes = unused(self.items, "shortage_cost") + unused_modes(self.rates, (self.fast, self.slow))
+        for name, (fixed, rate) in zip((self.fast, self.slow), self._lines, strict=True):
+            if not is_affine(self.rates[name]):
+                notes.append(
+                    f"Simplified: the first policy takes {name} to cost {money(fixed)}{f' plus {money(rate)} a unit' * bool(rate)} "
+                    "for any load. Polishing and the reported cost price every shipment on the rate card."
+                )
+        for item in self.items:
+            if abs((mean := grid_mean(item.demand._on_grid())) / item.demand.mean - 1) > 0.005:
+                notes.append(
+                    f"In whole units, the demand of {item.name} averages {mean:.4g}, not {item.demand.mean:g}."
+                )
+        return notes
+
+
+@dataclass(frozen=True)
+class Policy(BasePolicy, model="joint_tbs"):
+    """Each company's train quantity, and its levels as items by phases.
+
+    The phase is the number of periods until the train: the decision in phase 0 has its truck arrive together with
+    the train, and sees the stock without the train's quantity. A truck leaves if any company's net stock is at or
+    below its `reorder` level. Every company at or below its `can_order` level then orders up to `order_up_to`.
+
+    Attributes:
+        quantities: 0 keeps a company off the train. If all are 0, no train runs.
+        reorder, can_order: None is never.
+        names: Of the companies; by default 1, 2, 3 and so on.
+    """
+
+    quantities: Sequence[int]
+    reorder: Levels
+    can_order: Levels
+    order_up_to: Levels
+    names: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        check = Checker("Policy")
+        quantities = check.numbers("quantities", self.quantities, whole=True)
+        self._store(quantities=quantities, names=tuple(self.names) or tuple(map(str, range(1, len(quantities) + 1))))
+        for name in ("reorder", "can_order", "order_up_to"):
+            rows = getattr(self, name)
+            rows = rows.tolist() if hasattr(rows, "tolist") else rows if is_sequence(rows) else ()
+            rules = {"whole": True, "signed": True, "optional": name != "order_up_to"}
+            self._store(**{name: tuple(check.numbers(name, row, **rules) for row in rows)})
+        check.finish()
+        tables = self.reorder, self.can_order, self.order_up_to
+        phases = {len(row) for table in tables for row in table}
+        if len({*map(len, tables), len(quantities), len(self.names)}) > 1 or len(phases) != 1 or 0 in phases:
+            check.fault("reorder", "the levels need one row per company and one column per phase, alike in all three")
+        elif (np.diff(self._levels, axis=-1) < [0, 1]).any() or np.abs(self._levels[self._levels > NEVER]).max() > 1e6:
+            check.fault(
+                "can_order", "every company and phase needs reorder <= can_order < order_up_to, all within a million"
+            )
+        check.finish()
+
+    @property
+    def cycle(self) -> int:
+        return len(self.reorder[0])
+
+    @cached_property
+    def _levels(self) -> np.ndarray:
+        """Items by phases by the three levels."""
+        levels = np.array([self.reorder, self.can_order, self.order_up_to], float)
+        return np.moveaxis(np.nan_to_num(levels, nan=NEVER), 0, -1).astype(np.int64)
+
+    @classmethod
+    def _of(cls, quantities: Any, levels: np.ndarray, problem: Problem) -> "Policy":
+        tables = np.where(levels == NEVER, None, levels).transpose(2, 0, 1).tolist()  # type: ignore[call-overload]
+        return cls(quantities, *tables, names=[item.name for item in problem.items])  # type: ignore[misc]
+
+    def order(self, stock: Any, phase: int = 0) -> Order:
+        """What each company orders by truck, given all their net stocks as a list or a dict by name."""
+        stock, phase = np.array(stock_of(stock, self.names)), checked("phase", phase, whole=True)
+        if phase >= self.cycle:
+            raise InputError(f"phase: must be from 0 (the train comes next) to {self.cycle - 1}, got {phase}")
+        reorder, can_order, up_to = self._levels[:, phase].T
+        ordered = np.where((stock <= reorder).any() & (stock <= can_order), up_to - stock, 0).tolist()
+        by_train = {name: quantity * (phase == 0) for name, quantity in zip(self.names, self.quantities, strict=True)}
+        return Order(dict(zip(self.names, ordered, strict=True)), by_train)
+
+    def _summary(self) -> Summary:
+        import pandas as pd
+
+        riders = sum(quantity > 0 for quantity in self.quantities)
+        every = "every period" if self.cycle == 1 else f"every {self.cycle} periods"
+        headline = "Use trucks only, with no train."
+        if riders:
+            who = f"{riders} of the {len(self.names)} companies" if riders < len(self.names) else "every company"
+            headline = (
+                f"Run a train {every} with {amount(sum(self.quantities))} units for {who}, and share trucks in between."
+            )
+        rows = [
+            (
+                name,
+                self.quantities[i],
+                phase,
+                self.reorder[i][phase],
+                self.can_order[i][phase],
+                self.order_up_to[i][phase],
+            )
+            for i, name in enumerate(self.names)
+            for phase in reversed(range(self.cycle))
+        ]
+        table = pd.DataFrame(
+            rows, columns=["item", "by_train", "periods_to_train", "reorder", "can_order", "order_up_to"]
+        )
+        table = table.astype({"reorder": float, "can_order": float})
+        marks = {name.replace("_", " "): table[name].tolist() for name in ("order_up_to", "can_order", "reorder")}
+        x = [f"{row[0]}, {row[2]}" if self.cycle > 1 else row[0] for row in rows]
+        label = "company, periods to the train" if self.cycle > 1 else "company"
+        chart = Chart("Levels by company", x, label, "net stock (units)", marks=marks, series=list(marks))
+        return Summary("Shared trucks and train", headline, {}, {"Policy": table}, [chart])
+
+
+def rules_of(quantities: Any, levels: np.ndarray) -> Rules:
+    """Puts the phases, which count down, in the order of time."""
+    return Rules(
+        np.array(quantities, np.int64), np.ascontiguousarray(levels[:, -np.arange(levels.shape[1])].swapaxes(0, 1))
+    )

@@ -1,0 +1,154 @@
+"""Solves, simulates and compares policies for shared trucks and a shared train."""
+
+from collections.abc import Iterable
+
+from lotmode._checks import choose
+from lotmode._runner import Progress
+from lotmode._text import amount
+from lotmode.errors import InputError
+from lotmode.stochastic.distributions import grid_mean
+from lotmode.stochastic.items import expect
+from lotmode.stochastic.joint_tbs import methods
+from lotmode.stochastic.joint_tbs.methods import Variant
+from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
+from lotmode.stochastic.rail_simulation import RailSystem
+from lotmode.stochastic.sampling import Effort, effort_of
+from lotmode.stochastic.solutions import Comparison, Simulation, Solution
+
+RAIL = ("optional", "all", "none")
+PERIODS = 2_000_000
+_SCOPES = {
+    "optional": "with trucks only, or with a fixed whole quantity for each company (0 included) on every train",
+    "all": "in which every company has a fixed whole quantity of at least 1 on every train",
+    "none": "with trucks only",
+}
+
+
+def simulated(
+    problem: Problem, policy: Policy, effort: Effort, progress: Progress | None = None, caps: list[int] | None = None
+) -> Simulation:
+    return RailSystem(problem, caps=caps).simulate(
+        rules_of(policy.quantities, policy._levels), policy, effort, progress
+    )
+
+
+def simulate(
+    problem: Problem,
+    policy: Policy,
+    seed: int = 0,
+    *,
+    periods: int = PERIODS,
+    runs: int = 10,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Simulates the joint system, pricing every truck and train on the full tariff of its mode."""
+    expect(problem, Problem)
+    expect(policy, Policy)
+    names = tuple(item.name for item in problem.items)
+    if len(policy.names) != len(names) or (
+        policy.names != names and not all(name.isdecimal() for name in policy.names)
+    ):
+        raise InputError(f"the policy is for {', '.join(policy.names)}, but the problem has {', '.join(names)}")
+    if any(policy.quantities) and policy.cycle != problem.cycle:
+        raise InputError(f"the policy has {policy.cycle} phases, but the train runs every {problem.cycle} periods")
+    for item, quantity, reorder in zip(problem.items, policy.quantities, policy.reorder, strict=True):
+        mean = policy.cycle * min(item.demand.mean, grid_mean(item.demand._on_grid()))
+        if quantity >= mean - 1e-6:
+            cause = (
+                f"its rail quantity of {quantity} is not below its mean demand of {amount(round(mean, 2))} per cycle"
+            )
+            raise InputError(f"{item.name}: {cause}, so stock would grow for ever; lower it")
+        if all(level is None for level in reorder):
+            raise InputError(f"{item.name}: it has no reorder level in any phase, so its backlog would grow for ever")
+    return simulated(problem, policy, effort_of(seed, periods, runs), progress)
+
+
+def decompose(problem: Problem, rail: str = "optional", seed: int = 0) -> Policy:
+    """The policy of the decomposition alone, without polish. `rail` is as for `solve`, but the train always runs."""
+    expect(problem, Problem)
+    return methods.decomposition(problem, Variant(choose("rail", rail, RAIL)), effort_of(seed, PERIODS).seed)
+
+
+def lower_bound(problem: Problem, rail: str = "optional", progress: Progress | None = None) -> float | None:
+    """No policy with fixed train quantities, within the choice of `rail`, costs less. A flexible train might.
+
+    None where an LTL tariff had to be simplified.
+    """
+    expect(problem, Problem)
+    if not problem._is_bounded:
+        return None
+    rail = choose("rail", rail, RAIL)
+    return min(methods.bound(problem, Variant(own), progress) for own in {rail, "none" if rail == "optional" else rail})
+
+
+def _solution(simulation: Simulation, bound: float | None = None, notes: Iterable[str] = ()) -> Solution:
+    names = "trucks", "truck_load", "train_load", "rail_share", "service_level"
+    details = {"costs": simulation.costs, **{name: simulation._mean(name) for name in names}}
+    return Solution(simulation.problem, simulation.policy, simulation, bound, details, list(notes))
+
+
+def best_simulated(problem: Problem, rail: str, polish: bool, effort: Effort, progress: Progress | None) -> Simulation:
+    """The cheaper of the decomposition and its polish, on demand that neither was tuned on."""
+    first = methods.decomposition(problem, Variant(rail), effort.seed, progress)
+    policies = [first, methods.polished(problem, first, Variant(rail), effort.seed, progress)] if polish else [first]
+    return min(
+        (simulated(problem, policy, effort, progress) for policy in dict.fromkeys(policies)), key=lambda s: s.cost
+    )
+
+
+def solve(
+    problem: Problem,
+    *,
+    rail: str = "optional",
+    polish: bool = True,
+    seed: int = 0,
+    periods: int = PERIODS,
+    progress: Progress | None = None,
+) -> Solution:
+    """A joint policy from the decomposition, polished by simulation, with its cost on fresh demand and a bound.
+
+    The solution also has `costs`, `trucks`, `truck_load`, `train_load`, `rail_share` and `service_level`.
+
+    Args:
+        rail: "optional" lets a company stay off the train, and drops the train if it does not pay. "all" puts every
+            company on it, as the source does. "none" is the can-order policy, with trucks only.
+        periods: Simulated for the reported cost.
+    """
+    expect(problem, Problem)
+    rail, effort = choose("rail", rail, RAIL), effort_of(seed, periods)
+    best = best_simulated(problem, rail, polish, effort, progress)
+    bounds = {
+        own: methods.bound(problem, Variant(own), progress) for own in {rail, "none" if rail == "optional" else rail}
+    }
+    if rail == "optional" and (bounds["none"] < best.cost or not problem._is_bounded):
+        best = min(
+            best, best_simulated(problem, "none", polish, effort, progress), key=lambda simulation: simulation.cost
+        )
+    notes = ["Rail does not pay: sharing trucks alone is cheaper."] * (
+        rail == "optional" and not any(best.policy.quantities)
+    )
+    if not problem._is_bounded:
+        return _solution(best, None, [*notes, "There is no bound, as an LTL tariff had to be simplified."])
+    return _solution(best, min(bounds.values()), [*notes, f"The bound covers every policy {_SCOPES[rail]}."])
+
+
+def compare(
+    problem: Problem, *, polish: bool = True, seed: int = 0, periods: int = PERIODS, progress: Progress | None = None
+) -> Comparison:
+    """The strategies "(s,S)", "P(s,S)", "can-order", "reactive split" and "joint TBS", simulated on the same demand.
+
+    The first three use trucks only. In the last two the train runs, but a company may stay off it.
+    """
+    expect(problem, Problem)
+    effort = effort_of(seed, periods)
+    simulations = {
+        "(s,S)": simulated(problem, methods.reviewed(problem, problem._lines[0][0], 1)[1], effort),
+        "P(s,S)": simulated(problem, methods.periodic(problem), effort),
+        "can-order": best_simulated(problem, "none", polish, effort, progress),
+        "reactive split": simulated(problem, methods.reactive_split(problem, Variant()), effort),
+        "joint TBS": best_simulated(problem, "optional", polish, effort, progress),
+    }
+    best = min(simulations.values(), key=lambda simulation: simulation.cost)
+    solutions = {name: _solution(simulation) for name, simulation in simulations.items()}
+    columns = "trucks", "truck_load", "train_load", "service_level"
+    return Comparison(solutions, columns, ["Rail does not pay."] * (not any(best.policy.quantities)))

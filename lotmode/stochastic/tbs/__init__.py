@@ -1,0 +1,7 @@
+"""Tailored base-surge for one shipper: a train with a fixed quantity every few periods, topped up by road."""
+
+from lotmode.stochastic.tbs.analyses import compare, level_sensitivity, regret, sweep
+from lotmode.stochastic.tbs.model import Policy, Problem
+from lotmode.stochastic.tbs.solving import evaluate, simulate, solve
+
+__all__ = ["Policy", "Problem", "compare", "evaluate", "level_sensitivity", "regret", "simulate", "solve", "sweep"]

@@ -1,0 +1,145 @@
+"""Benchmarks, sweeps, and the cost of getting a level or the forecast wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from lotmode._checks import checked, suggest
+from lotmode._runner import Progress, run_all, unwrapped
+from lotmode.errors import InputError
+from lotmode.results import Sweep
+from lotmode.stochastic.distributions import Distribution
+from lotmode.stochastic.items import expect
+from lotmode.stochastic.solutions import Comparison
+from lotmode.stochastic.tbs.model import Policy, Problem
+from lotmode.stochastic.tbs.solving import cycles_of, evaluate, rail_only, road_only, solve
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PARAMETERS = ("holding_cost", "backlog_cost", "mean", "std", "cv", "cycle", "quantity")
+
+
+def compare(
+    problem: Problem, *, cycle: int | Iterable[int] | None = None, progress: Progress | None = None
+) -> Comparison:
+    """Exact costs of "road only", "rail only" (a flexible train), "single level" and "TBS"."""
+    cycles = cycles_of(cycle)
+    best = solve(problem, cycle=cycles, progress=progress)
+    solutions = {"road only": road_only(problem), "rail only": rail_only(problem, cycles)}
+    solutions |= {"TBS": best, "single level": solve(problem, cycle=cycles, single_level=True, progress=progress)}
+    pays = min(best.cost, solutions["rail only"].cost) < solutions["road only"].cost * (1 - 1e-9)
+    notes = ["Rail only assumes a train whose load can be chosen on the day."]
+    return Comparison(
+        solutions, ("cycle", "quantity", "rail_share", "service_level"), notes + ["Rail does not pay."] * (not pays)
+    )
+
+
+def _variant(problem: Problem, parameter: str, value: float) -> tuple[Problem, dict[str, Any]]:
+    item, card = problem.item, problem.rates
+    name, _, argument = parameter.rpartition(".")
+    argument = argument.replace(" ", "_").replace("-", "_")
+    if name:
+        mode: Any = card[name]
+        flat = argument == "rate" and hasattr(mode, "breaks")
+        mode = (
+            mode.replace(rates=[value] * len(mode.breaks), totals=None) if flat else mode.replace(**{argument: value})
+        )
+        return problem.replace(rates=card.replace(modes=[mode if other.name == name else other for other in card])), {}
+    if argument not in _PARAMETERS:
+        raise InputError(
+            f"{parameter!r} cannot be swept; {suggest(argument, _PARAMETERS)} A mode's terms go as 'rail.fee'"
+        )
+    if argument in ("cycle", "quantity"):
+        return problem, {argument: value}
+    if argument.endswith("cost"):
+        return problem.replace(item=item.replace(**{argument: value})), {}
+    change = {"std": checked("cv", value) * item.demand.mean} if argument == "cv" else {argument: value}
+    return problem.replace(item=item.replace(demand=item.demand.replace(**change))), {}
+
+
+def _sweep_rows(task: tuple[Problem, dict[str, Any]], cycle: Any) -> list[dict[str, Any]]:
+    problem, fixed = task[0], {"cycle": cycle, **task[1]}
+    solutions = {
+        "TBS": solve(problem, **fixed),
+        "road only": road_only(problem),
+        "rail only": rail_only(problem, cycles_of(fixed["cycle"])),
+    }
+    return [
+        {
+            "strategy": name,
+            "cost": s.cost,
+            "best_cycle": s.cycle,
+            "best_quantity": s.quantity,
+            "levels": list(s.policy.levels),
+            "rail_share": s.rail_share,
+        }
+        for name, s in solutions.items()
+    ]
+
+
+def sweep(
+    problem: Problem,
+    parameter: str,
+    values: Iterable[float],
+    *,
+    cycle: int | Iterable[int] | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """The best policy, road only and rail only, for each value of one parameter.
+
+    Args:
+        parameter: "holding_cost", "backlog_cost", "mean", "std", "cv", "cycle", "quantity", or a mode's term such as
+            "rail.fee" or "rail.rate".
+    """
+    import pandas as pd
+
+    expect(problem, Problem)
+    if not (values := list(values)):
+        raise InputError("values: expected a list of at least one value to try")
+    tasks = [_variant(problem, parameter, value) for value in values]
+    results = unwrapped(
+        run_all(partial(_sweep_rows, cycle=cycle and cycles_of(cycle)), tasks, jobs, executor, progress)
+    )
+    column = "value" if "." in parameter else parameter
+    rows = [{column: value, **row} for value, own in zip(values, results, strict=True) for row in own]
+    return Sweep(pd.DataFrame(rows), parameter, "strategy", "cost", problem.rates.currency)
+
+
+def level_sensitivity(problem: Problem, policy: Policy, factor: float = 2) -> pd.DataFrame:
+    """What it costs to multiply one day's level by `factor`, for each day. `extra` is a share of the policy's cost."""
+    import pandas as pd
+
+    base, rows, step = evaluate(problem, policy).cost, [], problem._step
+    for day, level in enumerate(policy.levels):
+        wrong = round(level * checked("factor", factor) / step) * step
+        cost = evaluate(problem, policy.replace(levels=[*policy.levels[:day], wrong, *policy.levels[day + 1 :]])).cost
+        rows.append((day + 1, level, wrong, cost, cost / base - 1))
+    return pd.DataFrame(rows, columns=["day", "level", "wrong_level", "cost", "extra"])
+
+
+def regret(
+    problem: Problem, demands: Iterable[Distribution | float], *, cycle: int | Iterable[int] | None = None
+) -> pd.DataFrame:
+    """What a wrong forecast costs, when the train is booked for the problem's demand and only the levels adapt.
+
+    Args:
+        demands: What demand may turn out to be: distributions, or standard deviations. If its mean is too low for the
+            booked train, stock grows for ever, and the cost is infinite.
+    """
+    import pandas as pd
+
+    booked, rows = solve(problem, cycle=cycle).policy, []
+    for demand in demands:
+        demand = demand if isinstance(demand, Distribution) else problem.item.demand.replace(std=demand)
+        actual = problem.replace(item=problem.item.replace(demand=demand), step=problem._step)
+        stable = booked.quantity < booked.cycle * min(actual._mean, demand.mean) - 1e-3 * problem._step
+        kept = solve(actual, cycle=booked.cycle, quantity=booked.quantity).cost if stable else float("inf")
+        best = solve(actual, cycle=cycle)
+        rows.append((demand.mean, demand.std, kept, best.cost, best.cycle, best.quantity, kept / best.cost - 1))
+    return pd.DataFrame(rows, columns=["mean", "std", "cost", "best_cost", "best_cycle", "best_quantity", "regret"])

@@ -1,0 +1,92 @@
+"""The daily decision: how many trucks, and what goes in them."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from lotmode._checks import checked
+from lotmode.rates.segments import round_up
+from lotmode.stochastic.items import expect
+from lotmode.stochastic.policies import Order, stock_of
+from lotmode.stochastic.truckload.model import Policy, Problem
+
+
+@njit(cache=True, nogil=True, inline="always")
+def load_for(position: float, target: float, ceiling: float, room: float) -> float:
+    """Halves round up. The small term keeps rounding noise from dropping a truck."""
+    return max(0.0, min(np.floor((target - position) / room + 0.5 + 1e-12) * room, ceiling - position))
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "nsz"}, inline="always")
+def _load_at(levels: np.ndarray, row: int, sizes: np.ndarray, positions: np.ndarray) -> float:
+    load = 0.0
+    for i in range(len(sizes)):
+        order = levels[row, i] - positions[i]
+        load += sizes[i] * (order if order > 0 else 0.0)
+    return load
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "nsz"}, _nrt=False)
+def share_out(levels: np.ndarray, sizes: np.ndarray, positions: np.ndarray, load: float, orders: np.ndarray) -> None:
+    """Bisects for the price on truck space that fills `load`.
+
+    Interpolating the orders, not the levels, fills it exactly, and shares a jump in proportion to the backlogs.
+    """
+    low, high, below, above = 0, len(levels) - 1, 0.0, _load_at(levels, len(levels) - 1, sizes, positions)
+    while high - low > 1:
+        middle = (low + high) // 2
+        there = _load_at(levels, middle, sizes, positions)
+        if there < load:
+            low, below = middle, there
+        else:
+            high, above = middle, there
+    share = (load - below) / (above - below) if load > 0 else 0.0
+    for i in range(len(sizes)):
+        least = max(levels[low, i] - positions[i], 0.0)
+        orders[i] = least + share * (max(levels[high, i] - positions[i], 0.0) - least)
+
+
+def _whole(problem: Problem, positions: np.ndarray, orders: np.ndarray, load: float, room: float) -> np.ndarray:
+    """Rounds down, then adds back the units that save most for their space, while they fit."""
+    covered, sizes, whole = problem._tables.covered, problem._sizes, np.floor(orders + 1e-9)
+    added = [
+        np.diff(own.cost(level + np.arange(2.0)))[0] for own, level in zip(covered, positions + whole, strict=True)
+    ]
+    for i in np.argsort(added / sizes):
+        if orders[i] > whole[i] and whole @ sizes + sizes[i] <= min(room, load + sizes[i] / 2) + 1e-9:
+            whole[i] += 1
+    return whole
+
+
+def _order(problem: Problem, positions: np.ndarray, load: float, whole_units: bool) -> Order:
+    orders, room = np.empty(len(positions)), problem._room
+    share_out(problem._tables.levels, problem._sizes, positions, load, orders)
+    if whole_units:
+        orders = _whole(problem, positions, orders, load, round_up(load / room) * room)
+    limits = problem._truck._limits.items()
+    trucks = max(
+        math.ceil(orders @ [getattr(item, name) for item in problem.items] / limit - 1e-9) for name, limit in limits
+    )
+    quantities = {
+        item.name: int(q) if whole_units else q for item, q in zip(problem.items, orders.tolist(), strict=True)
+    }
+    return Order(quantities, trucks=trucks, stock_cost=problem._tables.stock_cost(positions + orders))
+
+
+def _positions(problem: Problem, stock: Any) -> np.ndarray:
+    expect(problem, Problem)
+    return np.array(stock_of(stock, [item.name for item in problem.items]), float)
+
+
+def allocate(problem: Problem, stock: Any, trucks: int, whole_units: bool = False) -> Order:
+    """The orders that fill a given number of trucks at the least expected stock cost, from these stock positions."""
+    positions = _positions(problem, stock)
+    return _order(problem, positions, checked("trucks", trucks, whole=True) * problem._room, whole_units)
+
+
+def decide(problem: Problem, policy: Policy, stock: Any, whole_units: bool) -> Order:
+    positions = _positions(problem, stock)
+    load = load_for(float(positions @ problem._sizes), float(policy.target), float(policy.ceiling), problem._room)
+    return _order(problem, positions, load, whole_units)
