@@ -128,16 +128,22 @@ _DEMAND = (
     "where",
 )
 
-problem_options = together(
-    _option(
-        "--rates",
-        "A price list. Repeatable; FILE::lane=LS::basis=total gives one its own options.",
-        multiple=True,
-        metavar="FILE",
-    ),
-    _option("--demand", "A file of demand or order lines.", metavar="FILE"),
+RULE_FLAGS = (*_RULES, *_ONCE)
+
+rates_option = _option(
+    "--rates",
+    "A price list. Repeatable; FILE::lane=LS::basis=total gives one its own options.",
+    multiple=True,
+    metavar="FILE",
+)
+rule_options = together(
     *(_option(f"--{name.replace('_', '-')}", text, PER_PERIOD) for name, text in _RULES.items()),
     *(_option(f"--{name.replace('_', '-')}", text, NUMBER) for name, text in _ONCE.items()),
+)
+problem_options = together(
+    rates_option,
+    _option("--demand", "A file of demand or order lines.", metavar="FILE"),
+    rule_options,
     *(
         _option(f"--{name.replace('_', '-')}", text, multiple=True, metavar="MODE=NUMBER")
         for name, text in _BY_MODE.items()
@@ -220,7 +226,7 @@ def input_files(workbooks: Sequence[str | None], flags: dict[str, Any]) -> list[
 
 def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
     """Flags and other files take the place of what the workbook says."""
-    changes = taken(flags, (*_RULES, *_ONCE, "single_mode"))
+    changes = taken(flags, (*RULE_FLAGS, "single_mode"))
     if flags["rates"]:
         changes["rates"] = load_card(flags["rates"], flags)
     elif workbook and (stray := set(taken(flags, RATE_FLAGS)) - {"decimal", "encoding"}):
@@ -239,6 +245,9 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
         problem = lm.Problem(**changes)
         if problem.rates is None:
             say("Warning: without --rates, freight is free.")
+    if model := getattr(problem, "_name", None):
+        command = "consolidate" if model == "consolidation" else model.replace("_", "-")
+        raise InputError(f"{workbook}: is a workbook for uncertain demand; run: lotmode {command} {workbook}")
     unit = problem.rates and problem.rates.unit
     if flags["units_per_pallet"] and unit and not unit.lower().startswith("pal"):
         raise InputError(f"demand is in pallets, but the prices are by {unit}; convert them with --weight-per-pallet")

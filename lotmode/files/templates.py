@@ -1,11 +1,13 @@
 """The filled example workbooks. Their figures are invented."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from lotmode._checks import choose
 from lotmode.files.excel import write_sheets
 from lotmode.files.workbook.inputs import Rows, problem_sheets
+from lotmode.files.workbook.native import input_sheets
 from lotmode.planning.items import Item, MultiItemProblem
 from lotmode.planning.problem import Problem
 from lotmode.rates import FTL, LTL, RateCard
@@ -71,7 +73,42 @@ def _items() -> dict[str, Rows]:
     return {**guide("solve", sheets), **problem_sheets(problem, template=True)}
 
 
-TEMPLATES: dict[str, Callable[[], dict[str, Rows]]] = {"plan": _plan, "items": _items}
+def _batch() -> dict[str, Rows]:
+    sheets = problem_sheets(Problem([1], _CARD, order_cost=120))
+    products = {("tea", "Hamburg"): (12, 14), ("coffee", "Hamburg"): (25, 18), ("coffee", "Milan"): (17, 18)}
+    sheets["Settings"] = [row for row in sheets["Settings"] if row[0] != "holding cost"]
+    sheets["Demand"] = [["product", "lane", "period", "demand", "holding cost"]] + [
+        [*key, week, mean + (7 * k + mean) % 11 - 5, holding]
+        for key, (mean, holding) in products.items()
+        for k, week in enumerate(_WEEKS[:8])
+    ]
+    heading, truck, rail = sheets["FTL"]
+    sheets["FTL"] = [["lane", *heading], ["Hamburg", *truck], ["Hamburg", *rail], ["Milan", "truck", 33, 1720, 1040]]
+    texts = {
+        "Settings": "Costs and rules for every product.",
+        "Demand": "One row per product, lane and period, in order of period. Any cost or rule can be a column.",
+        **{name: f"{_FREIGHT[name]} A mode without a lane serves all lanes." for name in ("FTL", "LTL")},
+    }
+    return guide("batch", texts) | sheets
+
+
+def _stochastic(kind: str) -> dict[str, Rows]:
+    from lotmode.files.stochastic_templates import example
+
+    problem, items = example(kind)
+    sheets = input_sheets(problem)
+    texts = {"Settings": "The model, and its choices.", "Items": items} | {
+        k: v for k, v in _FREIGHT.items() if k in sheets
+    }
+    return guide("consolidate" if kind == "consolidation" else kind, texts) | sheets
+
+
+TEMPLATES: dict[str, Callable[[], dict[str, Rows]]] = {
+    "plan": _plan,
+    "items": _items,
+    "batch": _batch,
+    **{kind: partial(_stochastic, kind) for kind in ("tbs", "joint-tbs", "consolidation", "truckload")},
+}
 
 
 def write_template(path: str | Path, kind: str = "plan") -> None:

@@ -17,7 +17,7 @@ from lotmode.results import Chart, Result, Summary, plain
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHIPMENT_COLUMNS = ["period", "order_period", "mode", "vehicles", "quantity", "billed", "cost", "load_factor", "co2"]
+SHIPMENT_COLUMNS = ["period", "order_period", "mode", "vehicles", "quantity", "billed", "cost", "load_factor", "co2"]
 _MODE_COLUMNS = ["mode", "kind", "orders", "vehicles", "quantity", "share", "billed", "load_factor", "cost", "co2"]
 
 
@@ -129,7 +129,7 @@ class FreightPlan(Result):
         """One row per LTL shipment, and one per FTL mode and period. `period` is the period of delivery."""
         import pandas as pd
 
-        return pd.DataFrame(self._shipment_rows(), columns=_SHIPMENT_COLUMNS)
+        return pd.DataFrame(self._shipment_rows(), columns=SHIPMENT_COLUMNS)
 
     def _mode_rows(self) -> list[tuple[Any, ...]]:
         shipments, rows = self._shipment_rows(), []

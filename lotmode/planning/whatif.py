@@ -120,12 +120,12 @@ def mode_volumes(plans: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
     for position, plan in enumerate(plans, 1):
         if not isinstance(plan, FreightPlan):
             raise InputError(f"result {position} is not a plan ({plan}); leave it out to total the others")
-    rows = [
-        (row[0], row[1], plan.problem._card.unit, plan.problem._card.currency, row[3], row[4], row[6], row[8], row[9])
-        for plan in plans
-        for row in plan._mode_rows()
-    ]
-    return total_by_mode(pd.DataFrame(rows, columns=VOLUME_COLUMNS))
+    return total_by_mode(pd.DataFrame([row for plan in plans for row in volume_rows(plan)], columns=VOLUME_COLUMNS))
+
+
+def volume_rows(plan: FreightPlan) -> list[tuple[Any, ...]]:
+    card = plan.problem._card
+    return [(*row[:2], card.unit, card.currency, row[3], row[4], row[6], row[8], row[9]) for row in plan._mode_rows()]
 
 
 VOLUME_COLUMNS = ["mode", "kind", "unit", "currency", "vehicles", "quantity", "billed", "cost", "co2"]

@@ -16,7 +16,7 @@ def colours_of(chart: Chart) -> dict[tuple[str, str], str]:
     colours, references = {}, 0
     for kind in ("bars", "lines", "marks"):
         for name in getattr(chart, kind):
-            if name in owners and (kind == "bars" or not chart.bars):
+            if name in owners and (kind == "bars" or not chart.bars) and (kind != "marks" or not chart.lines):
                 colours[kind, name] = PALETTE[owners.index(name) % len(PALETTE)]
             else:
                 colours[kind, name] = _NEUTRAL[references % len(_NEUTRAL)]

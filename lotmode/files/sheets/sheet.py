@@ -8,7 +8,7 @@ from lotmode.errors import InputError
 
 MOST_BYTES = 50_000_000
 MOST_UNPACKED_BYTES = 400_000_000
-MOST_CELLS = 3_000_000
+MOST_CELLS = 5_000_000
 
 Area = tuple[int, int, int, int]
 """First row, first column, last row and last column, counted from 0."""

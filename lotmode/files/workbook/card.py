@@ -39,9 +39,9 @@ def read_card(book: Book, decimal: str | None) -> RateCard:
     return card
 
 
-def card_of(workbook: Workbook, settings: Row) -> RateCard | None:
-    """None if there are no modes, or none without faults."""
-    named = [*_ftl_modes(workbook), *_ltl_modes(workbook)]
+def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateCard | None:
+    """None if there are no modes, or none without faults. With `lane`, only its rows count, and those of no lane."""
+    named = [*_ftl_modes(workbook, lane), *_ltl_modes(workbook, lane)]
     first: dict[str, Cell] = {}
     for cell, _ in named:
         if (name := cell.text()) and first.setdefault(name.casefold(), cell) is not cell:
@@ -58,15 +58,26 @@ def card_of(workbook: Workbook, settings: Row) -> RateCard | None:
     return workbook.build(card.adjusted, terms, settings, workbook.book.source)
 
 
+def _rows(workbook: Workbook, sheet: str, columns: tuple[str, ...], required: str, lane: str | None) -> list[Row]:
+    """The later bands of a mode may leave its lane blank."""
+    rows, mode, own = [], "", ""
+    for row in workbook.rows(sheet, columns if lane is None else ("lane", *columns), ("mode", required)):
+        continues = sheet == "LTL" and words(row["mode"].value) in ("", mode)
+        own = words(row["lane"].value if "lane" in row else None) or (own if continues else "")
+        mode = words(row["mode"].value) or mode
+        rows += [row] * (own in ("", words(lane)))
+    return rows
+
+
 def _name(cell: Cell) -> str:
     if cell.text() is None:
         cell.fault("the mode has no name; give it one")
     return cell.text() or "?"
 
 
-def _ftl_modes(workbook: Workbook) -> list[tuple[Cell, Mode | None]]:
+def _ftl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Cell, Mode | None]]:
     modes: list[tuple[Cell, Mode | None]] = []
-    for row in workbook.rows("FTL", FTL_COLUMNS, ("mode", "price")):
+    for row in _rows(workbook, "FTL", FTL_COLUMNS, "price", lane):
         arguments = {"name": _name(row["mode"]), "capacity": None, "price": None, **given(row, FTL_COLUMNS[1:])}
         if not given(row, ("capacity", "max_weight", "max_volume")) and not workbook.reader.faults:
             warn(
@@ -76,9 +87,9 @@ def _ftl_modes(workbook: Workbook) -> list[tuple[Cell, Mode | None]]:
     return modes
 
 
-def _ltl_modes(workbook: Workbook) -> list[tuple[Cell, Mode | None]]:
+def _ltl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Cell, Mode | None]]:
     groups: list[list[Row]] = []
-    for row in workbook.rows("LTL", LTL_COLUMNS, ("mode", "from")):
+    for row in _rows(workbook, "LTL", LTL_COLUMNS, "from", lane):
         if not groups or (
             row["mode"].value is not None and words(row["mode"].value) != words(groups[-1][0]["mode"].value)
         ):

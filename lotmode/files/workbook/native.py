@@ -12,4 +12,8 @@ def input_sheets(subject: Any) -> dict[str, Rows]:
     if isinstance(subject, RateCard):
         return {"Settings": settings_sheet(card_settings(subject)), **card_sheets(subject)}
     problem = getattr(subject, "problem", subject)
+    if hasattr(problem, "_items"):
+        from lotmode.files.workbook.stochastic import model_sheets
+
+        return model_sheets(problem)
     return problem_sheets(problem) if isinstance(problem, Lane) else {}

@@ -38,6 +38,8 @@ SHARED_BY_ITEMS = ("order_cost", "storage_capacity", "switch_cost", "co2_price",
 def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any) -> Any:
     """The `Problem` in a lotmode workbook, or the `MultiItemProblem` if it has an Items sheet.
 
+    A workbook whose Settings name a `model` gives the `Problem` of that stochastic model.
+
     `lotmode template` writes an example. All faults are reported at once, each with its sheet and cell.
 
     Args:
@@ -45,6 +47,11 @@ def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any
         changes: Arguments of the problem that take the place of the workbook's, such as `rates=card`.
     """
     book = Book(path)
+    for row in book.sheet("Settings").rows if book.find("Settings") else ():
+        if len(cells := [value for value in row if value is not None]) > 1 and words(cells[0]) == "model":
+            from lotmode.files.workbook.stochastic import read_model
+
+            return read_model(book, text_of(cells[1]), decimal, changes)
     if book.find("Demand") is None and "demand" not in changes:
         sheets = f"its sheets are {', '.join(book.names)}" if any(book.names) else "it is a text file"
         raise InputError(
@@ -56,7 +63,7 @@ def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any
     card = card_of(workbook, settings)
     sound_card = len(workbook.reader.faults) == faults
     items = workbook.rows("Items", ("item", *ITEM_COLUMNS), ("item",))
-    source = _Arguments(workbook, settings, changes.get("rates", card), [row["item"].text() or "" for row in items])
+    source = Arguments(workbook, settings, changes.get("rates", card), [row["item"].text() or "" for row in items])
     arguments = {"rates": card, **source.lane(sound_card)}
     if items:
         arguments |= source.values(SHARED_BY_ITEMS) | {"items": [source.item(row) for row in items]}
@@ -81,15 +88,17 @@ def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any
     return problem
 
 
-class _Arguments:
+class Arguments:
     """Collects the arguments of a problem from Settings and Demand, and remembers their cells."""
 
-    def __init__(self, workbook: Workbook, settings: Row, card: RateCard | None, items: list[str]) -> None:
+    def __init__(
+        self, workbook: Workbook, settings: Row, card: RateCard | None, items: list[str], rows: list[Row] | None = None
+    ) -> None:
         self.workbook, self.settings, self.card, self.items = workbook, settings, card, items
         self.cells: dict[str, Any] = dict(settings)
         known = ("period", *(name for name in PER_PERIOD if name in SHARED_BY_ITEMS or not items))
         required = [f"demand: {item}" for item in items if item] or ["demand"]
-        self.rows = workbook.rows("Demand", known if items else ("demand", *known), required, self._qualified)
+        self.rows = rows or workbook.rows("Demand", known if items else ("demand", *known), required, self._qualified)
         if len(self.rows) > MOST_PERIODS:
             raise InputError(
                 f"{workbook.book.source}: has {len(self.rows):,} periods, and the limit is {MOST_PERIODS:,}"
@@ -126,6 +135,16 @@ class _Arguments:
                 and any(r[name + suffix].value is not None for r in self.rows)
             ):
                 values[name] = self._column(name + suffix, values.get(name))
+        return values
+
+    def once(self, names: tuple[str, ...]) -> dict[str, Any]:
+        """Arguments with one value for the whole horizon, which a long table may give on any of its rows."""
+        values = given(self.settings, names)
+        for name in (name for name in names if name in self.rows[0]):
+            for position, cell in enumerate(row[name] for row in self.rows if row[name].value is not None):
+                if position and cell.number() != values[name]:
+                    cell.fault(f"an earlier row of this product has another {spaced(name)}; keep one")
+                values[name], self.cells[name] = cell.number(), cell
         return values
 
     def lane(self, sound_card: bool) -> dict[str, Any]:

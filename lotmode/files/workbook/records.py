@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from lotmode._checks import suggest
 from lotmode._text import spaced
@@ -20,8 +20,7 @@ _YES, _NO = (
 Built = TypeVar("Built")
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     """One cell, which records a fault when it does not hold what is asked for."""
 
     reader: Reader

@@ -74,11 +74,17 @@ class Costs:
             self._approximate[members], self.complete = Schedule(cost, cycle, fleet), self.complete and complete
         return self._approximate[members]
 
-    def searched(self, members: Members, starts: np.ndarray) -> Schedule:
-        """The source's local search for a fleet, from each row of `starts`."""
-        rows = list(members)
-        flow, stock = self.flows[rows].sum(axis=0), self.table[rows].sum(axis=0)
-        return Schedule(*kernels.local_search(self.terms[rows], flow, self.cycles, stock, self.trucks, starts))
+    def searched(self, members: Members, starts: np.ndarray | np.random.Generator) -> Schedule:
+        """The source's local search for a fleet, from each row of `starts`, or from as many random ones as there are types."""
+        rows, types = list(members), len(self.trucks.price)
+        terms, flow = self.terms[rows], self.flows[rows].sum(axis=0)
+        if isinstance(starts, np.random.Generator):
+            cycle = np.sqrt(2 * terms[:, 3] / (terms[:, 2] * terms[:, 0])).max()
+            most = max(1, math.ceil((cycle * flow / self.trucks.room).max()))
+            starts = starts.integers(0, most, (types, types), endpoint=True)
+        return Schedule(
+            *kernels.local_search(terms, flow, self.cycles, self.table[rows].sum(axis=0), self.trucks, starts)
+        )
 
     def spread(self, members: Sequence[int], points: int) -> np.ndarray:
         """Deviations of one period's load from its mean. The first Sobol dimension follows the main direction."""

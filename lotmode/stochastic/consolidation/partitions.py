@@ -105,12 +105,7 @@ def genetic(costs: Costs, seed: int, progress: Progress | None) -> dict[Members,
 
     @cache
     def schedule(members: Members) -> Schedule:
-        terms, flow = costs.terms[list(members)], costs.flows[list(members)].sum(axis=0)
-        cycle = np.sqrt(2 * terms[:, 3] / (terms[:, 2] * terms[:, 0])).max()
-        starts = rng.integers(
-            0, max(1, math.ceil((cycle * flow / costs.trucks.room).max())), (types, types), endpoint=True
-        )
-        return costs.searched(members, starts)
+        return costs.searched(members, rng)
 
     def groups(labels: np.ndarray) -> list[Members]:
         members: dict[int, list[int]] = {}

@@ -176,7 +176,7 @@ def solve(
     return solution
 
 
-def _one_truck_type(problem: Problem, objective: str, progress: Progress | None) -> Solution | None:
+def one_truck_type(problem: Problem, objective: str, progress: Progress | None) -> Solution | None:
     """Types are tried from the lowest bound up, until the bound rules out the rest."""
     options, best = [], None
     for truck in problem._trucks:
@@ -208,7 +208,7 @@ def compare(
         name: _solution(costs, scheduled(costs, g, objective), objective)
         for name, g in (plain | {"best plan": best}).items()
     }
-    if single := _one_truck_type(problem, objective, progress):
+    if single := one_truck_type(problem, objective, progress):
         solutions["single truck type"] = single
     if count <= _MOST_GENETIC:
         solutions["genetic algorithm"] = _solution(costs, genetic_policy(costs, seed, progress), objective)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -111,15 +111,18 @@ class Policy(BasePolicy, model="tbs"):
     Attributes:
         quantity: 0 is road only. None is rail only: each train tops the stock up to the single level.
         levels: One per period of the cycle. The first is for the train's period, and counts the train's quantity.
+        item: Its name, for orders.
     """
 
     cycle: int
     quantity: float | None
     levels: Sequence[float]
+    item: str = field(default="item", compare=False)
 
     def __post_init__(self) -> None:
         check = Checker("Policy")
         self._store(
+            item=check.text("item", self.item),
             cycle=check.number("cycle", self.cycle, whole=True, positive=True),
             quantity=check.number("quantity", self.quantity, optional=True),
             levels=check.numbers("levels", self.levels, signed=True),
@@ -137,9 +140,9 @@ class Policy(BasePolicy, model="tbs"):
         if day > self.cycle:
             raise InputError(f"day: must be from 1 (the train's period) to {self.cycle}, got {day}")
         if self.quantity is None:
-            return Order({"the item": 0}, {"the item": max(0, self.levels[0] - stock) * (day == 1)})
+            return Order({self.item: 0}, {self.item: max(0, self.levels[0] - stock) * (day == 1)})
         train = self.quantity * (day == 1)
-        return Order({"the item": max(0, self.levels[day - 1] - stock - train)}, {"the item": train})
+        return Order({self.item: max(0, self.levels[day - 1] - stock - train)}, {self.item: train})
 
     def _summary(self) -> Summary:
         import pandas as pd

@@ -90,7 +90,9 @@ def _priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str]
     series = list(problem.rates._positions)
     chart = Chart("Mean deliveries by day", range(1, cycle + 1), "day of the cycle", unit, bars, lines, series=series)
     cost = math.fsum(costs.values())
-    return Solution(problem, policy, cost, cost if proven else None, details, list(notes), charts=[chart])
+    return Solution(
+        problem, policy.replace(item=item.name), cost, cost if proven else None, details, list(notes), charts=[chart]
+    )
 
 
 def _convex_minimum(cost: Callable[[int], float], low: int, high: int, guess: int) -> int:

@@ -1,0 +1,110 @@
+"""The workbook of a stochastic model: Settings names the model, and Items has the demand distributions."""
+
+from dataclasses import fields
+from itertools import zip_longest
+from typing import Any
+
+from lotmode import stochastic
+from lotmode._checks import suggest
+from lotmode.errors import InputError
+from lotmode.files.cells import words
+from lotmode.files.sheets import Book
+from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
+from lotmode.files.workbook.inputs import MEANINGS, Rows, card_settings, card_sheets, changed, settings_sheet, table
+from lotmode.files.workbook.records import Row, Workbook, argument_of, given
+from lotmode.stochastic.distributions import Distribution, Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
+
+MODELS = ("tbs", "joint_tbs", "consolidation", "truckload")
+DISTRIBUTIONS: dict[str, Any] = {
+    "poisson": Poisson,
+    "normal": Normal,
+    "gamma": Gamma,
+    "uniform": Uniform,
+    "mixed erlang": MixedErlang,
+    "empirical": Empirical,
+}
+ITEM_COLUMNS = tuple(field.name for field in fields(stochastic.Item) if field.name not in ("name", "demand"))
+_MEANINGS = {
+    "model": "Which model this workbook is for",
+    "fast": "The mode that delivers before the period's demand",
+    "slow": "The mode that runs to a timetable",
+    "cycle": "Periods from one train to the next",
+    "step": "The grid of demand and levels. Blank is 1, or coarser for large demand",
+    "mode": "The truck. Blank is the cheapest per unit of capacity",
+    **{name: MEANINGS[name] for name in (*CARD_SETTINGS, "format_version")},
+}
+
+
+def _own_settings(model: str) -> list[str]:
+    return [field.name for field in fields(getattr(stochastic, model).Problem) if field.name in _MEANINGS]
+
+
+def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, Any]) -> Any:
+    if (known := argument_of(model, MODELS)) is None:
+        raise InputError(f"{book.source}, sheet Settings: the model {model!r} is not known; {suggest(model, MODELS)}")
+    workbook = Workbook(book, (*CARD_SHEETS, "Items", "History"), decimal)
+    settings = workbook.settings(("model", *_own_settings(known), *CARD_SETTINGS))
+    card = changes.get("rates") or card_of(workbook, settings)
+    rows = workbook.rows("Items", ("item", "distribution", "mean", "std", *ITEM_COLUMNS), ("item", "distribution"))
+    names = [row["item"].text() or "" for row in rows]
+    history = workbook.rows("History", ("period",), (), lambda heading: argument_of(heading, names))
+    items = [_item(workbook, row, history) for row in rows]
+    if not workbook.reader.faults and not (card and items):
+        workbook.fault(book.source, "needs at least one row on the sheet Items, and one mode on FTL or LTL")
+    if known == "tbs" and len(rows) > 1:
+        rows[1]["item"].fault("tbs takes one item; for several, use the model joint-tbs")
+    workbook.finish()
+    arguments = {name: settings[name].text() for name in ("fast", "slow", "mode") if name in settings}
+    arguments |= given(settings, ("cycle", "step")) | ({"item": items[0]} if known == "tbs" else {"items": items})
+    cells = {**settings, "item": rows[0]["item"], "items": [row["item"] for row in rows]}
+    problem = workbook.build(
+        getattr(stochastic, known).Problem, {"rates": card, **arguments, **changes}, cells, book.source
+    )
+    workbook.finish()
+    return problem
+
+
+def _item(workbook: Workbook, row: Row, history: list[Row]) -> Any:
+    name, kind = row["item"].text(), DISTRIBUTIONS.get(words(row["distribution"].value))
+    arguments = given(row, ("mean", "std"))
+    cells = [period[name] for period in history if name in period]
+    while cells and cells[-1].value is None:
+        cells.pop()
+    if kind is None:
+        row["distribution"].fault(
+            f"{row['distribution'].value!r} is not known; {suggest(row['distribution'].value, DISTRIBUTIONS)}"
+        )
+    elif kind is Empirical and (arguments or not cells):
+        row["distribution"].fault(f"empirical needs a column {name!r} on the sheet History, and no mean or std here")
+    elif kind is Poisson and "std" in arguments:
+        row["std"].fault("Poisson demand has no std of its own; clear the cell, or choose gamma")
+    demand = None
+    if cells and not arguments:
+        demand = workbook.build(
+            Empirical, {"history": [c.number() for c in cells]}, {"history": cells}, row["item"].place
+        )
+        arguments = {"mean": demand.mean, "std": demand.std} if demand else {}
+    if kind not in (None, Empirical):
+        wanted = {field.name: arguments.get(field.name) for field in fields(kind)}
+        demand = workbook.build(kind, wanted, row, row["item"].place)
+    terms = {"name": name, "demand": demand or Poisson(1), "holding_cost": None, **given(row, ITEM_COLUMNS)}
+    return workbook.build(stochastic.Item, terms, {**row, "name": row["item"]}, row["item"].place)
+
+
+def _demand_cells(demand: Distribution) -> dict[str, Any]:
+    name = next(name for name, kind in DISTRIBUTIONS.items() if type(demand) is kind)
+    return {"distribution": name, **changed(demand, ("mean", "std"))}
+
+
+def model_sheets(problem: Any) -> dict[str, Rows]:
+    own = _own_settings(problem._name)
+    values = {"model": problem._name.replace("_", "-"), **{name: getattr(problem, name) for name in own}}
+    rows = [{"item": item.name, **_demand_cells(item.demand), **changed(item, ITEM_COLUMNS)} for item in problem._items]
+    sheets = {
+        "Settings": settings_sheet(values | card_settings(problem.rates), _MEANINGS, own),
+        "Items": table(("item", "distribution", "mean", "std", *ITEM_COLUMNS), rows),
+        **card_sheets(problem.rates),
+    }
+    if histories := {item.name: item.demand.history for item in problem._items if isinstance(item.demand, Empirical)}:
+        sheets["History"] = [list(histories), *map(list, zip_longest(*histories.values()))]
+    return sheets

@@ -1,0 +1,200 @@
+"""A portfolio of problems, solved in parallel, with a journal from which an interrupted run resumes."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lotmode import __version__
+from lotmode._checks import choose
+from lotmode._runner import Progress, as_finished
+from lotmode._text import listing, money
+from lotmode.errors import InputError, LotmodeError
+from lotmode.planning.inputs import STRATEGIES
+from lotmode.planning.plan import SHIPMENT_COLUMNS
+from lotmode.planning.pricing import COMPONENTS
+from lotmode.planning.solving import Options, best_plan, options_of
+from lotmode.planning.whatif import VOLUME_COLUMNS, result_row, total_by_mode, volume_rows
+from lotmode.results import Chart, Result, Summary, label
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_HEADER = '{"format": "lotmode batch journal", "version": 1}\n'
+_MOST_BARS = 25
+
+Record = dict[str, Any]
+
+
+class Batch(Result):
+    """The results of a portfolio.
+
+    Attributes:
+        resumed: How many results came from the journal of an earlier run.
+    """
+
+    def __init__(self, records: Mapping[str, Record], strategy: str, resumed: int) -> None:
+        self._records, self._strategy, self.resumed = records, strategy, resumed
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row per problem. `status` is "optimal", "feasible", "infeasible" or "error", with a `message`."""
+        import pandas as pd
+
+        table = pd.DataFrame([{"problem": name, **record["row"]} for name, record in self._records.items()])
+        return table.reindex(columns=["problem", "status", "total_cost", "currency", *COMPONENTS, *_FIGURES, "message"])
+
+    @property
+    def shipments(self) -> pd.DataFrame:
+        """The loads of all plans."""
+        import pandas as pd
+
+        rows = [(name, *row) for name, record in self._records.items() for row in record.get("shipments", ())]
+        return pd.DataFrame(rows, columns=["problem", *SHIPMENT_COLUMNS])
+
+    @property
+    def modes(self) -> pd.DataFrame:
+        """Volume and spend per mode, over the problems that have a plan."""
+        import pandas as pd
+
+        rows = [row for record in self._records.values() for row in record.get("modes", ())]
+        return total_by_mode(pd.DataFrame(rows, columns=VOLUME_COLUMNS))
+
+    def _summary(self) -> Summary:
+        table = self.table
+        solved = table[table["total_cost"].notna()]
+        totals = solved.groupby(solved["currency"].fillna(""))["total_cost"].sum()
+        counts = listing(f"{count:,} {status}" for status, count in table["status"].value_counts().items())
+        cost = f" The {self._strategy} plans cost {listing(money(v, str(c)) for c, v in totals.items())} in all." * len(
+            totals[:1]
+        )
+        notes = [f"{len(table) - len(solved):,} of the problems have no plan, and are not in the totals."] * (
+            len(solved) < len(table)
+        )
+        notes += [f"{self.resumed:,} results come from the journal of an earlier run."] * bool(self.resumed)
+        used = [name for name in COMPONENTS if table[name].fillna(0).any()]
+        failed = table.loc[table["total_cost"].isna(), ["problem", "status", "message"]]
+        results = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].fillna(0).any()])
+        brief = results[
+            [name for name in results if name in ("problem", "status", "total_cost", "currency", "gap", "orders")]
+        ]
+        tables = {
+            "Costs": brief,
+            "Modes": self.modes,
+            "Without a plan": failed,
+            "Results": results,
+            "Shipments": self.shipments,
+        }
+        top = solved.nlargest(_MOST_BARS, "total_cost") if len(totals) == 1 else solved[:0]
+        bars, unit = (
+            {name: top[name].tolist() for name in used},
+            f"cost ({totals.index[0] or 'total'})" if len(top) else "",
+        )
+        charts = [Chart("The dearest problems", top["problem"].tolist(), "", unit, bars, series=COMPONENTS)] * bool(
+            len(top)
+        )
+        return Summary(
+            "Portfolio", f"{len(table):,} problems: {counts}.{cost}", {}, tables, charts, notes, shown=3, main="Results"
+        )
+
+
+_FIGURES = ("gap", "orders", "combined_share", "load_factor", "co2")
+
+
+def _solved(problem: Any, strategy: str, options: Options) -> Record:
+    """Only plain values come back, which are quick to send and to write to the journal."""
+    plan = best_plan(problem, strategy, options)
+    shipments = [
+        [p if isinstance(p, int) else label(p) for p in row[:2]] + list(row[2:]) for row in plan._shipment_rows()
+    ]
+    row = result_row(plan) | {"currency": problem._card.currency}
+    return {"row": row, "shipments": shipments, "modes": volume_rows(plan)}
+
+
+def _content(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return [type(value).__name__, *(getattr(value, field.name) for field in dataclasses.fields(value))]
+    return dict(value) if isinstance(value, Mapping) else repr(value)
+
+
+def _key(*parts: Any) -> str:
+    """Changes with any input, option or version, so that a stale result is never resumed."""
+    return hashlib.sha256(json.dumps([__version__, *parts], default=_content).encode()).hexdigest()
+
+
+@contextmanager
+def _journal(path: str | Path | None) -> Iterator[tuple[dict[str, Record], Callable[[str, Record], None]]]:
+    """The records that an earlier run left, and a function that adds one."""
+    if path is None:
+        yield {}, lambda key, record: None
+        return
+    try:
+        file = open(path, "a+", encoding="utf-8", errors="replace")  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"{path}: the journal cannot be opened ({error.strerror}); choose another place") from None
+    with file:
+        file.seek(0)
+        if (header := file.readline(200)) not in ("", _HEADER):
+            raise InputError(f"{path}: is not a lotmode journal, so it is left alone; choose another name")
+        known = {}
+        for line in file:
+            try:
+                key, record = json.loads(line)
+            except ValueError:
+                continue
+            known[key] = record
+        # The line break ends a last line that an interruption cut short.
+        file.write("\n" if header else _HEADER)
+
+        def add(key: str, record: Record) -> None:
+            file.write(json.dumps([key, record]) + "\n")
+            file.flush()
+
+        yield known, add
+
+
+def batch(
+    problems: Mapping[str, Any],
+    strategy: str = "MM",
+    *,
+    journal: str | Path | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Batch:
+    """Solves named problems, such as those of `read_portfolio`. One that fails is reported in its row.
+
+    Args:
+        journal: A file that gets each result as it is finished. A later call skips the problems that it holds,
+            unless they have changed. Delete it when you are done.
+        jobs, executor: As for `solve_many`.
+        options: As for `solve`.
+    """
+    if not isinstance(problems, Mapping) or not problems:
+        raise InputError("expected a dict of at least one named problem; solve_many takes a list")
+    strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
+    records = {name: {"row": result_row(error)} for name, error in problems.items() if isinstance(error, LotmodeError)}
+    with _journal(journal) as (known, add):
+        keys = {
+            name: _key(p, strategy, settings[:4]) if journal else ""
+            for name, p in problems.items()
+            if name not in records
+        }
+        records |= (resumed := {name: known[key] for name, key in keys.items() if key in known})
+        left = [name for name in problems if name not in records]
+        solver = partial(_solved, strategy=strategy, options=settings)
+        for position, result in as_finished(solver, [problems[name] for name in left], jobs, executor):
+            records[left[position]] = {"row": result_row(result)} if isinstance(result, LotmodeError) else result
+            if records[left[position]]["row"]["status"] != "error":
+                add(keys[left[position]], records[left[position]])
+            if progress:
+                progress("Solving", len(records), len(problems))
+    return Batch({str(name): records[name] for name in problems}, strategy, len(resumed))

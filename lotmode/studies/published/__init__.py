@@ -1,0 +1,1 @@
+"""One module per source: its settings, its printed figures, and `run`."""

@@ -1,0 +1,152 @@
+"""The source of the joint TBS policy: 27 settings for four companies.
+
+Its figures reproduce only with two things that it does not state. Stock above twice a cycle's mean demand vanishes,
+and the decomposition leaves out the order cost of the company that sends the truck. "Replica" has both; "true" neither.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from lotmode.rates import FTL, RateCard
+from lotmode.results import Chart
+from lotmode.stochastic import Item, Poisson
+from lotmode.stochastic.joint_tbs import Problem, methods
+from lotmode.stochastic.joint_tbs.methods import Variant
+from lotmode.stochastic.joint_tbs.solving import best_simulated, simulated
+from lotmode.stochastic.sampling import Effort
+from lotmode.studies.study import Run, Study
+
+TRUE, REPLICA = Variant("all"), Variant("all", capped=True, free_initiator=True)
+CYCLE = 3
+_FIGURES = ("gain, can-order", "gain, reactive split", "gain, joint TBS", "gap, joint TBS", "gap, can-order")
+# By backlog cost, order cost, truck price and train price: the published figures above, in %.
+SETTINGS = {
+    (2, 3, 33, 8): (29.45, 26.72, 32.67, 12.91, 8.25),
+    (2, 3, 33, 17): (29.45, 20.24, 26.26, 11.61, 8.25),
+    (2, 3, 33, 25): (29.45, 14.54, 20.50, 10.71, 8.25),
+    (2, 5, 30, 8): (25.37, 20.32, 25.47, 10.57, 7.89),
+    (2, 5, 30, 15): (25.37, 15.25, 20.41, 9.81, 7.89),
+    (2, 5, 30, 23): (25.37, 9.44, 14.60, 9.10, 7.89),
+    (2, 5, 15, 4): (15.86, 9.46, 13.89, 8.35, 8.16),
+    (2, 5, 15, 8): (15.86, 5.64, 10.06, 7.97, 8.16),
+    (2, 5, 15, 11): (15.86, 2.75, 7.20, 7.70, 8.16),
+    (5, 3, 33, 8): (25.37, 23.69, 29.06, 14.00, 10.82),
+    (5, 3, 33, 17): (25.37, 18.04, 23.38, 12.83, 10.82),
+    (5, 3, 33, 25): (25.37, 12.96, 18.36, 11.92, 10.82),
+    (5, 5, 30, 8): (21.52, 18.29, 23.02, 11.74, 10.62),
+    (5, 5, 30, 15): (21.52, 13.85, 18.59, 10.77, 10.62),
+    (5, 5, 30, 23): (21.52, 8.77, 13.49, 10.10, 10.62),
+    (5, 5, 15, 4): (13.31, 8.73, 12.25, 8.85, 8.98),
+    (5, 5, 15, 8): (13.31, 5.41, 8.95, 8.50, 8.98),
+    (5, 5, 15, 11): (13.31, 2.97, 6.48, 8.25, 8.98),
+    (10, 3, 33, 8): (22.36, 21.93, 26.67, 13.86, 11.90),
+    (10, 3, 33, 17): (22.36, 16.60, 21.36, 12.83, 11.90),
+    (10, 3, 33, 25): (22.36, 11.92, 16.64, 12.03, 11.90),
+    (10, 5, 30, 8): (18.74, 16.95, 21.01, 11.50, 11.71),
+    (10, 5, 30, 15): (18.74, 12.81, 16.88, 10.85, 11.71),
+    (10, 5, 30, 23): (18.74, 8.08, 12.14, 10.20, 11.71),
+    (10, 5, 15, 4): (11.54, 8.01, 11.01, 8.71, 9.35),
+    (10, 5, 15, 8): (11.54, 4.97, 8.01, 8.37, 9.35),
+    (10, 5, 15, 11): (11.54, 2.70, 5.73, 8.16, 9.35),
+}
+# Published means: trucks per period, units per truck and units per train.
+_LOADS = {
+    "(s,S)": (0.6059, 23.29, None),
+    "can-order": (0.4044, 35.30, None),
+    "reactive split": (0.2231, 9.71, 35.78),
+    "joint TBS": (0.2145, 14.61, 33.00),
+}
+_LOAD_FIGURES = ("trucks", "truck_load", "train_load")
+
+
+def setting(backlog: float, order: float, truck: float, train: float, means: Sequence[float] = (2, 3, 4, 5)) -> Problem:
+    items = [Item(f"company {k}", Poisson(mean), 1, backlog, order_cost=order) for k, mean in enumerate(means, 1)]
+    return Problem(items, RateCard([FTL("truck", None, truck), FTL("train", None, train)]), cycle=CYCLE)
+
+
+def _without_train_price(task: tuple[tuple[int, ...], Effort]) -> dict[str, Any]:
+    """The train's price only adds a constant, so three settings share each solve."""
+    problem, effort = setting(*task[0], 0), task[1]  # type: ignore[call-arg, arg-type]
+    trucks = {
+        "(s,S)": simulated(problem, methods.reviewed(problem, problem._lines[0][0], 1)[1], effort),
+        "can-order": best_simulated(problem, "none", True, effort, None),
+    }
+    result: dict[str, Any] = {"truck bound": methods.bound(problem, Variant("none"))}
+    for name, variant in (("replica", REPLICA), ("true", TRUE)):
+        plain = variant._replace(free_initiator=False)
+        policies = {
+            "reactive split": methods.reactive_split(problem, plain),
+            "joint TBS": methods.decomposition(problem, variant, effort.seed),
+        }
+        runs = trucks | {
+            key: simulated(problem, policy, effort, caps=variant.caps(problem)) for key, policy in policies.items()
+        }
+        result[name] = {key: (run.cost, run.half_width, *map(run._mean, _LOAD_FIGURES)) for key, run in runs.items()}
+        result[f"{name} bound"] = methods.bound(problem, plain)
+    result["polished"] = best_simulated(problem, "all", True, effort, None).cost
+    return result
+
+
+def _figures(result: dict[str, Any], model: str, train: float) -> list[float]:
+    alone, can_order, reactive, joint = (result[model][name][0] for name in _LOADS)
+    gains = [1 - cost / alone for cost in (can_order, reactive + train, joint + train)]
+    return [*gains, (joint + train) / (result[f"{model} bound"] + train) - 1, can_order / result["truck bound"] - 1]
+
+
+def run(settings: Run) -> Study:
+    chosen = dict(list(SETTINGS.items())[: 3 if settings.quick else None])
+    effort, keys = (
+        Effort(settings.seed, 1_000_000 if settings.quick else 10_000_000, 10),
+        list({key[:3]: 0 for key in chosen}),
+    )
+    results = dict(zip(keys, settings.each(_without_train_price, [(key, effort) for key in keys]), strict=True))
+    figures, costs, loads = [], [], []
+    for number, (key, printed) in enumerate(chosen.items(), 1):
+        result, train = results[key[:3]], key[3] / CYCLE
+        ours = (_figures(result, model, train) for model in ("replica", "true"))
+        figures += [
+            (number, name, value / 100, *own) for name, value, *own in zip(_FIGURES, printed, *ours, strict=True)
+        ]
+        cost, width = result["true"]["joint TBS"][:2]
+        costs.append((number, *key, result["true bound"] + train, cost + train, result["polished"] + train, width))
+        for name, means in _LOADS.items():
+            ours_by_figure = zip(
+                _LOAD_FIGURES, means, result["replica"][name][2:], result["true"][name][2:], strict=True
+            )
+            loads += [(name, figure.replace("_", " "), *values) for figure, *values in ours_by_figure if values[0]]
+    by_setting = pd.DataFrame(figures, columns=["setting", "figure", "published_share", "replica_share", "true_share"])
+    overall = by_setting.drop(columns="setting").groupby("figure", sort=False).mean()
+    load_table = pd.DataFrame(loads, columns=["strategy", "figure", "published", "replica", "true"])
+    columns = [
+        "setting",
+        "backlog_cost",
+        "order_cost",
+        "truck_price",
+        "train_price",
+        "bound",
+        "decomposition",
+        "polished",
+        "half_width",
+    ]
+    tables = {
+        "Means": overall.reset_index(),
+        "Trucks and loads": load_table.groupby(["strategy", "figure"], sort=False, as_index=False).mean(),
+        "True costs": pd.DataFrame(costs, columns=columns),
+        "By setting": by_setting,
+    }
+    printed_gain, replica, true = overall.loc["gain, joint TBS"]
+    headline = f"Joint TBS gains {printed_gain:.1%} as published and {replica:.1%} in our replica, but {true:.1%} in the model as stated."
+    notes = [
+        "The replica lets stock above twice a cycle's mean demand vanish, and leaves the sender's order cost out of the "
+        "decomposition. The source states neither, and its figures do not reproduce without them.",
+        "Trucks and loads of can-order depend on the search, and the published gap of setting 13 looks like a misprint.",
+        f"Costs are simulated over {effort.periods:,} periods with seed {effort.seed}; half-widths are at 95%.",
+    ]
+    joint = by_setting[by_setting["figure"] == "gain, joint TBS"]
+    marks = {name: (100 * joint[f"{name}_share"]).tolist() for name in ("published", "replica", "true")}
+    chart = Chart(
+        "Gain of joint TBS", joint["setting"].tolist(), "setting", "gain on (s,S) (%)", marks=marks, series=list(marks)
+    )
+    return Study("The joint TBS study", headline, tables, 3, notes, [chart])

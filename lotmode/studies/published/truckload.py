@@ -1,0 +1,135 @@
+"""Kiesmüller's dynamic order-up-to policy. The source has trends but no tables, and omits its means and holding cost."""
+
+from itertools import product
+
+import pandas as pd
+
+from lotmode.rates import FTL, RateCard
+from lotmode.results import Chart
+from lotmode.stochastic import Item, MixedErlang
+from lotmode.stochastic.truckload import Policy, Problem, simulate
+from lotmode.studies.study import Run, Study, claims_table
+
+# As the source describes them: three quarters from 10 to 40, the rest from 50 to 80.
+MEANS = {
+    4: "32 39 37 65",
+    8: "32 20 17 40 15 19 69 74",
+    16: "26 27 35 23 33 12 26 20 10 29 24 10 59 77 52 76",
+    32: "37 14 36 27 23 21 18 20 30 31 21 40 34 39 31 30 27 35 38 24 28 19 36 26 66 68 58 78 62 62 52 67",
+}
+_FACTORS = ["items", "cv", "lead_time", "backlog_cost", "truck_size", "price"]
+_PRICES = (250, 500, 1000, 2000)
+_NOISE = 0.0002
+
+
+def instance(items: int, cv: float, lead_time: int, backlog: float, size: float) -> Problem:
+    """`size` is the truck's capacity in periods of mean demand. The price is 1, since costs are linear in it."""
+    means = list(map(int, MEANS[items].split()))
+    goods = [Item(f"item {k}", MixedErlang(mean, cv * mean), 1, backlog) for k, mean in enumerate(means, 1)]
+    return Problem(goods, RateCard([FTL("truck", size * sum(means), 1, lead_time=lead_time)]))
+
+
+def _rows(task: tuple[tuple[int, float, int, int, float], int, int]) -> list[tuple[float, ...]]:
+    factors, seed, periods = task
+    problem = instance(*factors)
+    tables = problem._tables
+    run = simulate(problem, Policy(float(tables.ideal @ tables.sizes)), seed, periods=periods)
+    rows = []
+    for price in _PRICES:
+        cost, bound = (own + (price - 1) / factors[4] for own in (run.cost, tables.bound))
+        full_service = tables.least_cost + price * (tables.full_service - tables.least_cost)
+        rows.append((*factors, price, cost, run.half_width, cost / bound - 1, 1 - cost / full_service))
+    return rows
+
+
+def _trend(table: pd.DataFrame, figure: str, sign: int, factor: str) -> tuple[str, bool]:
+    """How many series, in which only `factor` varies, never step the wrong way by more than the noise."""
+    series = table.sort_values(factor).groupby([name for name in _FACTORS if name != factor])[figure]
+    holds = series.agg(lambda values: bool((sign * values.diff().dropna() > -_NOISE).all()))
+    return f"{holds.sum()} of {len(holds)} series", holds.mean() >= 0.9
+
+
+def run(settings: Run) -> Study:
+    periods, sizes = (10_000, (4, 16)) if settings.quick else (60_000, MEANS)
+    grid = product(
+        sizes,
+        (0.4, 1, 1.6),
+        (1, 4) if settings.quick else (1, 4, 8),
+        (9, 99) if settings.quick else (9, 19, 99),
+        (0.5, 1, 2, 4),
+    )
+    rows = settings.each(_rows, [(factors, settings.seed, periods) for factors in grid])
+    table = pd.DataFrame(
+        [row for own in rows for row in own], columns=[*_FACTORS, "cost", "half_width", "gap", "saving"]
+    )
+    small, steady, erratic = table[table["truck_size"] <= 1], table[table["cv"] == 0.4], table[table["cv"] == 1.6]
+    worst = table.set_index(_FACTORS).loc[(16, 0.4, 1, 99, 4, 1000), "gap"]  # type: ignore[index]
+    trends = {
+        "gap against lead time": (table, "gap", -1, "lead_time"),
+        "gap against cv": (table, "gap", -1, "cv"),
+        "gap against truck size": (table, "gap", 1, "truck_size"),
+        "gap against truck price": (table, "gap", -1, "price"),
+        "gap against the number of items": (table, "gap", 1, "items"),
+        "gap against backlog cost, at cv 0.4": (steady, "gap", 1, "backlog_cost"),
+        "gap against backlog cost, at cv 1.6": (erratic, "gap", -1, "backlog_cost"),
+        "saving against truck price": (table, "saving", 1, "price"),
+        "saving against the number of items, trucks of one period": (
+            table.query("truck_size == 1 and lead_time == 1 and price == 1000"),
+            "saving",
+            -1,
+            "items",
+        ),
+    }
+    wins = (small["saving"] > 0).sum()
+    claims, headline = claims_table(
+        [
+            (
+                "gap with large trucks, steady demand and a high backlog cost",
+                "near 400%",
+                f"{worst:.0%}",
+                abs(worst - 4) < 0.5,
+            ),  # type: ignore[operator, arg-type]
+            (
+                "gap with trucks of at most one period's demand",
+                "small",
+                f"up to {small['gap'].max():.1%}",
+                small["gap"].max() < 0.05,
+            ),
+            (
+                "beats full service with such trucks",
+                "always",
+                f"in {wins} of {len(small)} settings",
+                wins == len(small),
+            ),
+            *((name, "rises" if trend[2] > 0 else "falls", *_trend(*trend)) for name, trend in trends.items()),
+        ]
+    )
+    by_size = table.groupby("truck_size", as_index=False).agg(
+        median_gap=("gap", "median"),
+        largest_gap=("gap", "max"),
+        median_saving=("saving", "median"),
+        least_saving=("saving", "min"),
+        losing_share=("saving", lambda savings: (savings < 0).mean()),
+    )
+    notes = [
+        "Truck size is in periods of mean demand. The gap is to the lower bound, and the saving is on full service. With large "
+        "trucks the published policy often loses to full service; our default does not.",
+        f"{len(table):,} settings with a holding cost of 1, each over {periods:,} periods with seed {settings.seed}. A trend "
+        "reproduces if it holds in 90% of its series.",
+    ]
+    lines = {name.replace("_", " "): (100 * by_size[name]).tolist() for name in ("median_gap", "median_saving")}
+    chart = Chart(
+        "The published policy by truck size",
+        by_size["truck_size"].tolist(),
+        "truck size (periods of demand)",
+        "%",
+        lines=lines,
+    )
+    return Study(
+        "The truckload study",
+        headline,
+        {"Published results": claims, "By truck size": by_size, "Settings": table},
+        2,
+        notes,
+        [chart],
+    )

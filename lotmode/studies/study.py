@@ -1,0 +1,87 @@
+"""`study`: reruns the experiments of one of the five sources."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lotmode._checks import checked, choose
+from lotmode._runner import Progress, run_all, unwrapped
+from lotmode.results import Chart, Result, Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STUDIES = ("lot-sizing", "tbs", "joint-tbs", "consolidation", "truckload")
+
+
+class Study(Result):
+    """Published figures beside recomputed ones.
+
+    Attributes:
+        tables: Tidy DataFrames, by title.
+        notes: What does not reproduce, and how the run was made.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        headline: str,
+        tables: Mapping[str, pd.DataFrame],
+        shown: int,
+        notes: Sequence[str],
+        charts: Sequence[Chart] = (),
+    ) -> None:
+        self.tables, self.notes = dict(tables), tuple(notes)
+        self._described = Summary(title, headline, {}, self.tables, charts, self.notes, shown)
+
+    def _summary(self) -> Summary:
+        return self._described
+
+
+class Run(NamedTuple):
+    """`each(function, tasks)` maps on the shared runner."""
+
+    seed: int
+    quick: bool
+    each: Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+
+
+def claims_table(rows: Iterable[tuple[str, Any, Any, bool]]) -> tuple[pd.DataFrame, str]:
+    """Rows of figure, published, recomputed and whether they agree; and a sentence that counts them."""
+    import pandas as pd
+
+    table = pd.DataFrame(rows, columns=["figure", "published", "recomputed", "reproduces"]).astype({"reproduces": bool})
+    return (
+        table,
+        f"{table['reproduces'].sum()} of {len(table)} published results reproduce; the table says which do not.",
+    )
+
+
+def study(
+    name: str,
+    *,
+    seed: int = 0,
+    quick: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Reruns a source's experiments, and puts its figures beside ours.
+
+    Args:
+        name: "lot-sizing", "tbs", "joint-tbs", "consolidation" or "truckload".
+        quick: A small part of the experiment, for a first look. Its averages do not compare with the published ones.
+        jobs, executor: As for `solve_many`.
+    """
+    module = import_module(
+        f"lotmode.studies.published.{choose('name', str(name).replace('_', '-'), STUDIES).replace('-', '_')}"
+    )
+
+    def each(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
+        return unwrapped(run_all(function, tasks, jobs, executor, progress))
+
+    result: Study = module.run(Run(checked("seed", seed, whole=True), bool(quick), each))
+    return result
