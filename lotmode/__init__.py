@@ -40,15 +40,15 @@ _HOMES = {
 }
 
 __all__ = [
+    "FTL",
+    "LTL",
     "Batch",
     "Commitment",
     "Comparison",
-    "FTL",
     "Frontier",
     "InfeasibleError",
     "InputError",
     "Item",
-    "LTL",
     "Load",
     "LotmodeError",
     "LotmodeWarning",
@@ -91,32 +91,32 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from lotmode.errors import InfeasibleError, InputError, LotmodeError, LotmodeWarning, SolverError
-    from lotmode.rates import FTL, LTL, Load, Quote, RateCard
-    from lotmode.results import Sweep
-    from lotmode.planning.inputs import Commitment
-    from lotmode.planning.problem import Problem
-    from lotmode.planning.items import Item, MultiItemProblem
-    from lotmode.planning.plan import Plan
-    from lotmode.planning.item_plan import MultiItemPlan
-    from lotmode.planning.carbon import Frontier, frontier
-    from lotmode.planning.solving import solve, solve_many
-    from lotmode.planning.evaluation import evaluate
-    from lotmode.planning.baselines import baseline
-    from lotmode.planning.comparison import Comparison, compare, compare_alternatives
-    from lotmode.planning.replanning import replan, rolling_horizon
-    from lotmode.planning.whatif import mode_volumes, sweep
-    from lotmode.planning.milp.solver import build_model, solve_model
-    from lotmode.planning.milp.export import write_model
-    from lotmode.files.workbook.problem import read_plan, read_problem
-    from lotmode.files.tariffs.reading import read_lanes, read_rates
     from lotmode.files.demand import read_demand
     from lotmode.files.excel import write_excel
+    from lotmode.files.tariffs.reading import read_lanes, read_rates
     from lotmode.files.templates import write_template
     from lotmode.files.workbook.portfolio import read_portfolio
-    from lotmode.studies.batch import Batch, batch
-    from lotmode.studies.study import Study, study
+    from lotmode.files.workbook.problem import read_plan, read_problem
+    from lotmode.planning.baselines import baseline
+    from lotmode.planning.carbon import Frontier, frontier
+    from lotmode.planning.comparison import Comparison, compare, compare_alternatives
+    from lotmode.planning.evaluation import evaluate
+    from lotmode.planning.inputs import Commitment
+    from lotmode.planning.item_plan import MultiItemPlan
+    from lotmode.planning.items import Item, MultiItemProblem
+    from lotmode.planning.milp.export import write_model
+    from lotmode.planning.milp.solver import build_model, solve_model
+    from lotmode.planning.plan import Plan
+    from lotmode.planning.problem import Problem
+    from lotmode.planning.replanning import replan, rolling_horizon
+    from lotmode.planning.solving import solve, solve_many
+    from lotmode.planning.whatif import mode_volumes, sweep
+    from lotmode.rates import FTL, LTL, Load, Quote, RateCard
     from lotmode.report.html import write_html
     from lotmode.report.plots import plot
+    from lotmode.results import Sweep
+    from lotmode.studies.batch import Batch, batch
+    from lotmode.studies.study import Study, study
 
 
 def __getattr__(name: str) -> object:

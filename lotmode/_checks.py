@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from lotmode.errors import Fault, InputError
 
+_PLAIN = frozenset((int, float))
 LARGEST = 1e15
 """Beyond this a float no longer holds whole numbers with room to add them."""
 
@@ -37,8 +38,10 @@ def suggest(word: object, choices: Iterable[str]) -> str:
 
 def choose(argument: str, value: object, choices: Sequence[str]) -> str:
     """The choice that `value` names, in any letter case."""
+    if type(value) is str and value in choices:
+        return value
     for choice in choices:
-        if value == choice or (isinstance(value, str) and value.lower() == choice.lower()):
+        if isinstance(value, str) and value.lower() == choice.lower():
             return choice
     raise InputError([Fault(argument, f"{value!r} is not known; {suggest(value, choices)}", argument)])
 
@@ -57,7 +60,7 @@ class Checker:
     def number(
         self,
         argument: str,
-        value: object,
+        value: Any,
         *,
         positive: bool = False,
         optional: bool = False,
@@ -66,7 +69,8 @@ class Checker:
         position: int | None = None,
     ) -> Any:
         """A finite number, by default not negative. With `optional`, a blank or infinity becomes None."""
-        if type(value) in (int, float) and not whole and 0 < value < LARGEST:  # type: ignore[operator]
+        kind = type(value)
+        if (kind is int or (kind is float and not whole)) and 0 <= value < LARGEST and (value or not positive):
             return value
         if is_blank(value) or (optional and isinstance(value, Real) and value == math.inf):
             if not optional:
@@ -75,7 +79,7 @@ class Checker:
         if isinstance(value, bool) or not isinstance(value, Real | Decimal):
             self.fault(argument, f"expected a number, got {value!r}", position)
             return None
-        number = float(value) if abs(value) < LARGEST else math.inf  # type: ignore[operator]
+        number = float(value) if abs(value) < LARGEST else math.inf
         if number == math.inf:
             cause = f"must be below {LARGEST:g}, got {value}"
         elif positive and number <= 0:
@@ -95,7 +99,8 @@ class Checker:
                 self.fault(argument, f"expected a list of numbers, got {values!r}")
                 return ()
             values = values.tolist() if hasattr(values, "tolist") else list(values)
-        if not rules and all(type(value) in (int, float) and 0 <= value < LARGEST for value in values):
+        # A NaN makes the sum NaN, and so fails the last test.
+        if not rules and values and _PLAIN.issuperset(map(type, values)) and min(values) >= 0 and sum(values) < LARGEST:
             return tuple(values)
         return tuple(self.number(argument, value, position=at, **rules) for at, value in enumerate(values))
 

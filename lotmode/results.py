@@ -120,7 +120,7 @@ def cells(name: Any, values: Sequence[Any]) -> list[str]:
         if isinstance(value, Real) and not is_label(name):
             return format(value, "z" + style)
         if isinstance(value, list):
-            return " ".join(amount(v) if isinstance(v, Real) else str(v) for v in value)
+            return " ".join(amount(v) if isinstance(v, int | float) else str(v) for v in value)
         return "" if value is None else printable(str(value))
 
     return [text(value) for value in values]

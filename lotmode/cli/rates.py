@@ -33,12 +33,8 @@ def rates(files: list[str], out: list[str], as_json: bool, **flags: Any) -> None
             count = f"{len(lanes):,} lane{'s' * (len(lanes) > 1)}"
             text = as_text(Summary("", f"{path_of(files[0])} has {count}.", tables={"Lanes": lanes}), most=None)
             click.echo(json.dumps({"lanes": plain(lanes)}) if as_json else text)
-            labels = (f'--lane "{label}"' for label in lanes.iloc[0, :3] if label and len(lanes) > 1)
-            say(
-                f"\nTo see its prices, add {' '.join(labels)} and --basis rate or total (or --capacities for containers).".replace(
-                    "add  and", "add"
-                )
-            )
+            lane = "".join(f'--lane "{label}" ' for label in lanes.iloc[0, :3] if label and len(lanes) > 1)
+            say(f"\nTo see prices, add {lane}--basis rate or total (or, for containers, --capacities).")
             return
     card = load_card(files, flags)
     with working():

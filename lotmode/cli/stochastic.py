@@ -76,11 +76,11 @@ def _run(model: str, flags: dict[str, Any], solving: tuple[str, ...], comparing:
     if clash:
         raise InputError(f"{' and '.join(clash)} do not go together; run one after the other")
     problem, module = _problem(model, flags), getattr(lm.stochastic, model)
+    policy: Any = None
     with working() as progress:
         if flags.get("sweep"):
             values = flags["values"] if isinstance(flags["values"], list) else [flags["values"]]
             result = module.sweep(problem, flags["sweep"], values, progress=progress, **taken(flags, ("cycle",)))
-            policy = None
         elif flags["compare"]:
             result = module.compare(problem, progress=progress, **taken(flags, comparing))
             policy = result[result.best].policy
@@ -100,7 +100,7 @@ def _run(model: str, flags: dict[str, Any], solving: tuple[str, ...], comparing:
                 (stock,) = lm.stochastic.policies.stock_of(stock, [problem.item.name])
             result = policy.order(
                 stock, **taken(flags, _DAILY), **({"problem": problem} if model == "truckload" else {})
-            )  # type: ignore[union-attr]
+            )
         elif flags["simulate"] or result is None:
             result = module.simulate(problem, policy, progress=progress, **taken(flags, ("seed", "periods")))
         elif flags.get("shares"):
@@ -108,7 +108,7 @@ def _run(model: str, flags: dict[str, Any], solving: tuple[str, ...], comparing:
             result = _WithTable(result, "Shares", shares)
     deliver(result, flags["out"], flags["as_json"])
     for path in saved if policy else ():
-        policy.save(path)  # type: ignore[union-attr]
+        policy.save(path)
         say(f"Wrote {path}")
 
 

@@ -90,7 +90,7 @@ def batch(source: str, strategy: str, out: list[str], as_json: bool, journal: st
             raise
     deliver(result, out, as_json)
     table = result.table
-    if path and not journal and not table["message"].fillna("").str.contains("its worker failed").any():
+    if path and not journal and not any("its worker failed" in str(text) for text in table["message"]):
         Path(path).unlink()
     if failed := sum(map(math.isnan, table["total_cost"])):
         say(f"Warning: {failed:,} of {len(table):,} problems have no plan; their rows say why.")

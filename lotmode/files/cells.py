@@ -24,7 +24,10 @@ AMBIGUOUS_SIGNS = {
     "kr": ("NOK", "SEK", "DKK", "ISK"),
     "¥": ("JPY", "CNY", "RMB"),
 }
-_MONEY = rf"US\$|[€£$¥₹]|(?<![^\W\d])(?:{_CODES.replace(' ', '|')}|(?i:euros?|eur|usd|gbp|nok|sek|dkk|chf|kr|zł|kč))(?![^\W\d])"
+_MONEY = (
+    rf"US\$|[€£$¥₹]|(?<![^\W\d])(?:{_CODES.replace(' ', '|')}|(?i:euros?|eur|usd|gbp|nok|sek|dkk|chf|kr|zł|"
+    r"kč))(?![^\W\d])"
+)
 _CURRENCY = re.compile(_MONEY)
 DIGITS = r"\d+(?:[.,'’ ]\d+)*"
 _NUMBER = re.compile(

@@ -78,7 +78,8 @@ def read_demand(
     reader.finish()
     if returns:
         warn(
-            f"{table.sheet.place(*returns[0][0].at)}: negative quantities ({len(returns)}) were netted off in their periods"
+            f"{table.sheet.place(*returns[0][0].at)}: negative quantities ({len(returns)}) were netted off "
+            "in their periods"
         )
     if blanks and not blank_is_zero:
         warn(f"{table.sheet.place(*blanks[0].at)}: empty cells ({len(blanks)}) were read as no demand")
@@ -88,7 +89,8 @@ def read_demand(
         and (absent := [k for k in totals if k not in set(keys)])
     ):
         warn(
-            f"{table.sheet.source}: periods without a row ({len(absent)}, the first is {absent[0]}) were given no demand"
+            f"{table.sheet.source}: periods without a row ({len(absent)}, the first is {absent[0]}) were "
+            "given no demand"
         )
     # Twelve digits drop a spreadsheet's float noise before the division can turn it into another pallet.
     values = [max(0.0, float(f"{math.fsum(quantities):.12g}")) / size for quantities in totals.values()]
@@ -120,7 +122,7 @@ def _only_table(book: Book, name: str | None, decimal: str | None, *choices: Any
 
 
 def _chosen(table: DemandTable, item: Any) -> tuple[str | None, list[Entry]]:
-    names = list(dict.fromkeys(entry.item for entry in table.entries))
+    names: list[Any] = list(dict.fromkeys(entry.item for entry in table.entries))
     wanted = text_of(item)
     matches = (
         names if item is None else [n for n in names if n == wanted] or [n for n in names if words(n) == words(wanted)]

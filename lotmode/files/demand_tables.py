@@ -1,5 +1,6 @@
 """Finds the demand table on a sheet, in any of its layouts, and lists its entries."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -72,7 +73,7 @@ def _period_columns(row: list[Any]) -> list[int]:
     columns = [column for column, other in enumerate(families) if family and other == family]
     if family == "numbered ":
         numbers = [int(words(row[column])) for column in columns]
-        if any(b != a + 1 and not (b == 1 and a in (12, 52, 53)) for a, b in zip(numbers, numbers[1:], strict=False)):
+        if any(b != a + 1 and not (b == 1 and a in (12, 52, 53)) for a, b in itertools.pairwise(numbers)):
             return []
     return columns
 
@@ -180,7 +181,7 @@ def _down(
 
     def mostly(test: Any, c: int) -> bool:
         values = [row[c] for row in sample if row[c] is not None]
-        return 2 * sum(map(test, values)) >= max(len(values), 1)
+        return 2 * sum(bool(test(value)) for value in values) >= max(len(values), 1)
 
     def only(name: str, found: list[int]) -> None:
         if name not in role and len(found) > 1:
@@ -225,9 +226,10 @@ def _down(
     for r in _kept_rows(sheet, header, heads, where, labels):
         row = rows[r]
         period = row[role["period"]] if "period" in role else r - header
-        if sheet.lone_text(r) and not ("period" in role and _family(period)) and not is_number(sheet.lone_text(r)):
-            if "period" in role or r == len(rows) - 1:
-                continue
+        text = sheet.lone_text(r)
+        is_note = text and not is_number(text) and not ("period" in role and _family(period))
+        if is_note and ("period" in role or r == len(rows) - 1):
+            continue
         if all(row[c] is None for c in quantities) and period is None:
             continue
         if (

@@ -46,5 +46,8 @@ def example(kind: str) -> tuple[Any, str]:
         return consolidation.Problem(items, card), ITEMS + text
     goods_of = {"cola": (7, 3), "water": (9, 3.5), "juice": (3, 2), "tonic": (1.5, 1.2)}
     items = [Item(name, MixedErlang(mean, std), 3, 55) for name, (mean, std) in goods_of.items()]
-    text = "One row per item. Holding and backlog cost are per unit and period. Add a column size if a unit is not a pallet."
+    text = (
+        "One row per item. Holding and backlog cost are per unit and period. Add a column size if a unit "
+        "is not a pallet."
+    )
     return truckload.Problem(items, _card(FTL("truck", 33, 480, lead_time=1, co2=390))), ITEMS + text

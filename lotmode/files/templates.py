@@ -46,7 +46,9 @@ def _plan() -> dict[str, Rows]:
         "Demand": "One row per period, in order. To let a setting vary, add a column with its name, such as safety "
         "stock. For one mode, add a column such as price factor: truck, or vehicle limit: rail box.",
         **_FREIGHT,
-        "Own plan": "Optional. Your own deliveries, to be priced beside ours. Without a mode, each gets the cheapest loads.",
+        "Own plan": (
+            "Optional. Your own deliveries, to be priced beside ours. Without a mode, each gets the cheapest loads."
+        ),
     }
     return {
         **guide("compare", sheets),

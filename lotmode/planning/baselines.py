@@ -1,4 +1,7 @@
-"""The lot-sizing rules of today's planning systems. They size lots without regard to freight; trucks come afterwards."""
+"""The lot-sizing rules of today's planning systems.
+
+They size lots without regard to freight; trucks come afterwards.
+"""
 
 import math
 from collections.abc import Iterator

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def _hard(problem: Any) -> dict[str, Commitment]:
-    terms = (problem.commitments or {}).items()
+    terms = problem._commitments.items()
     return {
         name: Commitment(minimum=c.minimum if c.shortfall_fee is None else 0, maximum=c.maximum) for name, c in terms
     }
@@ -52,7 +52,10 @@ def explain_horizon(problem: Any, strategy: str, options: Options, booked: Booke
     if problem.co2_cap is not None:
         cleanest = find_plan(_emissions_as_cost(problem), strategy, options._replace(method="auto", gap=0), booked)
         if cleanest is not None:
-            least = f"the least {'attainable' if cleanest.status == 'optimal' else 'found'} is {amount(cleanest.total_cost)} kg"
+            least = (
+                f"the least {'attainable' if cleanest.status == 'optimal' else 'found'} is "
+                f"{amount(cleanest.total_cost)} kg"
+            )
             cause = f"the CO2 cap is {amount(problem.co2_cap)} kg, but {least}"
             return InfeasibleError(f"no {strategy} plan exists: {cause}.", rules=["co2_cap"])
     terms, any_plan = _hard(problem), Options(time_limit=options.time_limit, gap=1e9)
@@ -102,7 +105,8 @@ class Frontier(Result):
         if len(table) > 1:
             headline = (
                 f"CO2 can fall from {amount(round(first.co2))} to {amount(round(last.co2))} kg for "
-                f"{money(last.added_cost, currency)} more: {money(round(last.cost_per_tonne), currency)} per tonne avoided."
+                f"{money(last.added_cost, currency)} more: {money(round(last.cost_per_tonne), currency)} per "
+                "tonne avoided."
             )
         costs, unit = (
             {"cheapest plan under the cap": table["total_cost"].tolist()},

@@ -132,17 +132,23 @@ class Comparison(Result, Mapping[str, Plan]):
     def _headline(self) -> str:
         best, currency = self.best, self[self.best].problem._card.currency
         proven = all(plan.status == "optimal" for plan in self.values() if plan.method in ("dp", "milp"))
-        text = f"{best} is cheapest{'' if proven else ' among the plans found'}, at {money(self[best].total_cost, currency)}"
+        text = (
+            f"{best} is cheapest{'' if proven else ' among the plans found'}, at "
+            f"{money(self[best].total_cost, currency)}"
+        )
         dearest = max(self, key=lambda name: self[name].total_cost)
         on = self.reference if self.saving(best, self.reference) else dearest
         if saving := self.saving(best, on):
-            return f"{text}: it saves {money(self[on].total_cost - self[best].total_cost, currency)} ({saving:.1%}) on {on}."
+            return (
+                f"{text}: it saves {money(self[on].total_cost - self[best].total_cost, currency)} "
+                f"({saving:.1%}) on {on}."
+            )
         return f"{text}; the other plans cost the same." if len(self) > 1 else f"{text}."
 
     def _summary(self) -> Summary:
         table, card = self.table.reset_index(), self[self.best].problem._card
-        used = [name for name in COMPONENTS if table[name].fillna(0).any()]
-        table = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].fillna(0).any()])
+        used = [name for name in COMPONENTS if table[name].any()]
+        table = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].any()])
         table.attrs["sideways"] = len(table) <= 5
         tables = {"Comparison": table}
         if len(table) > 5:

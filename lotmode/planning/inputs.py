@@ -15,6 +15,16 @@ PerPeriod = float | Sequence[float]
 Limit = float | Sequence[float | None] | None
 Value = TypeVar("Value")
 
+# Each per-period argument, its default, and the rules for its numbers. Where the default is 0, a blank is 0 too.
+_STOCK_ARGUMENTS: Any = (
+    *((name, 0, {}) for name in ("order_cost", "holding_cost", "unit_cost", "transit_holding_cost")),
+    *((name, 0, {"optional": True}) for name in ("receipts", "safety_stock", "min_order")),
+    *((name, None, {"optional": True}) for name in ("storage_capacity", "max_order")),
+    ("order_multiple", None, {"optional": True, "positive": True}),
+    ("backlog_cost", None, {}),
+)
+_LANE_ARGUMENTS: Any = (("switch_cost", 0, {}), ("co2_price", 0, {}))
+
 
 class ByMode(Mapping[str, Value], Generic[Value]):
     """A read-only mapping that, unlike a mapping proxy, can be hashed and sent to another process."""
@@ -95,6 +105,9 @@ class HorizonChecker(Checker):
     labels: tuple[Hashable, ...] = ()
 
     def demand(self, demand: Any, periods: Any) -> dict[str, Any]:
+        if type(demand) in (list, tuple) and periods is None and 0 < len(demand) <= MOST_PERIODS:
+            self.labels = tuple(range(1, len(demand) + 1))
+            return {"demand": self.numbers("demand", demand), "periods": self.labels}
         if isinstance(demand, Mapping):
             periods, demand = tuple(demand) if periods is None else periods, tuple(demand.values())
         if hasattr(demand, "__len__") and is_sequence(demand) and len(demand) > MOST_PERIODS:
@@ -136,24 +149,23 @@ class HorizonChecker(Checker):
             self.fault(argument, cause)
         return values
 
+    def changed(self, source: Any, arguments: tuple[tuple[str, Any, dict[str, bool]], ...]) -> dict[str, Any]:
+        """The per-period arguments, checked. Most have their default, and are passed over for speed."""
+        terms, given = {}, source.__dict__
+        for name, default, rules in arguments:
+            value = given[name]
+            if value is not default:
+                value = self.per_period(name, value, **rules)
+                if default == 0 and rules:
+                    value = tuple(entry or 0 for entry in value) if type(value) is tuple else value or 0
+            terms[name] = value
+        return terms
+
     def stock_terms(self, source: Any) -> dict[str, Any]:
         """The arguments that describe one item's stock."""
-        step = self.number("step", source.step, positive=True, optional=True)
-        terms = {
-            "step": step,
-            "opening_stock": self.number("opening_stock", source.opening_stock, signed=True),
-            "order_multiple": self.per_period("order_multiple", source.order_multiple, positive=True, optional=True),
-        }
-        for name in ("order_cost", "holding_cost", "unit_cost", "transit_holding_cost"):
-            terms[name] = self.per_period(name, getattr(source, name))
-        for name in ("storage_capacity", "max_order"):
-            terms[name] = self.per_period(name, getattr(source, name), optional=True)
-        for name in ("receipts", "safety_stock", "min_order"):
-            value = self.per_period(name, getattr(source, name), optional=True)
-            terms[name] = tuple(v or 0 for v in value) if type(value) is tuple else value or 0
-        terms["backlog_cost"] = (
-            None if source.backlog_cost is None else self.per_period("backlog_cost", source.backlog_cost)
-        )
+        terms = self.changed(source, _STOCK_ARGUMENTS)
+        step = terms["step"] = self.number("step", source.step, positive=True, optional=True)
+        terms["opening_stock"] = self.number("opening_stock", source.opening_stock, signed=True)
         if source.backlog_cost is None and (terms["opening_stock"] or 0) < 0:
             self.fault("opening_stock", "is negative; give a backlog_cost, or add the shortage to the first demand")
         if source.backlog_cost is not None and any(each(terms["safety_stock"], 1)):
@@ -171,18 +183,16 @@ class HorizonChecker(Checker):
         if card is not None and not isinstance(card, RateCard):
             self.fault("rates", f"expected a RateCard, got {card!r}; wrap modes as RateCard([...])")
             return {}
-        terms = {
-            "switch_cost": self.per_period("switch_cost", source.switch_cost),
-            "co2_price": self.per_period("co2_price", source.co2_price),
-            "co2_cap": self.number("co2_cap", source.co2_cap, optional=True),
-            "name": self.text("name", source.name, optional=True),
-        }
+        terms = self.changed(source, _LANE_ARGUMENTS)
+        terms["co2_cap"] = None if source.co2_cap is None else self.number("co2_cap", source.co2_cap, optional=True)
+        if source.name is not None:
+            self.text("name", source.name)
         if source.single_mode is not None:
             self._known_mode("single_mode", source.single_mode, card)
         for argument in ("price_factor", "vehicle_limit", "commitments"):
             if getattr(source, argument) is not None:
                 terms[argument] = self._by_mode(argument, getattr(source, argument), card)
-        if terms["co2_cap"] is not None or any(each(terms["co2_price"], 1)):
+        if terms["co2_cap"] is not None or (terms["co2_price"] and any(each(terms["co2_price"], 1))):
             missing = [repr(mode.name) for mode in card or () if mode.co2 is None]
             if missing or card is None:
                 argument = "co2_price" if terms["co2_cap"] is None else "co2_cap"

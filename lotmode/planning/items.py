@@ -7,7 +7,7 @@ from typing import Any
 from lotmode._checks import Record, is_sequence
 from lotmode.planning.inputs import Commitment, HorizonChecker, Limit, PerPeriod
 from lotmode.planning.offers import greatest, stuck_loads
-from lotmode.planning.problem import Lane
+from lotmode.planning.problem import Lane, Problem
 from lotmode.rates import FTL, LTL, Mode, RateCard
 
 MOST_ITEM_PERIODS = 100_000
@@ -145,9 +145,12 @@ class MultiItemProblem(Lane):
         shape = f"{len(self.items)} items, {len(self.items[0].demand)} periods"
         return f"<MultiItemProblem: {shape}, modes={[mode.name for mode in self.rates or ()]}>"
 
-    def _lane_terms(self) -> dict[str, Any]:
-        """The arguments that a one-item problem on this lane would have too."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in ("items", "storage_capacity")}
+    def _single(self, **arguments: Any) -> Problem:
+        """A one-item problem on this lane, with the same single mode whatever `arguments` do to the card."""
+        lane = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in ("items", "storage_capacity")}
+        if "rates" in arguments:
+            lane["single_mode"] = self._card.modes[self._single_mode].name
+        return Problem(**lane | arguments)
 
 
 def item_surplus(problem: MultiItemProblem, item: Item, step: float | None) -> float:
@@ -158,5 +161,5 @@ def item_surplus(problem: MultiItemProblem, item: Item, step: float | None) -> f
     loads += len(problem._card.modes) * bool(problem.switch_cost)
     held = together / item.size + loads * max(multiple, 1)
     surplus = max(greatest(item.min_order), held) + multiple
-    promised = [max(c.minimum, c.rebate_from or 0) for c in (problem.commitments or {}).values()]  # type: ignore[union-attr]
+    promised = [max(c.minimum, c.rebate_from or 0) for c in problem._commitments.values()]
     return surplus + sum(promised) / item.size + len(promised) * surplus

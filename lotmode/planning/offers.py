@@ -53,7 +53,7 @@ def is_steady(problem: Problem) -> bool:
     """Whether every period offers just what the rate card says."""
     if problem.price_factor or problem.vehicle_limit or problem.co2_price:
         return False
-    return not any(mode.lead_time for mode in problem._card.modes)
+    return not problem._card._longest_lead_time
 
 
 def offers_by_period(problem: Problem, strategy: str, booked: Booked) -> tuple[list[tuple[Offer, ...]], list[int]]:
@@ -132,6 +132,6 @@ def useful_surplus(problem: Problem, booked: Booked) -> float:
     if booked.loads:
         surplus += sum(quantity for period, _, quantity, _ in booked.loads if period >= booked.periods)
     if problem.commitments:
-        promised = sum(max(c.minimum, c.rebate_from or 0) for c in problem.commitments.values())  # type: ignore[union-attr]
+        promised = sum(max(c.minimum, c.rebate_from or 0) for c in problem._commitments.values())
         surplus += promised + len(problem.commitments) * (surplus + multiple)
     return surplus + multiple

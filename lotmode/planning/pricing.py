@@ -9,7 +9,7 @@ from lotmode.errors import InfeasibleError
 from lotmode.planning.inputs import each
 from lotmode.planning.offers import Loads, load_limit, price_factor, transit_cost
 from lotmode.planning.problem import Lane, Problem
-from lotmode.rates import LTL
+from lotmode.rates import FTL
 from lotmode.rates.segments import round_down
 
 COMPONENTS = ("ordering", "holding", "freight", "purchase", "backlog", "transit", "switching", "carbon", "commitments")
@@ -190,11 +190,10 @@ def audit(problem: Problem, strategy: str, loads: Loads) -> tuple[Audit, list[fl
         mode = modes[at]
         if step and quantity % step and not is_multiple(quantity, step):
             result.breach(period, "step", f"a load of {amount(quantity)} is not a multiple of the step, {amount(step)}")
-        elif step and mode.capacity and mode.capacity % step and not isinstance(mode, LTL):
-            if quantity > vehicles * round_down(mode.capacity / step) * step + TOLERANCE:
-                result.breach(
-                    period, "step", f"{amount(quantity)} does not fit {vehicles} x {mode.name} in whole steps"
-                )
+        elif step and mode.capacity and mode.capacity % step and isinstance(mode, FTL):
+            room = vehicles * round_down(mode.capacity / step) * step
+            if quantity > room + TOLERANCE:
+                result.breach(period, "step", f"{vehicles} x {mode.name} hold only {amount(room)} in whole steps")
         if mode.lead_time:
             result.costs["transit"] += quantity * transit_cost(problem.transit_holding_cost, mode, period)
     result.freight(loads, strategy)

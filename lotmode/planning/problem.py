@@ -33,6 +33,10 @@ class Lane(Record):
     def _single_mode(self) -> int:
         return self._card._single_mode if self.single_mode is None else self._card._position(self.single_mode)
 
+    @property
+    def _commitments(self) -> Mapping[str, Commitment]:
+        return self.commitments or {}
+
     def _period_name(self, period: int) -> str:
         label = self.periods[period]
         return f"period {label}" if isinstance(label, int) else str(label).removesuffix(" 00:00:00")

@@ -38,11 +38,12 @@ def replan(problem: Problem, plan: Any, keep: int, strategy: str = "MM", **optio
         raise InputError(f"keep: {keep} periods is more than the problem's {len(problem.demand)}")
     table = plan.shipments if isinstance(plan, Plan) else plan
     if isinstance(plan, Plan):
-        table = table[[load[0] - plan.problem._card.modes[load[1]].lead_time < keep for load in plan._loads]]
+        modes = plan.problem._card.modes
+        table = table.iloc[[k for k, (t, at, *_) in enumerate(plan._loads) if t - modes[at].lead_time < keep]]
     if "mode" in getattr(table, "columns", ()):
         loads = loads_from_table(problem, table)
     else:
-        reach = keep + max(mode.lead_time for mode in problem._card.modes)
+        reach = keep + problem._card._longest_lead_time
         quantities = quantities_of(problem, table, whole=False)[: len(problem.demand)]
         quantities = [quantity if period < reach else 0 for period, quantity in enumerate(quantities)]
         loads = cheapest_loads(problem.replace(co2_cap=None, commitments=None), quantities, strategy)

@@ -35,6 +35,9 @@ class Options(NamedTuple):
     progress: Progress | None = None
 
 
+_USUAL = Options()
+
+
 def options_of(
     method: str = "auto",
     formulation: str = "strong",
@@ -94,7 +97,8 @@ def solve(
     Raises:
         InfeasibleError: No plan exists. The message names the first period that fails and the rules that collide.
     """
-    options = options_of(method, formulation, time_limit, gap, progress)
+    usual = method == "auto" and formulation == "strong" and time_limit is None and not gap and progress is None
+    options = _USUAL if usual else options_of(method, formulation, time_limit, gap, progress)
     return best_plan(problem, choose("strategy", strategy, STRATEGIES), options)
 
 

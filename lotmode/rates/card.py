@@ -179,6 +179,10 @@ class RateCard(Record, Result):
         return min(range(len(self.modes)), key=rank)
 
     @cached_property
+    def _longest_lead_time(self) -> int:
+        return max(mode.lead_time for mode in self.modes)
+
+    @cached_property
     def _memo(self) -> dict[Any, Any]:
         """Solvers keep here what they derive from this card alone."""
         return {}

@@ -5,18 +5,35 @@ A mode is a run of stages. A stage is one load (or one bundle of containers) tha
 """
 
 import numpy as np
-from numba import njit, uint64
+from numba import uint64
+
+from lotmode._compiled import helper, kernel
 
 OPTIONAL, REQUIRED, REPEATED = 0, 1, 2
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def dearer(a: float, b: float) -> bool:
     """Whether `a` exceeds `b` by more than rounding, so that ties go to the simpler choice."""
     return a > b + 1e-9 + 1e-13 * abs(b)
 
 
-@njit(cache=True, nogil=True)
+@helper
+def keep_cheaper(target: np.ndarray, source: np.ndarray, fixed: float, rate: float) -> None:
+    """target[x] = min(target[x], source[x] + fixed + rate * x). In a function of its own, such a loop is vectorised."""
+    for x in range(len(target)):
+        new, old = source[x] + fixed + rate * x, target[x]
+        target[x] = new if new < old else old
+
+
+@helper
+def _add_load(target: np.ndarray, source: np.ndarray, price: float) -> None:
+    for x in range(len(target)):
+        new, old = source[x] + price, target[x]
+        target[x] = new if new < old else old
+
+
+@helper
 def add_segment(
     source: np.ndarray,
     target: np.ndarray,
@@ -34,12 +51,9 @@ def add_segment(
     """
     count = size - low
     width = min(high - low + 1, count)
-    if width <= 3:
+    if width <= (1 if source is target else 8):
         for load in range(low, low + width):
-            price = fixed + rate * load
-            for j in range(size - load):
-                new, old = source[uint64(j)] + price, target[uint64(j + load)]
-                target[uint64(j + load)] = new if new < old else old
+            _add_load(target[load:size], source, fixed + rate * load)
         return
     base = fixed + rate * low
     for k in range(width):
@@ -62,7 +76,7 @@ def add_segment(
                 scratch[uint64(k - 1)] = least
 
 
-@njit(cache=True, nogil=True)
+@helper
 def add_stage(
     costs: np.ndarray,
     size: int,
@@ -86,7 +100,7 @@ def add_stage(
         add_segment(source, costs, size, int(segments[s, 0]), high, segments[s, 2], segments[s, 3], scratch)
 
 
-@njit(cache=True, nogil=True)
+@helper
 def fill_tables(
     tables: np.ndarray,
     stages: np.ndarray,
@@ -107,7 +121,7 @@ def fill_tables(
         add_stage(tables[k + 1], size, stages, first + k, segments, before, scratch)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def split_loads(
     tables: np.ndarray,
     stages: np.ndarray,
@@ -137,7 +151,7 @@ def split_loads(
                 break
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def cheapest_loads(stages: np.ndarray, segments: np.ndarray, quantity: int) -> tuple[np.ndarray, list[int]]:
     """The least cost of every quantity up to `quantity`, and the loads for `quantity` itself."""
     count = len(stages)
@@ -150,7 +164,7 @@ def cheapest_loads(stages: np.ndarray, segments: np.ndarray, quantity: int) -> t
     return tables[count], loads
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def every_split(tables: np.ndarray, stages: np.ndarray, segments: np.ndarray) -> list[int]:
     """Quantity, mode and steps in turn, for each load of each quantity in `tables`."""
     loads = [0][:0]

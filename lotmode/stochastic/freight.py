@@ -7,8 +7,8 @@ import numpy as np
 
 from lotmode.errors import InputError
 from lotmode.rates import FTL, Mode
-from lotmode.rates.offers import Offer, Stages, cheapest, uncapped
 from lotmode.rates.kernels import every_split, fill_tables
+from lotmode.rates.offers import Offer, Stages, cheapest, uncapped
 from lotmode.rates.segments import round_down, round_up
 
 
@@ -64,7 +64,10 @@ def price_of(mode: Mode, quantity: float) -> float:
 
 
 def mix_figures(modes: Sequence[Mode], step: float, steps: int) -> np.ndarray:
-    """The cost, vehicles, CO2 and room paid for, of the cheapest mix for 0 to `steps` steps. FTL trucks never run out."""
+    """The cost, vehicles, CO2 and room paid for, of the cheapest mix for 0 to `steps` steps.
+
+    FTL trucks never run out.
+    """
     stages = Stages(step)
     for at, mode in enumerate(modes):
         stages.add(uncapped(Offer(at, mode, None if isinstance(mode, FTL) else mode.max_per_period), steps))

@@ -101,7 +101,7 @@ def load_policy(path: str | Path) -> Any:
 def stock_of(stock: Any, names: Sequence[str], complete: bool = True) -> list[float]:
     """Net stock per item, from a list in the items' order or a dict by name. Unless `complete`, a gap is NaN."""
     check = Checker()
-    if hasattr(stock, "items") and not getattr(getattr(stock, "index", None), "inferred_type", "") == "integer":
+    if hasattr(stock, "items") and getattr(getattr(stock, "index", None), "inferred_type", "") != "integer":
         given = dict(stock.items())
         for name in given:
             if name not in names:

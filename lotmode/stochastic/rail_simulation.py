@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
+from lotmode._compiled import helper
 from lotmode._runner import Progress
 from lotmode.rates.segments import common_step
 from lotmode.results import Chart
@@ -28,7 +28,7 @@ class Rules(NamedTuple):
     tops_up: bool = False
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _play(
     demand: np.ndarray,
     stock: np.ndarray,
@@ -40,7 +40,7 @@ def _play(
     trucks: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Counts the truck loads by size, and adds to each item's stock held, owed, orders, stock-outs, short and demand."""
+    """Counts truck loads by size. `sums` gets each item's stock held, owed, orders, stock-outs, short and demand."""
     items, periods = demand.shape
     phase = 0
     for t in range(periods):
@@ -165,7 +165,8 @@ class RailSystem:
                 "rail_share": runs[f"quantity: {slow}"] / (runs[f"quantity: {slow}"] + runs[f"quantity: {fast}"]),
             }
         notes = [
-            f"In {share:.2%} of periods {m} had to carry more than its limit; those shipments are priced as extra vehicles."
+            f"In {share:.2%} of periods {m} had to carry more than its limit; those shipments are priced as "
+            "extra vehicles."
             for m in (fast, slow)
             if (share := runs[f"beyond: {m}"].mean()) > 0
         ]

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy import special
 
 from lotmode._checks import Checker
+from lotmode._compiled import kernel
 from lotmode._runner import Progress
 
 MOST_PERIODS = 1_000_000_000
@@ -56,7 +56,7 @@ def chunks(total: int, width: int = 1, multiple: int = 1) -> Iterator[int]:
     yield from (min(size, total - start) for start in range(0, total, size))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _look_up(uniform: np.ndarray, below: np.ndarray, guide: np.ndarray, out: np.ndarray) -> None:
     for k in range(len(uniform)):
         value = guide[int(uniform[k] * len(guide))]

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 
 def _interval(cost: float, width: float, currency: str | None) -> str:
-    return f"{money(cost)}{f' ± {width:,.2g}' if 0 < width < 10 else f' ± {width:,.0f}' if width else ''}{f' {currency}' if currency else ''}"
+    spread = "" if not width else f" ± {width:.2g}" if width < 10 else f" ± {width:,.0f}"
+    return f"{money(cost)}{spread} {currency or ''}".strip()
 
 
 class Simulation(Result):
@@ -46,7 +47,7 @@ class Simulation(Result):
         notes: Sequence[str] = (),
     ) -> None:
         self.problem, self.policy, self.notes, self._path = problem, policy, tuple(notes), path
-        self.seed, self.periods, self.runs = effort
+        self.seed, self.periods, self.runs = effort.seed, effort.periods, effort.runs
         self._by_run = np.sum(list(costs.values()), axis=0)
         self._figures = {"cost": self._by_run, **{f"cost: {name}": runs for name, runs in costs.items()}, **figures}
         self.cost, self.half_width = float(self._by_run.mean()), half_width(self._by_run)
@@ -68,13 +69,14 @@ class Simulation(Result):
 
     def to_dict(self) -> dict[str, Any]:
         names = "cost", "half_width", "costs", "service_level", "fill_rate", "load_factor", "co2", "trucks"
-        return plain({name: getattr(self, name) for name in (*names, "seed", "periods", "runs", "table", "notes")})  # type: ignore[no-any-return]
+        return plain({name: getattr(self, name) for name in (*names, "seed", "periods", "runs", "table", "notes")})
 
     def _summary(self) -> Summary:
         from lotmode.results import heading
 
         headline = (
-            f"In simulation the policy costs {_interval(self.cost, self.half_width, self.problem.rates.currency)} per period, "
+            "In simulation the policy costs "
+            f"{_interval(self.cost, self.half_width, self.problem.rates.currency)} per period, "
             f"with a service level of {self.service_level:.1%}."
         )
         table = self.table.assign(figure=lambda table: table["figure"].map(heading))
@@ -108,7 +110,8 @@ class Solution(Result):
         self.problem, self.policy, self.bound, self.details = problem, policy, bound, dict(details or {})
         self.simulation = cost if isinstance(cost, Simulation) else None
         self.cost = cost.cost if isinstance(cost, Simulation) else float(cost)
-        self.half_width, self.seed = (cost.half_width, cost.seed) if isinstance(cost, Simulation) else (0.0, None)
+        self.half_width = self.simulation.half_width if self.simulation else 0.0
+        self.seed: int | None = self.simulation.seed if self.simulation else None
         self.notes = (*notes, *problem._notes, *(self.simulation.notes if self.simulation else ()))
         self._tables, self._charts = dict(tables or {}), charts
 
@@ -129,11 +132,14 @@ class Solution(Result):
 
     def to_dict(self) -> dict[str, Any]:
         figures = {name: getattr(self, name) for name in ("cost", "half_width", "seed", "bound", "gap", "notes")}
-        return plain(figures | self.details) | {"model": self.policy._model, "policy": self.policy.to_dict()}  # type: ignore[no-any-return]
+        return plain(figures | self.details) | {"model": self.policy._model, "policy": self.policy.to_dict()}
 
     def _summary(self) -> Summary:
         own = self.policy._summary()
-        headline = f"{own.headline} This costs {_interval(self.cost, self.half_width, self.problem.rates.currency)} per period."
+        headline = (
+            f"{own.headline} This costs "
+            f"{_interval(self.cost, self.half_width, self.problem.rates.currency)} per period."
+        )
         facts = {"cost per period": self.cost, "lower bound": self.bound, "gap": self.gap}
         facts |= {f"cost: {name}": cost for name, cost in self.details.get("costs", {}).items() if cost}
         facts |= {name: value for name, value in self.details.items() if isinstance(value, int | float)}
@@ -201,7 +207,8 @@ class Comparison(Result, Mapping[str, Solution]):
             else min((name for name in self if name != first), key=lambda name: self[name].cost)
         )
         headline = (
-            f"{self.best[0].upper()}{self.best[1:]} is cheapest, at {_interval(best.cost, best.half_width, currency)} per "
+            f"{self.best[0].upper()}{self.best[1:]} is cheapest, at "
+            f"{_interval(best.cost, best.half_width, currency)} per "
             f"period: it saves {money(self[on].cost - best.cost, currency)} ({self.saving(self.best, on):.1%}) on {on}."
         )
         parts = dict.fromkeys(part for solution in self.values() for part in solution.details.get("costs", ()))

@@ -70,7 +70,7 @@ class Batch(Result):
     def _summary(self) -> Summary:
         table = self.table
         solved = table[table["total_cost"].notna()]
-        totals = solved.groupby(solved["currency"].fillna(""))["total_cost"].sum()
+        totals = solved["total_cost"].groupby(solved["currency"].map(lambda c: c if isinstance(c, str) else "")).sum()
         counts = listing(f"{count:,} {status}" for status, count in table["status"].value_counts().items())
         cost = f" The {self._strategy} plans cost {listing(money(v, str(c)) for c, v in totals.items())} in all." * len(
             totals[:1]
@@ -79,9 +79,9 @@ class Batch(Result):
             len(solved) < len(table)
         )
         notes += [f"{self.resumed:,} results come from the journal of an earlier run."] * bool(self.resumed)
-        used = [name for name in COMPONENTS if table[name].fillna(0).any()]
+        used = [name for name in COMPONENTS if table[name].any()]
         failed = table.loc[table["total_cost"].isna(), ["problem", "status", "message"]]
-        results = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].fillna(0).any()])
+        results = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].any()])
         brief = results[
             [name for name in results if name in ("problem", "status", "total_cost", "currency", "gap", "orders")]
         ]

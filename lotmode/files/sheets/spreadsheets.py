@@ -70,7 +70,7 @@ def _xlsx_sheet(sheet: Any, archive: zipfile.ZipFile, source: str, stale: bool) 
 
     sheet.reset_dimensions()
     rows = enumerate(sheet.iter_rows(max_row=int(last[1]) if last else None))
-    areas = ((top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in merged)  # type: ignore[operator]
+    areas = ((top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in merged)
     result = assemble(sheet.title, source, ((n, cells(row)) for n, row in rows if row), areas)
     result.formats = formats
     return result

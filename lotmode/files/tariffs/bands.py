@@ -24,7 +24,8 @@ _FORMS = [
     for pattern, form in (
         (rf"{_N}", "bare"),
         (
-            rf"(?:{_FROM}|(?P<over>{_OVER}))? ?{_N} ?(?:(?:-|to|bis|à|a|til|tot|\.\.+|/|(?=<=)|(?=≤)) ?(?:<=|≤)?|(?:-|to|bis)? ?(?P<under>{_UNDER})) ?{_N}",
+            rf"(?:{_FROM}|(?P<over>{_OVER}))? ?{_N} ?(?:(?:-|to|bis|à|a|til|tot|\.\.+|/|(?=<=)|(?=≤)) ?(?:<=|≤)?|(?:-|"
+            rf"to|bis)? ?(?P<under>{_UNDER})) ?{_N}",
             "range",
         ),
         (rf"{_UP_TO}[ -]*{_N}", "up to"),
@@ -36,7 +37,8 @@ _FORMS = [
     )
 ]
 _CONTAINER = re.compile(
-    r"(10|20|30|40|45|48|53) ?(['’′\"]+ ?|ft\.? ?|feet ?|foot ?|(?=[a-z]))(gp|hc|dc|dv|hq|rf|rh|std?|ot|fr|nor|dry|reefer"
+    r"(10|20|30|40|45|48|53) ?(['’′\"]+ ?|ft\.? ?|feet ?|foot ?|(?=[a-z]))(gp|hc|dc|dv|hq|rf|rh|std?|ot|fr|"
+    r"nor|dry|reefer"
     r"|high ?cube|pw|container)?( ?\(.*\)| [a-z]{3})?(?<![0-9])"
 )
 

@@ -1,5 +1,6 @@
 """Finds grids with bands or containers across the top. Grids the other way round are found on the turned sheet."""
 
+import itertools
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -48,7 +49,7 @@ def _is_pair(sheet: Sheet, row: int) -> bool:
         return True
     pairs = [(a, b) for a, b in zip(map(notation, upper), map(notation, lower), strict=True) if a and b]
     limits = [(a.guesses(), b.guesses()) for a, b in pairs if a.form == b.form == "bare"]
-    steps = zip(limits, limits[1:], strict=False)
+    steps = itertools.pairwise(limits)
     return len(limits) > 2 and all(
         any(0 <= b - a <= 1 for a in ends for b in starts) for (_, ends), (starts, _) in steps
     )
@@ -146,6 +147,7 @@ def find_grid(sheet: Sheet, containers: Collection[str]) -> Table | None:
     numbers = [band.guesses()[:1] for band in start.bands.values()]
     table = Table(sheet, [], start.strength, counts_from_one=numbers == [[n + 1] for n in range(len(numbers))])
     table.corner = sheet.rows[start.first][min(start.bands) - 1] if min(start.bands) else None
+    table.heading = {sheet.address(start.first, column) for column in start.bands}
     while headers:
         below = range(headers[0].last + 1, len(sheet.rows))
         end = next((row for row in below if _is_next_header(sheet, row, headers[0])), len(sheet.rows))
@@ -174,7 +176,7 @@ def _add_lanes(table: Table, header: _Header, span: range, end: int, inherited: 
         return next((text_of(rows[row][column]) for row in own if rows[row][column] is not None), "")
 
     others = [column for column in span if column not in bands]
-    header.extras = {role: c for c in others if (role := role_of(heading(c))) in _EXTRA_ROLES}  # type: ignore[misc]
+    header.extras = {role: c for c in others if (role := role_of(heading(c))) in _EXTRA_ROLES}
     priced = [
         row for row in range(body, end) if any(rows[row][c] is not None for c in bands) and not sheet.lone_text(row)
     ]

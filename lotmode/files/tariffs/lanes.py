@@ -32,7 +32,7 @@ def _take_charges(sheet: Sheet) -> Charges:
         if (
             not rest
             and isinstance(label, str)
-            and (m := re.fullmatch(rf"\W*([^\d:=]+?)[ :=]+(\S* ?{DIGITS}\D{{0,5}})", label))
+            and (m := re.fullmatch(rf"\W*([^\d:=]+?)[ :=]+([^\s:=]{{0,3}} ?{DIGITS}\D{{0,5}})", label))
         ):
             label, rest = m[1], [m[2].rstrip(".")]
         role = role_of(label)
@@ -58,7 +58,9 @@ def _table_on(sheet: Sheet, columns: Mapping[str, str], containers: Collection[s
     if not (across and down):
         return across or down
     weaker, stronger = sorted((across, down), key=lambda table: table.strength)
-    if stronger.strength > weaker.strength and (stronger.strength > 1 or weaker.strength < 0):
+    if stronger.strength > weaker.strength and (
+        stronger.strength > 1 or weaker.strength < 0 or weaker.heading & stronger.heading
+    ):
         return stronger
     # Both edges could be bands. The heading of the first column may say which, unless it names the top row.
     if PLACE.fullmatch(words(down.corner)) and role_of(down.corner) is None and not unit_in(down.corner):
@@ -93,8 +95,10 @@ def find_table(
         if columns and len(sheets) == 1:
             raise missing_columns(sheets[0], columns)
         raise InputError(
-            f"{sheets[0].source if len(sheets) == 1 else book.source}: found no price table. A grid needs headings such "
-            "as 1-6, up to 500 or 40'HC; name other vehicles with `capacities`, and a long table's headings with `columns`"
+            f"{sheets[0].source if len(sheets) == 1 else book.source}: found no price table. A grid needs "
+            "headings such "
+            "as 1-6, up to 500 or 40'HC; name other vehicles with `capacities`, and a long table's headings "
+            "with `columns`"
         )
     table = found[0][0]
     counts = Counter(tuple(lane.labels.values()) for lane in table.lanes)

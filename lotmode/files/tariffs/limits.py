@@ -82,10 +82,11 @@ def settle(
 
     bare = [band for band in bands if band.price and band.price.band.form == "bare"]
     counts = sorted({band.low for band in bare})
-    if bare and limits is None and (counts != list(range(1, len(counts) + 1)) or unit not in (None, "pallet")):
-        if len(bare) == len(bands) or any(b.price and b.price.band.form == "limit" for b in bands):
-            cause = f"{amount(bare[-1].low)} could be the upper or the lower limit of its band"
-            raise InputError(f"{place(bare[-1])}: {cause}; set `limits` to up_to or from")
+    exact = counts == list(range(1, len(counts) + 1)) and unit in (None, "pallet")
+    among_ranges = any(band.price and band.price.band.form == "range" for band in bands)
+    if bare and limits is None and not (exact or among_ranges):
+        cause = f"{amount(bare[-1].low)} could be the upper or the lower limit of its band"
+        raise InputError(f"{place(bare[-1])}: {cause}; set `limits` to up_to or from")
     for band in bare if limits else ():
         band.low, band.high = (band.low, None) if limits == "from" else (None, band.high)
     for band in bands:

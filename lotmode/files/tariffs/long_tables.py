@@ -24,10 +24,10 @@ def _roles(sheet: Sheet, row: int, columns: Mapping[str, str]) -> dict[str, int]
     roles = {role: positions[words(heading)] for role, heading in columns.items()}
     found: dict[str, list[int]] = {}
     for at, head in enumerate(heads):
-        if at not in roles.values() and (role := role_of(head)):
-            # From and To may head places, and Min and Max may head quantities.
-            if role not in ("from", "to", "quantity") or any(notation(cells[at]) for cells in below):
-                found.setdefault(role, []).append(at)
+        role = role_of(head) if at not in roles.values() else None
+        # From and To may head places, and Min and Max may head quantities.
+        if role and (role not in ("from", "to", "quantity") or any(notation(cells[at]) for cells in below)):
+            found.setdefault(role, []).append(at)
     if not {"from", "to", "quantity"} & {*found, *roles} and {"min charge", "max charge"} <= set(found):
         found["from"], found["to"] = found.pop("min charge"), found.pop("max charge")
     if {"rate", "total"} & set(roles):

@@ -157,7 +157,7 @@ class LaneReader:
         self.reader.finish()
         if not any(amounts):
             return []
-        rows = []
+        rows: list[Any] = []
         for band, amount, floor in zip(bands, amounts, least, strict=True):
             if band.price is None or amount is None:
                 # Below the first band, a shipment can only travel if it may be declared as that band's start.
@@ -225,7 +225,8 @@ class LaneReader:
         place = f"{self.table.sheet.source}, {name}"
         if len(totals) > 2 and (all(a > b for a, b in pairwise(totals[-4:])) or (self.hundreds and not rates)):
             warn(
-                f"{place}: some of these totals look like rates; check `basis`, or set `totals_up_to` where the list switches"
+                f"{place}: some of these totals look like rates; check `basis`, or set `totals_up_to` where "
+                "the list switches"
             )
         if len(rates) > 2 and all(a < b for a, b in pairwise(rates[:4])):
             warn(f"{place}: these rates rise like totals; check `basis`, or set `totals_up_to` where the list switches")

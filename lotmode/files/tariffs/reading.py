@@ -135,7 +135,8 @@ def read_rates(
             extras := [text for text in reader.notes if EXTRAS.fullmatch(words(text))]
         ):
             warn(
-                f"{table.sheet.source}: not applied: {extras[0][:90]!r}. Such terms go in as `discount`, `fuel` and `fee`"
+                f"{table.sheet.source}: not applied: {extras[0][:90]!r}. Such terms go in as `discount`, "
+                "`fuel` and `fee`"
             )
     changes: dict[str, Any] = {"max_per_period": max_per_period, "lead_time": lead_time}
     if changes := {argument: value for argument, value in changes.items() if value is not None}:

@@ -44,6 +44,7 @@ class Table:
     is_grid: bool = True
     basis: str | None = None
     corner: Any = None
+    heading: set[At] = field(default_factory=set)
     counts_from_one: bool = False
 
 

@@ -9,7 +9,9 @@ UNITS = {
     "kg": "kgs?|kilos?|kilogram(?:me|m)?s?",
     "lb": "lbs?|pounds?",
     "t": "t|tons?|tonnes?|tonnen",
-    "pallet": "pallets?|palettes?|paletten|paller|pall|pal|plts?|europaletten|europallets?|stellplatze?|stellplätze|skids?",
+    "pallet": (
+        "pallets?|palettes?|paletten|paller|pall|pal|plts?|europaletten|europallets?|stellplatze?|stellplätze|skids?"
+    ),
     "ldm": "ldm|lademeter|mpl|loading met(?:re|er)s?",
     "m3": "m3|m³|cbm",
 }
@@ -17,12 +19,25 @@ _ASIDES = re.compile(rf"\b({'|'.join(UNITS.values())}|eur|usd|gbp|nok|sek|dkk|ch
 _CHARGE = r"(charge|cost|price|preis|prix|fracht|rate|fee|pris|de perception)"
 _AMOUNT = r"(weight|wgh|wt|qty|quantity|gewicht|poids|menge|vekt|anzahl|units?|volume|break|limit)"
 ROLES = {
-    "min charge": rf"m|mc|min|minimum|minimal|(min|minimum|mindest|minste) ?{_CHARGE}( per shipment)?|(prix|forfait) minimum",
-    "max charge": rf"max|maximum|(max|maximum|hochst|maximal) ?{_CHARGE}|cap|ftl|full (truck ?)?load|komplett\w*|complet",
-    "from": rf"({_AMOUNT} )*(from|von|ab|de|fra|van|lower|start|a partir de)( {_AMOUNT})*|minm?(imum)?( {_AMOUNT})+|{_AMOUNT} min",
-    "to": rf"({_AMOUNT} )*(to|up to|upto|bis|a|til|tot|upper|end|jusqu a)( {_AMOUNT})*|max(imum)?( {_AMOUNT})+|{_AMOUNT} max",
+    "min charge": (
+        rf"m|mc|min|minimum|minimal|(min|minimum|mindest|minste) ?{_CHARGE}( per shipment)?|(prix|"
+        r"forfait) minimum"
+    ),
+    "max charge": (
+        rf"max|maximum|(max|maximum|hochst|maximal) ?{_CHARGE}|cap|ftl|full (truck ?)?load|"
+        r"komplett\w*|complet"
+    ),
+    "from": (
+        rf"({_AMOUNT} )*(from|von|ab|de|fra|van|lower|start|a partir de)( {_AMOUNT})*|"
+        rf"minm?(imum)?( {_AMOUNT})+|{_AMOUNT} min"
+    ),
+    "to": (
+        rf"({_AMOUNT} )*(to|up to|upto|bis|a|til|tot|upper|end|jusqu a)( {_AMOUNT})*|"
+        rf"max(imum)?( {_AMOUNT})+|{_AMOUNT} max"
+    ),
     "quantity": rf"((no|number|nombre|nb)( of| de)? ?)?({_AMOUNT} ?)*(band|range|bracket|class|stufe|staffel|tranche)?",
-    "price": r"((freight|shipping|unit|total) )?(price|rate|total|cost|charge|amount|preis|prix|tarif+|fracht|pris|freight)"
+    "price": r"((freight|shipping|unit|total) )?"
+    r"(price|rate|total|cost|charge|amount|preis|prix|tarif+|fracht|pris|freight)"
     r"( (per|pro|je|par)\b.*| 100| cwt)?",
     "fee": r"(fixed |handling |shipment )?fees?|handling|gebuhr",
     "currency": r"currency|curr?|ccy|wahrung|devise|valuta",
@@ -39,7 +54,8 @@ PLACE = re.compile(
 REMARK = re.compile(r"id|row|line no|no|nr|pos|notes?|remarks?|comments?|bemerkung\w*|hinweis|description")
 NO_PRICE = re.compile(
     r"|n ?a|n ?c|x+|tba|tbc|tbd|poa|none|no|null|nan|nil|k a|a a|no (service|rate|quote)|not (offered|available|served)"
-    r"|(price |preis )?(on|upon|by|auf|sur|op|pa) (request|application|demand|anfrage|demande|devis|aanvraag|foresporsel)"
+    r"|(price |preis )?(on|upon|by|auf|sur|op|pa) (request|application|demand|anfrage|demande|devis|"
+    r"aanvraag|foresporsel)"
     r"|anfrage|request|call|quote|ask|nous consulter|entfallt|suspended"
 )
 PER_HUNDRED = re.compile(r".*((\b(per|pro|je|par|les|aux)|/) ?100(?![\d.,])|\bcwt\b|hundredweight).*", re.IGNORECASE)

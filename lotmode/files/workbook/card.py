@@ -54,7 +54,9 @@ def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateC
     if not modes:
         return None
     card = RateCard(modes, *(settings[name].text() if name in settings else None for name in ("unit", "currency")))
-    terms = {name: settings[name].number(percent=True) for name in ("discount", "fuel") if name in settings}
+    terms: dict[str, Any] = {
+        name: settings[name].number(percent=True) for name in ("discount", "fuel") if name in settings
+    }
     return workbook.build(card.adjusted, terms, settings, workbook.book.source)
 
 
@@ -81,7 +83,8 @@ def _ftl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Cell, Mode | 
         arguments = {"name": _name(row["mode"]), "capacity": None, "price": None, **given(row, FTL_COLUMNS[1:])}
         if not given(row, ("capacity", "max_weight", "max_volume")) and not workbook.reader.faults:
             warn(
-                f"{row['mode'].place}: {arguments['name']} has no capacity, so it carries any quantity; write unlimited to confirm"
+                f"{row['mode'].place}: {arguments['name']} has no capacity, so it carries any quantity; write "
+                "unlimited to confirm"
             )
         modes.append((row["mode"], workbook.build(FTL, arguments, row, row["mode"].place)))
     return modes

@@ -103,7 +103,7 @@ def problem_sheets(problem: Any, template: bool = False) -> dict[str, Rows]:
         columns |= {f"{argument}: {mode}": each(v, count) for mode, v in (getattr(problem, argument) or {}).items()}
     item_rows = []
     for item in items:
-        row = {"item": item.name, **changed(item, ITEM_COLUMNS)}
+        row = {"item": item.name, "holding_cost": item.holding_cost, **changed(item, ITEM_COLUMNS)}
         columns |= {f"{name}: {item.name}": row.pop(name) for name in list(row) if type(row[name]) is tuple}
         item_rows.append(row)
     blanks = [name for name in MEANINGS if template and (not items or hasattr(problem, name))]

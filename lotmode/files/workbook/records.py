@@ -1,7 +1,6 @@
 """Reads sheets that have known headings, and traces every fault back to its cell."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from lotmode._checks import suggest

@@ -54,7 +54,7 @@ def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, A
     if known == "tbs" and len(rows) > 1:
         rows[1]["item"].fault("tbs takes one item; for several, use the model joint-tbs")
     workbook.finish()
-    arguments = {name: settings[name].text() for name in ("fast", "slow", "mode") if name in settings}
+    arguments: dict[str, Any] = {name: settings[name].text() for name in ("fast", "slow", "mode") if name in settings}
     arguments |= given(settings, ("cycle", "step")) | ({"item": items[0]} if known == "tbs" else {"items": items})
     cells = {**settings, "item": rows[0]["item"], "items": [row["item"] for row in rows]}
     problem = workbook.build(

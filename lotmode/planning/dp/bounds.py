@@ -1,22 +1,22 @@
 """The proven range of the cumulative delivered quantity. `models/lot-sizing.md` has the proofs."""
 
 import numpy as np
-from numba import njit
 
+from lotmode._compiled import helper, kernel
 from lotmode.planning.dp import layout as at
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _up(value: float) -> float:
     return np.ceil(value - 1e-9 - 1e-12 * min(abs(value), 1e15))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _down(value: float) -> float:
     return np.floor(value + 1e-9 + 1e-12 * min(abs(value), 1e15))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def stock_range(
     horizon: np.ndarray,
     tariffs: np.ndarray,
@@ -80,13 +80,13 @@ def stock_range(
     return bounds, states, widest, work
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def has_order_rules(horizon: np.ndarray, t: int, grain: int, span: float) -> bool:
     """Whether a rule on the period's total delivery keeps the modes from being added one by one."""
     return grain > 1 or horizon[at.LEAST, t] > 1 or horizon[at.MULTIPLE, t] > 1 or horizon[at.MOST, t] < span - 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _exchange(
     horizon: np.ndarray,
     tariffs: np.ndarray,

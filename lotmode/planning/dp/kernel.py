@@ -1,14 +1,15 @@
 """The compiled recursion: forwards for the least cost of every state, backwards for the loads."""
 
 import numpy as np
-from numba import njit, uint64
+from numba import uint64
 
+from lotmode._compiled import helper, kernel
 from lotmode.planning.dp import layout as at
 from lotmode.planning.dp.bounds import has_order_rules
-from lotmode.rates.kernels import add_segment, add_stage, dearer, fill_tables, split_loads
+from lotmode.rates.kernels import add_segment, add_stage, dearer, fill_tables, keep_cheaper, split_loads
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _price_choices(
     freight: np.ndarray,
     size: int,
@@ -32,7 +33,7 @@ def _price_choices(
             freight[k, x] = costs[x * grain]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _add_by_table(
     source: np.ndarray,
     target: np.ndarray,
@@ -57,13 +58,20 @@ def _add_by_table(
         start = end + multiple
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def stock_cost(horizon: np.ndarray, t: int, state: int) -> float:
     stock = state - horizon[at.NET, t]
-    return stock * horizon[at.HOLDING, t] if stock > 0 else -stock * horizon[at.BACKLOG, t]
+    return max(stock * horizon[at.HOLDING, t], -stock * horizon[at.BACKLOG, t])
 
 
-@njit(cache=True, nogil=True)
+@helper
+def _add_stock_cost(values: np.ndarray, first: float, holding: float, backlog: float) -> None:
+    for x in range(len(values)):
+        held, owed = (first + x) * holding, -(first + x) * backlog
+        values[x] += held if held > owed else owed
+
+
+@kernel
 def recurse(
     horizon: np.ndarray,
     bounds: np.ndarray,
@@ -99,10 +107,10 @@ def recurse(
         tariff = int(horizon[at.TARIFF, t])
         size, known, shift = high[t + 1] - low[t] + 1, high[t] - low[t] + 1, low[t + 1] - low[t]
         old, new, purchase = offset[t] + low[t], offset[t + 1] + low[t], horizon[at.PURCHASE, t]
-        if tariffs[tariff, at.MUST_CARRY] == 0:
+        if tariffs[tariff, at.MUST_CARRY] == 0 and shift < known:
             for layer in range(layers):
-                for x in range(shift, known):
-                    values[layer, uint64(new + x)] = values[layer, uint64(old + x)]
+                row = values[layer]
+                keep_cheaper(row[new + shift : new + known], row[old + shift : old + known], 0.0, 0.0)
         by_table = has_order_rules(horizon, t, grain, size)
         most = int(min(horizon[at.MOST, t], size - 1))
         if by_table and (priced != tariff or priced_size <= most):
@@ -111,14 +119,11 @@ def recurse(
         first_choice = int(tariffs[tariff, at.FIRST_CHOICE])
         for choice in range(first_choice, int(tariffs[tariff, at.END_CHOICE])):
             layer = choices[choice, at.LAYER]
-            for x in range(known):
-                source[uint64(x)] = values[0, uint64(old + x)] - purchase * x
-            for other in range(1, layers):
-                switch = 0.0 if other == layer else horizon[at.SWITCH, t]
-                for x in range(known):
-                    source[x] = min(source[x], values[other, old + x] + switch - purchase * x)
-            for x in range(known, size):
-                source[uint64(x)] = np.inf
+            for x in range(size):
+                source[x] = np.inf
+            for other in range(layers):
+                switch = 0.0 if other == 0 or other == layer else horizon[at.SWITCH, t]
+                keep_cheaper(source[:known], values[other, old : old + known], switch, -purchase)
             if by_table:
                 for x in range(size):
                     target[uint64(x)] = np.inf
@@ -127,13 +132,11 @@ def recurse(
             else:
                 for stage in range(choices[choice, at.FIRST_STAGE], choices[choice, at.END_STAGE]):
                     add_stage(source, size, stages, stage, segments, before, scratch)
-            reached, order = target if by_table else source, horizon[at.ORDER, t]
-            for x in range(shift, size):
-                cost, kept = reached[uint64(x)] + purchase * x + order, values[layer, uint64(new + x)]
-                values[layer, uint64(new + x)] = cost if cost < kept else kept
+            reached, order = target if by_table else source, horizon[at.ORDER, t] + purchase * shift
+            keep_cheaper(values[layer, new + shift : new + size], reached[shift:size], order, purchase)
+        first, holding, backlog = low[t + 1] - horizon[at.NET, t], horizon[at.HOLDING, t], horizon[at.BACKLOG, t]
         for layer in range(layers):
-            for x in range(shift, size):
-                values[layer, uint64(new + x)] += stock_cost(horizon, t, low[t] + x)
+            _add_stock_cost(values[layer, new + shift : new + size], first, holding, backlog)
 
     optimum, state, layer = np.inf, 0, 0
     for x in range(low[count], high[count] + 1):
@@ -143,6 +146,7 @@ def recurse(
     if optimum == np.inf:
         return optimum, loads
 
+    tabled, tables = -1, np.empty((0, 0))
     for t in range(count - 1, -1, -1):
         tariff = int(horizon[at.TARIFF, t])
         reached_at = values[layer, offset[t + 1] + state] - stock_cost(horizon, t, state)
@@ -168,9 +172,10 @@ def recurse(
                     if dearer(best, cost):
                         best, quantity, chosen, came_from = cost, q, choice, other
         if chosen >= 0:
-            first, end = choices[chosen, at.FIRST_STAGE], choices[chosen, at.END_STAGE]
-            tables = np.empty((end - first + 1, quantity * grain + 1))
-            fill_tables(tables, stages, first, end, segments, before, scratch)
-            split_loads(tables, stages, first, end, segments, quantity * grain, t, loads)
+            begin, end = choices[chosen, at.FIRST_STAGE], choices[chosen, at.END_STAGE]
+            if tabled != chosen or tables.shape[1] <= quantity * grain:
+                tabled, tables = chosen, np.empty((end - begin + 1, min(quantity + quantity // 4 + 1, widest) * grain))
+                fill_tables(tables, stages, begin, end, segments, before, scratch)
+            split_loads(tables, stages, begin, end, segments, quantity * grain, t, loads)
         state, layer = state - quantity, came_from
     return optimum, loads

@@ -5,7 +5,7 @@ rest of the horizon discard the pairs that cannot end below a ceiling on the cos
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -115,9 +115,11 @@ class Search:
     def _mixes(self, t: int, most: int, gap: float) -> tuple[Labels, list[tuple[tuple[int, int], ...]]]:
         """The undominated ways to ship up to `most` steps that lie within `gap` of the best, with their loads."""
         start = Labels(np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
-        parts, all_loads = [start], [()]
+        all_loads: list[Any] = [()]
+        parts = [start]
         for first, end, _ in self._choices(t):
-            labels, loads = start, [()]
+            loads: list[Any] = [()]
+            labels = start
             for low, high, kind, mode in self.stages[first:end].tolist():
                 assert kind in (OPTIONAL, REPEATED)
                 rows = [
@@ -145,7 +147,7 @@ class Search:
                     loads = [
                         loads[k] if k < old else (*loads[parent[k - old]], (mode, int(size[option[k - old]])))
                         for k in kept.tolist()
-                    ]  # type: ignore[misc]
+                    ]
                     labels, fresh = both.take(kept), np.flatnonzero(kept >= old)[: None if kind == REPEATED else 0]
             parts.append(labels)
             all_loads += loads

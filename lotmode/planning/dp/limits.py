@@ -44,8 +44,8 @@ class _Trial(NamedTuple):
 
 def _cases(problem: Problem) -> Iterator[tuple[Problem, list[Limit], float]]:
     """For each set of rebates earned: the problem at those prices, its limits, and the sums paid back."""
-    card, terms = problem._card, dict(problem.commitments or {})
-    rebates = [name for name, commitment in terms.items() if commitment.rebate_from is not None]  # type: ignore[union-attr]
+    card, terms = problem._card, problem._commitments
+    rebates = [name for name, commitment in terms.items() if commitment.rebate_from is not None]
     if len(rebates) > _MOST_REBATES:
         raise Unsuited(f"it has more than {_MOST_REBATES} rebates")
     none = (0.0,) * len(card.modes)
@@ -56,9 +56,7 @@ def _cases(problem: Problem) -> Iterator[tuple[Problem, list[Limit], float]]:
                 Limit(tuple(m._co2_per_load for m in modes), tuple(m._co2_per_unit for m in modes), problem.co2_cap)
             )
         for position, mode in enumerate(card.modes):
-            if (c := problem.commitments and problem.commitments.get(mode.name)) is None or isinstance(
-                c, int | float | dict
-            ):
+            if (c := terms.get(mode.name)) is None:
                 continue
             volume, floor = tuple(float(other is mode) for other in card.modes), 0.0
             if mode.name in rebates and earned[rebates.index(mode.name)]:

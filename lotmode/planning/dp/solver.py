@@ -23,6 +23,24 @@ MOST_SWITCHING_MODES = 6
 MOST_SHIPMENTS = 200
 
 
+_ROWS = (
+    (at.DEMAND, "demand", 0),
+    (at.RECEIPTS, "receipts", 0),
+    (at.FLOOR, "safety_stock", 0),
+    (at.CEILING, "storage_capacity", None),
+    (at.HOLDING, "holding_cost", 0),
+    (at.BACKLOG, "backlog_cost", None),
+    (at.ORDER, "order_cost", 0),
+    (at.PURCHASE, "unit_cost", 0),
+    (at.LEAST, "min_order", 0),
+    (at.MOST, "max_order", None),
+    (at.MULTIPLE, "order_multiple", None),
+    (at.SWITCH, "switch_cost", 0),
+)
+_DEFAULTS = np.zeros((at.ROWS, 1))
+_DEFAULTS[[at.CEILING, at.MOST, at.MULTIPLE]] = np.nan
+
+
 class Unsuited(Exception):
     """The recursion cannot take this problem. The message says why; `plan` and `bound` are the best it got to."""
 
@@ -53,18 +71,15 @@ def prepare(
         grain = math.gcd(*(round((multiple or step) / step) for multiple in set(each(problem.order_multiple, 1))))
     surplus = useful_surplus(problem, booked) if outer_surplus is None else outer_surplus
     tariffs, which = _tariffs(problem, strategy, booked, surplus, outer_surplus is not None)
-    horizon = np.empty((at.ROWS, len(problem.demand)))
-    for row, values in enumerate(
-        (
-            *(problem.demand, problem.receipts, problem.safety_stock, problem.storage_capacity, problem.holding_cost),
-            *(problem.backlog_cost or 0, problem.order_cost, problem.unit_cost, problem.min_order, problem.max_order),
-            *(problem.order_multiple, problem.switch_cost, which),
-        )
-    ):
-        horizon[row] = values
+    horizon, given = _DEFAULTS.repeat(len(problem.demand), axis=1), problem.__dict__
+    for row, name, default in _ROWS:
+        if (values := given[name]) is not default:
+            horizon[row] = values
+    if which:
+        horizon[at.TARIFF] = which
     first_free = 0
     if booked.periods:
-        first_free = min(booked.periods + max(mode.lead_time for mode in problem._card.modes), len(problem.demand))
+        first_free = min(booked.periods + problem._card._longest_lead_time, len(problem.demand))
     bounds, states, widest, work = stock_range(
         *(horizon, tariffs.tariffs, float(problem.opening_stock), float(surplus), float(step * grain), grain),
         *(first_free, problem.backlog_cost is not None, exchange),
@@ -84,7 +99,7 @@ def _tariffs(
     problem: Problem, strategy: str, booked: Booked, surplus: float, outer: bool
 ) -> tuple[Tariffs, list[int] | int]:
     card, step = problem._card, problem.step or 1
-    switching = strategy != "SM" and any(each(problem.switch_cost, 1))
+    switching = strategy != "SM" and problem.switch_cost != 0 and any(each(problem.switch_cost, 1))
     key = (strategy, step, switching, problem.single_mode, outer)
     steady = not booked.periods and is_steady(problem)
     if steady and key in card._memo:
@@ -121,11 +136,14 @@ def loads_of(problem: Problem, booked: Booked, flat: list[int]) -> Loads:
     """Reads period, mode and steps in turn, and joins the containers of one mode and period."""
     modes, step = problem._card.modes, problem.step or 1
     loads: list[tuple[int, int, float, int]] = []
-    last, carried = (-1, -1), 0
+    last, carried, kept = (-1, -1), 0, booked.periods
     for period, mode, steps in sorted(zip(flat[::3], flat[1::3], flat[2::3], strict=True)):
-        if period - modes[mode].lead_time < booked.periods:
+        if kept and period - modes[mode].lead_time < kept:
             continue
-        if last == (period, mode) and type(modes[mode]) is FTL:
+        if type(modes[mode]) is not FTL:
+            loads.append((period, mode, steps * step, 1))
+            continue
+        if last == (period, mode):
             steps += carried
             loads.pop()
         last, carried = (period, mode), steps

@@ -23,7 +23,8 @@ def pack(offer_sets: Sequence[Sequence[Offer]], strategy: str, step: float, swit
     """With `switching`, each set of modes has its own layer of states, and layer 0 means no delivery yet."""
     stages = Stages(step)
     layers: dict[tuple[int, ...], int] = {}
-    tariffs, choices = [], []
+    choices: list[tuple[int, int, int]] = []
+    tariffs = []
     for offers in offer_sets:
         first_choice, first_stage = len(choices), len(stages.rows)
         for chosen in _mode_sets(offers, strategy, switching):

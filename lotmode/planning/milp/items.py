@@ -2,22 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from statistics import fmean
 from typing import Any
 
 import pyomo.environ as pyo
 
-from lotmode.rates.segments import common_step
 from lotmode.planning.inputs import each
 from lotmode.planning.item_plan import ItemLoad
 from lotmode.planning.items import Item, MultiItemProblem, fits, item_surplus, limits_of
 from lotmode.planning.milp import cuts
-from lotmode.planning.milp.freight import MARGIN, Freight, add_freight
+from lotmode.planning.milp.freight import Freight, add_freight
 from lotmode.planning.milp.packing import pack
 from lotmode.planning.milp.single import add_objective, value_of
 from lotmode.planning.milp.stock import add_stock, largest_deliveries
 from lotmode.planning.offers import cumulative_need, greatest, net_demand, transit_cost
+from lotmode.rates.segments import common_step
 
 _LONGEST_WINDOW = 12
 

@@ -24,7 +24,7 @@ def build(problem: Problem, strategy: str, formulation: str, booked: Booked) -> 
     most = largest_deliveries(problem, surplus)
     for period in {load[0] for load in booked.loads}:
         ordered = sum(load[2] for load in booked.loads if load[0] == period)
-        limit = problem.max_order[period] if type(problem.max_order) is tuple else problem.max_order
+        limit = each(problem.max_order, len(most))[period]
         most[period] = max(most[period], ordered if limit is None else min(ordered, limit))
     freight = Freight(problem, strategy, formulation == "strong", problem.step, most)
     model = pyo.ConcreteModel(name=f"lotmode_{strategy}")

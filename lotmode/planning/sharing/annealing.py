@@ -7,13 +7,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from lotmode._compiled import helper, kernel
 
 # The last axis of `rules`, which is items by periods by these, in the item's steps.
 NET, FLOOR, CEILING, LEAST, MOST, MULTIPLE, ORDER, UNIT, HOLDING, BACKLOG = range(10)
 _ROUNDS = 1000
-# Helpers allocate nothing. Without numba's runtime they skip its reference counts, which would triple their time.
-_helper = njit(cache=True, nogil=True, _nrt=False)
 
 
 class Bins(NamedTuple):
@@ -44,7 +43,7 @@ class _State(NamedTuple):
     stock_weight: np.ndarray
 
 
-@_helper
+@helper
 def _overflow(held: np.ndarray, limits: np.ndarray, b: int) -> float:
     over = 0.0
     for k in range(held.shape[1]):
@@ -53,7 +52,7 @@ def _overflow(held: np.ndarray, limits: np.ndarray, b: int) -> float:
     return over
 
 
-@_helper
+@helper
 def _price(held: np.ndarray, bins: Bins, b: int) -> float:
     size = min(held[b, 0], bins.limits[b, 0])
     if size > 1e-9:
@@ -63,13 +62,13 @@ def _price(held: np.ndarray, bins: Bins, b: int) -> float:
     return 0.0
 
 
-@_helper
+@helper
 def _stock_cost(rules: np.ndarray, i: int, t: int, level: float) -> float:
     stock = level - rules[i, t, NET]
     return stock * rules[i, t, HOLDING] if stock > 0 else -stock * rules[i, t, BACKLOG]
 
 
-@_helper
+@helper
 def _movable(state: _State, rules: np.ndarray, i: int, a: int, t: int, u: int, wanted: float) -> float:
     """The most, up to `wanted`, that the rules of item i let go from bin a in period t to period u."""
     most = np.floor(min(state.counts[i, a], wanted))
@@ -89,7 +88,7 @@ def _movable(state: _State, rules: np.ndarray, i: int, a: int, t: int, u: int, w
     return most
 
 
-@_helper
+@helper
 def _move(state: _State, bins: Bins, goods: Goods, i: int, a: int, b: int, quantity: float) -> float:
     """Moves the quantity from bin a to bin b, and returns the change in cost and penalties."""
     counts, held, delivered, so_far, stored, weight, stock_weight = state
@@ -119,7 +118,7 @@ def _move(state: _State, bins: Bins, goods: Goods, i: int, a: int, b: int, quant
     return change
 
 
-@_helper
+@helper
 def _wander(state: _State, bins: Bins, goods: Goods, temperature: float, moves: int) -> None:
     counts, held, limits, period = state.counts, state.held, bins.limits, bins.period
     rules, measures, (items, count) = goods.rules, goods.measures, counts.shape
@@ -161,7 +160,7 @@ def _wander(state: _State, bins: Bins, goods: Goods, temperature: float, moves: 
         _move(state, bins, goods, i, b, a, quantity)
 
 
-@_helper
+@helper
 def _shed(state: _State, bins: Bins, goods: Goods, a: int, b: int) -> bool:
     """Moves the item that relieves bin a most cheaply to bin b, if any can go."""
     over, t, u = _overflow(state.held, bins.limits, a), bins.period[a], bins.period[b]
@@ -188,7 +187,7 @@ def _push_back(state: _State, bins: Bins, goods: Goods) -> None:
             continue
 
 
-@_helper
+@helper
 def _settle(state: _State, bins: Bins, goods: Goods, least: float, most: float) -> float:
     """Adapts the penalties, and returns the cost; infinite while anything overflows."""
     cost, rules = 0.0, goods.rules
@@ -209,7 +208,7 @@ def _settle(state: _State, bins: Bins, goods: Goods, least: float, most: float) 
     return cost
 
 
-@njit(cache=True)
+@kernel
 def _seed(seed: int) -> None:
     np.random.seed(seed)
 

@@ -9,15 +9,14 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from lotmode._compiled import kernel
 from lotmode.planning.dp import layout as at
 from lotmode.planning.dp.kernel import recurse
 from lotmode.planning.dp.solver import Unsuited, prepare
 from lotmode.planning.inputs import each
 from lotmode.planning.items import MultiItemProblem, item_surplus, limits_of
 from lotmode.planning.offers import Booked, cumulative_need, net_demand
-from lotmode.planning.problem import Problem
 from lotmode.rates import FTL
 
 _MOST_ROUNDS = 600
@@ -43,7 +42,7 @@ def grid_step(total: float) -> float:
     return 2.0 ** math.ceil(math.log2(max(total, 1e-6) / _STEPS_IN_ALL))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _lot_sizes(
     demand: np.ndarray, order: np.ndarray, unit: np.ndarray, holding: np.ndarray, backlog: np.ndarray
 ) -> tuple[float, np.ndarray]:
@@ -72,11 +71,11 @@ def _lot_sizes(
                 price += holding[i, last]
                 if cost < best[last + 1]:
                     best[last + 1], source[last + 1] = cost, t
-        total += best[periods]
+        total += float(best[periods])
         end = periods
         while end > 0:
-            t = source[end]
-            first = end - 1 if t < 0 else start[t]
+            t = int(source[end])
+            first = end - 1 if t < 0 else int(start[t])
             if t >= 0:
                 lots[i, t] = demand[i, first:end].sum()
             end = first
@@ -97,7 +96,7 @@ def relax(problem: MultiItemProblem, strategy: str, deadline: float) -> Relaxati
     need = np.where(owing, net.clip(0), [cumulative_need(item)[1:] for item in items])
     demand = np.diff(need, prepend=0)
     prices = np.quantile(holding / size, 0.1, axis=0)
-    if demand.min() < -1e-9 or any(c.rebate_from is not None for c in (problem.commitments or {}).values()):  # type: ignore[union-attr]
+    if demand.min() < -1e-9 or any(c.rebate_from is not None for c in problem._commitments.values()):
         return Relaxation(None, prices)
     relaxed = problem.replace(commitments=None, switch_cost=0, co2_cap=None)
     surplus = np.array([item_surplus(relaxed, item, None) + (item.step or 0) for item in items])
@@ -116,9 +115,9 @@ def relax(problem: MultiItemProblem, strategy: str, deadline: float) -> Relaxati
         else mode
         for mode in problem._card
     ]
-    terms = {"rates": problem._card.replace(modes=modes), "single_mode": modes[problem._single_mode].name, "step": step}
     storage = (np.ceil(room / step - 1e-9) * step - floors).clip(0)
-    total = Problem(np.diff(floors, prepend=0), storage_capacity=storage, **relaxed._lane_terms() | terms)
+    card = problem._card.replace(modes=modes)
+    total = relaxed._single(demand=np.diff(floors, prepend=0), rates=card, storage_capacity=storage, step=step)
     try:
         prepared = prepare(
             total, strategy, Booked(), exchange=False, outer_surplus=float(surplus @ size[:, 0]) + 2 * step
@@ -146,7 +145,7 @@ def relax(problem: MultiItemProblem, strategy: str, deadline: float) -> Relaxati
         delivered = (size * lots).sum(axis=0) + np.bincount(beyond.argmin(axis=1), extra * size[:, 0], periods)
         slopes = (shipped - delivered).cumsum(), (lots > 0) * 1.0 - ((shipped > 0) | (left < 0))
         # The volume algorithm: an average of the subgradients, followed from the best prices so far.
-        towards = tuple(0.9 * old + 0.1 * new if attempt else new for old, new in zip(towards, slopes, strict=True))  # type: ignore[assignment]
+        towards = tuple(0.9 * old + 0.1 * new if attempt else new for old, new in zip(towards, slopes, strict=True))
         if value > (best.bound or 0) or not attempt:
             best, best_charges, pace = Relaxation(value, prices), charges, min(pace * 1.3, 2)
         else:

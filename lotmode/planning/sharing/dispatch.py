@@ -36,7 +36,6 @@ def alone(problem: MultiItemProblem, item: Item) -> Problem:
     ceilings = zip(each(item.storage_capacity, periods), each(problem.storage_capacity, periods), strict=True)
     own = stock_terms(item) | {
         "rates": problem._card.replace(modes=modes, unit=problem._card.unit if item.size == 1 else None),
-        "single_mode": problem._card.modes[problem._single_mode].name,
         "order_cost": [
             a + b for a, b in zip(each(item.order_cost, periods), each(problem.order_cost, periods), strict=True)
         ],
@@ -45,7 +44,7 @@ def alone(problem: MultiItemProblem, item: Item) -> Problem:
             for mine, shared in ceilings
         ],
     }
-    return Problem(**problem._lane_terms() | own | {"co2_cap": None, "commitments": None})
+    return problem._single(**own, co2_cap=None, commitments=None)
 
 
 def separately(problem: MultiItemProblem, strategy: str, options: Options) -> SeparatePlans:
@@ -150,7 +149,10 @@ def explain_shared(problem: MultiItemProblem, strategy: str, options: Options) -
         arrived += sum(room) if strategy == "MM" else max(room)
         if (need := sum(size * own[period + 1] for size, own in zip(sizes, needs, strict=True))) > arrived + 1e-9:
             cause = f"needs {count(need, unit)} in all, but at most {amount(arrived)} can arrive by then"
-            message = f"no {strategy} plan exists: {problem._period_name(period)} {cause}. This is down to the limits of the modes."
+            message = (
+                f"no {strategy} plan exists: {problem._period_name(period)} {cause}. This is down to the "
+                "limits of the modes."
+            )
             return InfeasibleError(message, problem.periods[period], ["max_per_period", "vehicle_limit"])  # type: ignore[index]
     free = {"co2_cap": None, "commitments": None}
     if (problem.co2_cap is not None or problem.commitments) and feasible(**free):

@@ -91,7 +91,7 @@ class _Search:
                 limit if is_open else 0
                 for limit, is_open in zip(each(item.max_order, self.periods), open_periods, strict=True)
             ]
-            terms = stock_terms(item) | {"step": step, "max_order": most}
+            terms: dict[str, Any] = stock_terms(item) | {"step": step, "max_order": most}
             if latest:
                 terms |= {"order_cost": 0, "unit_cost": 0, "holding_cost": 1, "backlog_cost": item.backlog_cost and 10}
             found = dp.solve(Problem(**terms), "MM", Booked())
@@ -108,7 +108,9 @@ class _Search:
         return np.array([limits.get(name, np.inf) for name in self.names]) / self.density
 
     def fleet(self, need: np.ndarray, holding: np.ndarray, margin: float) -> tuple[float, tuple[_Vehicle, ...]] | None:
-        """The best vehicles for a cumulative `need` in size, raised by `margin` and a few units to allow for a poor fit."""
+        """The best vehicles for a cumulative `need` in size, raised by `margin` and a few units to allow for a poor
+        fit.
+        """
         problem, step = self.problem, grid_step(need[-1])
         spare = (
             (need > 0)
@@ -121,16 +123,12 @@ class _Search:
             for at, mode in enumerate(self.modes)
         ]
         forced = need - self.measures[:, 0] @ self.rules[NET]
-        terms = {
-            "rates": problem._card.replace(modes=modes),
-            "single_mode": modes[problem._single_mode].name,
-            "step": step,
-        }
-        total = Problem(
-            np.diff(need, prepend=0),
+        total = problem._single(
+            demand=np.diff(need, prepend=0),
+            rates=problem._card.replace(modes=modes),
             holding_cost=holding,
             storage_capacity=(self.storage - forced).clip(0),
-            **problem._lane_terms() | terms,
+            step=step,
         )
         plan = find_plan(total, self.strategy, Options(time_limit=2, gap=0.002), Booked())
         if plan is None or sum(load[3] for load in plan._loads) > _MOST_VEHICLES:
@@ -186,7 +184,7 @@ class _Search:
                 left[:, vehicle.period] * share + np.random.default_rng(b).random(len(lots)) * (share < 1)
             )
             left[:, vehicle.period] -= counts[:, b]
-        lane = Problem([0] * self.periods, **problem._lane_terms())
+        lane = problem._single(demand=[0] * self.periods)
         offer_sets, which = offers_by_period(lane, "MM", Booked())
         segments = [[s[:4] for s in offer_sets[which[v.period]][v.at].segments(None)] for v in fleet]
         transit = [
@@ -253,5 +251,5 @@ def first_plan(
         except InfeasibleError:
             continue
         best = min(filter(None, (best, plan)), key=lambda plan: plan.total_cost, default=None)
-        tick(best and best.total_cost)
+        tick(best.total_cost if best else None)
     return best

@@ -75,7 +75,9 @@ class Costs:
         return self._approximate[members]
 
     def searched(self, members: Members, starts: np.ndarray | np.random.Generator) -> Schedule:
-        """The source's local search for a fleet, from each row of `starts`, or from as many random ones as there are types."""
+        """The source's local search for a fleet, from each row of `starts`, or from as many random ones as there are
+        types.
+        """
         rows, types = list(members), len(self.trucks.price)
         terms, flow = self.terms[rows], self.flows[rows].sum(axis=0)
         if isinstance(starts, np.random.Generator):

@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from lotmode.stochastic.consolidation.trucks import MOST_NODES, Trucks, fractional, helper, kernel
+from lotmode._compiled import helper, kernel
+from lotmode.stochastic.consolidation.trucks import MOST_NODES, Trucks, fractional
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _INTERPOLATION = 3e-4
@@ -92,14 +93,17 @@ def _at_least(cycles: np.ndarray, stock: np.ndarray, k: int, cycle: float) -> fl
         + rise * (cycle - cycles[k]) / (cycles[k + 1] - cycles[k])
         - 0.02 * abs(rise)
         - _INTERPOLATION * abs(stock[k])
-    )  # type: ignore[no-any-return]
+    )
 
 
 @helper
 def _fleet_cost(
     terms: np.ndarray, cycles: np.ndarray, stock: np.ndarray, price: float, longest: float, first: int, ceiling: float
 ) -> tuple[float, float]:
-    """The best cycle up to `longest` for a fleet of this price: its end, or any dip before. Only a cost below `ceiling` counts."""
+    """The best cycle up to `longest` for a fleet of this price: its end, or any dip before.
+
+    Only a cost below `ceiling` counts.
+    """
     best, cycle = ceiling, 0.0
     last = min(int(math.log(longest / cycles[0]) / math.log(cycles[1] / cycles[0])), len(cycles) - 2)
     if last < first:
@@ -130,7 +134,7 @@ def exact_group(
         longest = min(longest, all_terms[i, 4] / all_terms[i, 2])
         for d in range(len(flow)):
             flow[d] += flows[i, d]
-    points = min(np.searchsorted(cycles, longest) + 1, len(cycles))
+    points = min(int(np.searchsorted(cycles, longest)) + 1, len(cycles))
     stock = np.zeros(points)
     for i in members:
         for k in range(points):
@@ -237,7 +241,7 @@ def local_search(
                     )
             chosen = 0
             while least.min() < cost:
-                n = least.argmin()
+                n = int(least.argmin())
                 trial = freight[n] + (at_longest if cycle_of[n] == longest else stock_cost(terms, cycle_of[n]))
                 least[n] = np.inf
                 if trial < cost * (1 - 1e-13):

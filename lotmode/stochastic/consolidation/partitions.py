@@ -36,7 +36,7 @@ def exact(count: int, cost: GroupCost, progress: Progress | None) -> list[Member
 def by_own_cycle(costs: Costs) -> list[int]:
     """Items that would like the same cycle come together. The longest allowed cycle counts where it is the shorter."""
     mean, _, holding, order, _ = costs.terms.T
-    return np.argsort(np.minimum(np.sqrt(2 * order / (holding * mean)), costs.longest), kind="stable").tolist()  # type: ignore[no-any-return]
+    return np.argsort(np.minimum(np.sqrt(2 * order / (holding * mean)), costs.longest), kind="stable").tolist()
 
 
 def best_runs(order: Sequence[int], cost: GroupCost, most_cuts: int, progress: Progress | None) -> list[Members]:

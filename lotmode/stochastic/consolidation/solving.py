@@ -64,7 +64,8 @@ def _figures(costs: Costs, policy: Policy, objective: str) -> dict[str, Any]:
             fleet = np.array([group.fleet.get(truck.name, 0) for truck in problem._trucks])
             if fleet.sum() != sum(group.fleet.values()) or (fleet @ costs.trucks.room * FIT < load * (1 - 1e-9)).any():
                 raise InputError(
-                    f"the fleet of the group with {group.items[0]} does not hold its mean load, or names an unknown truck"
+                    f"the fleet of the group with {group.items[0]} does not hold its mean load, or names "
+                    "an unknown truck"
                 )
         trucks += fleet / cycle
     parts["freight"] = trucks @ costs.trucks.price
@@ -127,7 +128,7 @@ def best_groups(costs: Costs, objective: str, method: str, progress: Progress | 
     if objective != "true":
         return groups
     # The search used few quadrature points, so its winner must also beat the two plain plans with all of them.
-    rivals = [groups, [tuple(range(count))], [(i,) for i in range(count)]]
+    rivals: list[list[Members]] = [groups, [tuple(range(count))], [(i,) for i in range(count)]]
     close = [own for own in rivals if sum(map(cost, own)) < 1.01 * sum(map(cost, groups))]
     return min(close, key=lambda own: sum(costs.true(group, POINTS).cost for group in own))
 
@@ -178,7 +179,8 @@ def solve(
 
 def one_truck_type(problem: Problem, objective: str, progress: Progress | None) -> Solution | None:
     """Types are tried from the lowest bound up, until the bound rules out the rest."""
-    options, best = [], None
+    options: list[tuple[float, int, Costs]] = []
+    best = None
     for truck in problem._trucks:
         try:
             costs = Costs(problem.replace(rates=problem.rates.replace(modes=[truck])))
@@ -202,7 +204,10 @@ def compare(
     """
     expect(problem, Problem)
     objective, costs, count = _objective(objective), Costs(problem), len(problem.items)
-    plain = {"no consolidation": [(i,) for i in range(count)], "one group": [tuple(range(count))]}
+    plain: dict[str, list[Members]] = {
+        "no consolidation": [(i,) for i in range(count)],
+        "one group": [tuple(range(count))],
+    }
     best = best_groups(costs, objective, _method(count, objective), progress)
     solutions = {
         name: _solution(costs, scheduled(costs, g, objective), objective)

@@ -4,14 +4,12 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from lotmode._compiled import helper, kernel
 
 FIT = 1 + 1e-9
 """Optimal cycles fill their trucks exactly, so a load fits within this factor."""
 MOST_NODES = 3_000_000
-kernel = njit(cache=True, nogil=True)
-# Without numba's runtime, a function that allocates nothing skips its reference counts.
-helper = njit(cache=True, nogil=True, _nrt=False)
 
 
 class Trucks(NamedTuple):

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit, uint64
+from numba import uint64
 
+from lotmode._compiled import kernel
 from lotmode.errors import SolverError
 from lotmode.stochastic.distributions import decay_rate, grid_mean, stock_costs
 from lotmode.stochastic.items import Item
@@ -24,7 +25,7 @@ class Answer(NamedTuple):
     starts: np.ndarray
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _iterate(
     chances: np.ndarray,
     charge: np.ndarray,
@@ -79,7 +80,7 @@ def _iterate(
     return np.nan, levels
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _reorder_chances(
     chances: np.ndarray, states: int, levels: np.ndarray, others: np.ndarray, quantity: int, cap: int
 ) -> np.ndarray:
@@ -165,9 +166,13 @@ class Company:
         return cost / self.cycle + fixed, levels
 
     def answer(self, others: np.ndarray, truck: float, quantities: Iterable[int], exhaustive: bool = False) -> Answer:
-        """The best of `quantities` and its levels. A long range is searched in ever finer strides unless `exhaustive`."""
+        """The best of `quantities` and its levels.
+
+        A long range is searched in ever finer strides unless `exhaustive`.
+        """
         allowed = list(quantities)
-        best, tried = (math.inf, min(allowed, key=lambda quantity: abs(quantity - self._latest)), np.zeros(0)), set()
+        best = math.inf, min(allowed, key=lambda quantity: abs(quantity - self._latest)), np.zeros(0)
+        tried: set[int] = set()
         strides = (
             [1]
             if exhaustive or len(allowed) <= _ENUMERATED

@@ -31,7 +31,8 @@ class Variant(NamedTuple):
 
     def companies(self, problem: Problem) -> list[Company]:
         (truck, by_truck), (_, by_train) = problem._lines
-        cycle, caps = 1 if self.rail == "none" else problem.cycle, self.caps(problem) or [None] * len(problem.items)
+        cycle = 1 if self.rail == "none" else problem.cycle
+        caps: Sequence[int | None] = self.caps(problem) or [None for _ in problem.items]
         return [
             Company(item, cycle, truck, (by_truck, by_train), cap)
             for item, cap in zip(problem.items, caps, strict=True)
@@ -91,7 +92,9 @@ def reactive_split(problem: Problem, variant: Variant) -> Policy:
 
 
 def reviewed(problem: Problem, fixed: float, review: int) -> tuple[float, Policy]:
-    """Each company's own (s, S) for a truck that costs it `fixed`, used every `review` periods; and their summed cost."""
+    """Each company's own (s, S) for a truck that costs it `fixed`, used every `review` periods; and their summed
+    cost.
+    """
     own = [best_reorder_policy(item, fixed, review) for item in problem.items]
     levels = np.array(
         [[(p.reorder, p.reorder, p.order_up_to)] + [(NEVER, NEVER, p.order_up_to)] * (review - 1) for p in own]
@@ -108,7 +111,10 @@ def periodic(problem: Problem) -> Policy:
 
 
 def bound(problem: Problem, variant: Variant, progress: Progress | None = None) -> float:
-    """Shares the truck's price among the companies, bit by bit to whoever orders most often. Any shares give a bound."""
+    """Shares the truck's price among the companies, bit by bit to whoever orders most often.
+
+    Any shares give a bound.
+    """
     companies, truck, parts = variant.companies(problem), problem._lines[0][0], max(100, 3 * len(problem.items))
     alone, shares = np.zeros(companies[0].cycle), [0] * len(companies)
 

@@ -81,7 +81,8 @@ class Problem(Model):
         for name, (fixed, rate) in zip((self.fast, self.slow), self._lines, strict=True):
             if not is_affine(self.rates[name]):
                 notes.append(
-                    f"Simplified: the first policy takes {name} to cost {money(fixed)}{f' plus {money(rate)} a unit' * bool(rate)} "
+                    f"Simplified: the first policy takes {name} to cost "
+                    f"{money(fixed)}{f' plus {money(rate)} a unit' * bool(rate)} "
                     "for any load. Polishing and the reported cost price every shipment on the rate card."
                 )
         for item in self.items:

@@ -1,7 +1,7 @@
 """The Markov chain of the net stock, in steps: the best levels by value iteration, and the exact cost of any."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,8 @@ class Chain:
         needed = 30 + 20 * cycle * self.variance / (cycle * self.mean - quantity) ** 2
         if needed * per_round > _MOST_WORK:
             raise InputError(
-                "the rail quantity is so close to the cycle's mean demand that stock takes too long to settle; use a larger step"
+                "the rail quantity is so close to the cycle's mean demand that stock takes too long to settle; "
+                "use a larger step"
             )
         return range(int(5 * _MOST_WORK / per_round))
 
@@ -88,8 +89,9 @@ class Chain:
             for day in range(cycle)
         ]
         raised = [(stock.clip(level, top) - low) for stock, level in zip(after, levels, strict=True)]
-        laws, arriving = [np.zeros(len(states))] * cycle, [np.zeros(0)] * cycle
-        law = (states == levels[-1]).astype(float)
+        laws: list[Any] = [None] * cycle
+        arriving = laws.copy()
+        law: Any = (states == levels[-1]).astype(float)
         for turn in rounds:
             before = law
             for day in range(cycle):

@@ -96,7 +96,7 @@ def _priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str]
 
 
 def _convex_minimum(cost: Callable[[int], float], low: int, high: int, guess: int) -> int:
-    """Bisection on the slope, after strides from `guess` have bracketed it: quantities near `high` are slow to price."""
+    """Bisection on the slope, once strides from `guess` have bracketed it. Quantities near `high` are slow."""
     middle, stride = min(max(guess, low + 1), high), 1
     while low < high:
         if cost(middle - 1) <= cost(middle):

@@ -4,22 +4,22 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from lotmode._checks import checked
+from lotmode._compiled import helper, summing_helper
 from lotmode.rates.segments import round_up
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.policies import Order, stock_of
 from lotmode.stochastic.truckload.model import Policy, Problem
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def load_for(position: float, target: float, ceiling: float, room: float) -> float:
     """Halves round up. The small term keeps rounding noise from dropping a truck."""
     return max(0.0, min(np.floor((target - position) / room + 0.5 + 1e-12) * room, ceiling - position))
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "nsz"}, inline="always")
+@summing_helper
 def _load_at(levels: np.ndarray, row: int, sizes: np.ndarray, positions: np.ndarray) -> float:
     load = 0.0
     for i in range(len(sizes)):
@@ -28,7 +28,7 @@ def _load_at(levels: np.ndarray, row: int, sizes: np.ndarray, positions: np.ndar
     return load
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "nsz"}, _nrt=False)
+@summing_helper
 def share_out(levels: np.ndarray, sizes: np.ndarray, positions: np.ndarray, load: float, orders: np.ndarray) -> None:
     """Bisects for the price on truck space that fills `load`.
 

@@ -57,7 +57,10 @@ class Problem(Model):
             check_trucks(check, self.items, [truck], must_fit=False)
         for position, item in enumerate(self.items):
             if not _LEAST_CV <= (cv := item.demand.std / item.demand.mean) <= _MOST_CV:
-                cause = f"the std of {item.name!r} is {cv:.3g} times its mean, and must be from {_LEAST_CV} to {_MOST_CV} times"
+                cause = (
+                    f"the std of {item.name!r} is {cv:.3g} times its mean, and must be from {_LEAST_CV} to "
+                    f"{_MOST_CV} times"
+                )
                 check.fault("items", cause, position)
         check.finish()
 
@@ -130,15 +133,18 @@ class Problem(Model):
         notes = unused(self.items, "shortage_cost") + unused_modes(self.rates, [truck.name, *others])
         if others:
             notes.append(
-                f"Simplified: orders are sized for {truck.name}. The simulation also lets them go by {listing(others, 'or')}."
+                f"Simplified: orders are sized for {truck.name}. The simulation also lets them go by "
+                f"{listing(others, 'or')}."
             )
         if len(truck._limits) > 1:
             notes.append(
-                f"Simplified: trucks are filled by {self._measure}. The simulation adds trucks where another limit binds."
+                f"Simplified: trucks are filled by {self._measure}. The simulation adds trucks where "
+                "another limit binds."
             )
         if not self._is_erlang:
             notes.append(
-                "Simplified: levels come from mixed-Erlang demand with the same mean and spread. The simulation draws your distributions."
+                "Simplified: levels come from mixed-Erlang demand with the same mean and spread. The simulation draws "
+                "your distributions."
             )
         if any(item.order_cost for item in self.items):
             notes.append(

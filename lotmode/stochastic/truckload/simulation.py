@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numba import njit
 
+from lotmode._compiled import kernel
 from lotmode._runner import Progress
 from lotmode.errors import InputError
-from lotmode.stochastic.freight import mix_figures
 from lotmode.results import Chart
+from lotmode.stochastic.freight import mix_figures
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
 from lotmode.stochastic.solutions import Simulation
@@ -22,7 +22,7 @@ _PATH = 60
 _STEPS_PER_TRUCK = 200
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _play(
     demand: np.ndarray,
     state: tuple[np.ndarray, np.ndarray, np.ndarray],
@@ -32,8 +32,10 @@ def _play(
     costs: np.ndarray,
     shares: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Returns each period's load and trucks' worth, and the sums of the expected stock cost, holding, backlog, ordering,
-    stock-outs and units short. `items` has the rows size, holding, backlog and order cost, and the step of `costs`.
+    """Returns each period's load and trucks' worth, and six sums.
+
+    The sums are the expected stock cost, holding, backlog, ordering, stock-outs and units short.
+    `items` has the rows size, holding, backlog and order cost, and the step of `costs`.
     """
     positions, stock, pipeline = state
     count, periods = demand.shape

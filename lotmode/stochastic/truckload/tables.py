@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import special
 
+from lotmode._compiled import helper, kernel
 from lotmode.stochastic.distributions import MixedErlang
 
 _EDGE = 27.6
@@ -36,7 +36,7 @@ def _phases(demand: MixedErlang, periods: int) -> tuple[float, np.ndarray]:
     return rate, total
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _mixed(columns: np.ndarray, x: float) -> tuple[float, float, float, float]:
     """Each column averaged over a Poisson count with mean `x`. The first column is 1 beyond its end, the others 0."""
     if x <= 0:
@@ -53,7 +53,7 @@ def _mixed(columns: np.ndarray, x: float) -> tuple[float, float, float, float]:
     return below, above, density, loss
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _quantiles(columns: np.ndarray, log_odds: np.ndarray, start: float) -> np.ndarray:
     """By Newton's method on the log-odds, within a bracket, each from the one before."""
     result, x = np.empty(len(log_odds)), start
@@ -77,7 +77,7 @@ def _quantiles(columns: np.ndarray, log_odds: np.ndarray, start: float) -> np.nd
     return result
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _losses(columns: np.ndarray, xs: np.ndarray) -> np.ndarray:
     return np.array([_mixed(columns, x)[3] - min(x, 0.0) for x in xs])
 
@@ -97,11 +97,13 @@ class LeadTimeDemand:
     def cost(self, levels: Any) -> np.ndarray:
         """The expected holding and backlog cost of the period that a position of `levels` has to cover."""
         short = _losses(self.columns, np.atleast_1d(levels) * self.rate) / self.rate
-        return self.holding * (levels - self.mean) + (self.holding + self.backlog) * short  # type: ignore[no-any-return]
+        return self.holding * (levels - self.mean) + (self.holding + self.backlog) * short
 
 
 class Tables:
-    """`levels` has a row per price on truck space, rising, and a column per item; `steps` and `costs` tabulate `cost`."""
+    """`levels` has a row per price on truck space, rising, and a column per item; `steps` and `costs` tabulate
+    `cost`.
+    """
 
     def __init__(self, problem: Any) -> None:
         items, self.sizes, self.room = problem.items, problem._sizes, problem._room
@@ -127,7 +129,9 @@ class Tables:
         return math.fsum(own.cost(float(position))[0] for own, position in zip(self.covered, positions, strict=True))
 
     def _levels(self) -> tuple[np.ndarray, np.ndarray]:
-        """An item's level falls to 0 as the price nears minus its backlog cost per size, and below that it gets nothing."""
+        """An item's level falls to 0 as the price nears minus its backlog cost per size, and below that it gets
+        nothing.
+        """
         top, floors = self.tops.min(), np.unique(self.floors.round(12))
         odds = np.linspace(-_EDGE, _EDGE, _ROWS)
         grids = [-floors[-1] + (top + floors[-1]) * special.expit(odds), [0.0]]
@@ -155,7 +159,9 @@ class Tables:
 
     @cached_property
     def full_service(self) -> float:
-        """The exact cost of ordering up to the ideal levels, from the Fourier series of the saw-tooth in the truck count."""
+        """The exact cost of ordering up to the ideal levels, from the Fourier series of the saw-tooth in the truck
+        count.
+        """
         trucks, start = 0.5 + self.flow / self.room, 1
         while start < 2_000_000:
             k, wave = np.arange(start, 2 * start + 255), np.ones(1, complex)
@@ -170,7 +176,9 @@ class Tables:
 
     @cached_property
     def balanced(self) -> tuple[float, float]:
-        """The target that has the same least stock cost half a truck either side, and the bound on full trucks it gives."""
+        """The target that has the same least stock cost half a truck either side, and the bound on full trucks it
+        gives.
+        """
         rows = self.levels[:-1][(self.levels[:-1] >= 0).all(axis=1)]
         costs = sum(own.cost(column) for own, column in zip(self.covered, rows.T, strict=True))
         totals, beyond = rows @ self.sizes, 2 * self.room

@@ -58,7 +58,7 @@ def instance(items: int, types: int, seed: int, draw: int = 0) -> Problem:
 
 
 def _random_fleet(costs: Costs, rng: np.random.Generator) -> dict[str, float]:
-    fleet = np.zeros(1)
+    fleet = np.zeros(len(costs.trucks.price), int)
     while not fleet.any():
         fleet = rng.integers(0, 6, len(costs.trucks.price))
     full, price = (fleet @ costs.trucks.room / costs.flows.sum(axis=0)).min(), fleet @ costs.trucks.price
@@ -123,11 +123,14 @@ def run(settings: Run) -> Study:
     )
     by_size = table.groupby("items", as_index=False)[["genetic_cost", "genetic_true_gap", "default_saving"]].mean()
     notes = [
-        f"The genetic algorithm's plans really cost {means['genetic_true_gap']:.1%} more than it reports. Our default, which "
+        f"The genetic algorithm's plans really cost {means['genetic_true_gap']:.1%} more than it reports. Our "
+        "default, which "
         f"minimises the true cost, is {means['default_saving']:.1%} cheaper than they are.",
-        "Table 2 behaves as if its fleets were as many times larger as there are items, and Table 3 like a search that stalled. "
+        "Table 2 behaves as if its fleets were as many times larger as there are items, and Table 3 like a search "
+        "that stalled. "
         "These are inferences from the numbers.",
-        f"Means over {len(table)} instances with seed {settings.seed}. Cycles are limited to shortage cost over holding cost, "
+        f"Means over {len(table)} instances with seed {settings.seed}. Cycles are limited to shortage cost over "
+        "holding cost, "
         "without which the model has no optimum.",
     ]
     saving = {"saving": (100 * by_size["default_saving"]).tolist()}

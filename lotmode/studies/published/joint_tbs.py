@@ -137,11 +137,16 @@ def run(settings: Run) -> Study:
         "By setting": by_setting,
     }
     printed_gain, replica, true = overall.loc["gain, joint TBS"]
-    headline = f"Joint TBS gains {printed_gain:.1%} as published and {replica:.1%} in our replica, but {true:.1%} in the model as stated."
+    headline = (
+        f"Joint TBS gains {printed_gain:.1%} as published and {replica:.1%} in our replica, but {true:.1%} in the "
+        "model as stated."
+    )
     notes = [
-        "The replica lets stock above twice a cycle's mean demand vanish, and leaves the sender's order cost out of the "
+        "The replica lets stock above twice a cycle's mean demand vanish, and leaves the sender's order "
+        "cost out of the "
         "decomposition. The source states neither, and its figures do not reproduce without them.",
-        "Trucks and loads of can-order depend on the search, and the published gap of setting 13 looks like a misprint.",
+        "Trucks and loads of can-order depend on the search, and the published gap of setting 13 looks "
+        "like a misprint.",
         f"Costs are simulated over {effort.periods:,} periods with seed {effort.seed}; half-widths are at 95%.",
     ]
     joint = by_setting[by_setting["figure"] == "gain, joint TBS"]

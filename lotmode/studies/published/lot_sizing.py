@@ -18,7 +18,7 @@ _CAPACITIES = (11, 25, 30, 33)
 # Container prices by capacity: odd cards have the first set, even cards the second.
 _PRICES = ((2596, 3850, 4080, 4191), (2123, 4000, 4560, 4917))
 # Per card: each LTL mode's capacity, breaks, rates and minimum charge. Its maximum is the container's price.
-_LTL = {
+_LTL: dict[int, list[Any]] = {
     3: [(11, (1, 5, 9), (260, 250, 245), 450), (25, (1, 9, 16), (265, 240, 164), 550)],
     4: [(11, (1, 5, 9), (235, 225, 213), 450), (25, (1, 9, 16), (215, 194, 170), 500)],
     5: [
@@ -122,7 +122,7 @@ def run(settings: Run) -> Study:
     solves = pd.DataFrame(
         [dict(zip(_KEYS, key, strict=True)) | row for key, rows in zip(instances, results, strict=True) for row in rows]
     )
-    costs = solves.pivot(index=_KEYS, columns="strategy", values="total_cost")[list(STRATEGIES)]  # type: ignore[arg-type]
+    costs = solves.pivot(index=_KEYS, columns="strategy", values="total_cost")[list(STRATEGIES)]
     savings = pd.DataFrame({name: 1 - costs[better] / costs[on] for name, (better, on) in _PAIRS.items()})
     short, mixed = savings.loc[12], solves[(solves["strategy"] == "MM") & (solves["periods"] == 12)]
     by_scenario = (
@@ -143,11 +143,16 @@ def run(settings: Run) -> Study:
         "Solves": solves.rename(columns={name: f"share: {name}" for name in _USES}),
     }
     proven = int((solves["status"] == "optimal").sum())
-    headline = f"{proven:,} of {len(solves):,} solves are proven optimal. MM saves {short['MM on SM'].mean():.1%} on SM; the source has 3.5%."
+    headline = (
+        f"{proven:,} of {len(solves):,} solves are proven optimal. MM saves {short['MM on SM'].mean():.1%} on SM; the "
+        "source has 3.5%."
+    )
     notes = [
-        f"The source's demand draws are not published, so only averages compare. Ours have seed {settings.seed}; a mean of "
+        "The source's demand draws are not published, so only averages compare. Ours have seed "
+        f"{settings.seed}; a mean of "
         "five replications has a standard deviation of up to 0.4 points.",
-        "Loads are whole pallets here, and continuous in the source. Optimal plans often tie, so mode use can differ at equal cost.",
+        "Loads are whole pallets here, and continuous in the source. Optimal plans often tie, so mode use can differ "
+        "at equal cost.",
     ]
     lines = {"published": [v[1][0] for v in SCENARIOS.values()], "recomputed": (100 * by_scenario["MM on SM"]).tolist()}
     chart = Chart("Saving of MM on SM", list(SCENARIOS), "scenario", "saving (%)", marks=lines, series=list(lines))

@@ -45,7 +45,10 @@ def _backlog_row(cost: int) -> dict[str, Any]:
 
 
 def _crossovers(problem: tbs.Problem, by_cycle: pd.DataFrame, road: float) -> tuple[int, int]:
-    """The fees per train above which the split beats rail only, and road only beats rail only. Costs are linear in it."""
+    """The fees per train above which the split beats rail only, and road only beats rail only.
+
+    Costs are linear in it.
+    """
     flexible = {n: rail_only(problem, [n]).cost for n in by_cycle["cycle"]}
     split = dict(zip(by_cycle["cycle"], by_cycle["cost"], strict=True))
 
@@ -69,7 +72,7 @@ def run(settings: Run) -> Study:
         _crossovers(problem, best.by_cycle, road.cost),
     )
     loss, extra, last = simple.cost / printed.cost - 1, doubled["extra"].iloc[-1], best.by_cycle["quantity"].iloc[-1]
-    rows = [
+    rows: list[Any] = [
         (
             "cost of cycle 3, quantity 81, levels 54 54 45",
             "14,082",
@@ -104,7 +107,7 @@ def run(settings: Run) -> Study:
                 *texts,
                 all(abs(a - b) <= 1 for a, b in zip(claimed, levels, strict=True)),
             )
-        )  # type: ignore[arg-type]
+        )
     claims, headline = claims_table(rows)
     tables = {"Published results": claims, "By cycle": best.by_cycle}
     tables["By backlog cost"] = pd.DataFrame(settings.each(_backlog_row, [3332] if settings.quick else list(_TABLE_2)))
@@ -112,7 +115,8 @@ def run(settings: Run) -> Study:
     if not settings.quick:
         tables["Wrong forecast"] = tbs.regret(base_case(demand=Gamma(30, 18)), [9, 13.5, 18, 22.5, 27])
     notes = [
-        "The source's costs are simulated, and miss the exact cost of their own policies by up to 2%. Levels count as reproduced within 1."
+        "The source's costs are simulated, and miss the exact cost of their own policies by up to 2%. Levels count as "
+        "reproduced within 1."
     ]
     chart = Chart(
         "Best cost by cycle",
