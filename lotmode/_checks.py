@@ -79,9 +79,12 @@ class Checker:
         if isinstance(value, bool) or not isinstance(value, Real | Decimal):
             self.fault(argument, f"expected a number, got {value!r}", position)
             return None
-        number = float(value) if abs(value) < LARGEST else math.inf
-        if number == math.inf:
-            cause = f"must be below {LARGEST:g}, got {value}"
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        if not abs(number) < LARGEST:
+            cause = f"must be below {LARGEST:g}, got {number:g}"
         elif positive and number <= 0:
             cause = f"must be above 0, got {number:g}"
         elif number < 0 and not signed:

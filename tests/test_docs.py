@@ -1,0 +1,65 @@
+"""The examples in the manual and the notebooks run, and its links and lists are whole."""
+
+import re
+import shlex
+import shutil
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import lotmode as lm
+from lotmode.cli import main
+from tests.conftest import ROOT
+
+PAGES = sorted([ROOT / "README.md", *(page for folder in ("docs", "models", "data") for page in (ROOT / folder).glob("*.md"))])
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def blocks(page):
+    return re.findall(r"```(python|sh)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.filterwarnings("error::lotmode.LotmodeWarning")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples(page, run, tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    names = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        for line in code.splitlines() if language == "sh" else ():
+            if line.startswith("lotmode "):
+                assert "Warning" not in run(*shlex.split(line, comments=True)[1:]).stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_public_name_and_command_is_in_the_manual():
+    api, commands = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "commands.md"))
+    modules = [lm, lm.stochastic, *(getattr(lm.stochastic, n) for n in ("tbs", "joint_tbs", "consolidation", "truckload"))]
+    assert [name for module in modules for name in module.__all__ if f"`{name}`" not in api or not getattr(module, name)] == []
+    assert [name for name in main.commands if f"`{name}" not in commands] == []
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebooks(path, tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    (tmp_path / "notebooks").mkdir()
+    notebook = nbformat.read(path, as_version=4)
+
+    def pictures():
+        return sum("image/png" in output.get("data", ()) for cell in notebook.cells for output in cell.get("outputs", ()))
+
+    stored = pictures()
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()
+    assert pictures() == stored > 0
