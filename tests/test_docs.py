@@ -12,7 +12,9 @@ import lotmode as lm
 from lotmode.cli import main
 from tests.conftest import ROOT
 
-PAGES = sorted([ROOT / "README.md", *(page for folder in ("docs", "models", "data") for page in (ROOT / folder).glob("*.md"))])
+PAGES = sorted(
+    [ROOT / "README.md", *(page for folder in ("docs", "models", "data") for page in (ROOT / folder).glob("*.md"))]
+)
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -45,8 +47,14 @@ def test_links(page):
 
 def test_every_public_name_and_command_is_in_the_manual():
     api, commands = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "commands.md"))
-    modules = [lm, lm.stochastic, *(getattr(lm.stochastic, n) for n in ("tbs", "joint_tbs", "consolidation", "truckload"))]
-    assert [name for module in modules for name in module.__all__ if f"`{name}`" not in api or not getattr(module, name)] == []
+    modules = [
+        lm,
+        lm.stochastic,
+        *(getattr(lm.stochastic, n) for n in ("tbs", "joint_tbs", "consolidation", "truckload")),
+    ]
+    assert [
+        name for module in modules for name in module.__all__ if f"`{name}`" not in api or not getattr(module, name)
+    ] == []
     assert [name for name in main.commands if f"`{name}" not in commands] == []
 
 
@@ -58,7 +66,9 @@ def test_notebooks(path, tmp_path, monkeypatch):
     notebook = nbformat.read(path, as_version=4)
 
     def pictures():
-        return sum("image/png" in output.get("data", ()) for cell in notebook.cells for output in cell.get("outputs", ()))
+        return sum(
+            "image/png" in output.get("data", ()) for cell in notebook.cells for output in cell.get("outputs", ())
+        )
 
     stored = pictures()
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()

@@ -17,6 +17,7 @@ from lotmode.results import Chart, Result, Summary, plain
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_BARS = 120
 SHIPMENT_COLUMNS = ["period", "order_period", "mode", "vehicles", "quantity", "billed", "cost", "load_factor", "co2"]
 _MODE_COLUMNS = ["mode", "kind", "orders", "vehicles", "quantity", "share", "billed", "load_factor", "cost", "co2"]
 
@@ -173,8 +174,18 @@ class FreightPlan(Result):
         bars = {card.modes[at].name: [0.0] * len(labels) for at in sorted({load[1] for load in self._loads})}
         for period, at, quantity, _ in self._loads:
             bars[card.modes[at].name][period] += quantity
-        unit = f"quantity ({card.unit or 'units'})"
-        return Chart(title, labels, "period", unit, bars, self._flows(), series=list(card._positions))
+        lines, unit, axis = self._flows(), f"quantity ({card.unit or 'units'})", "period"
+        if len(labels) > _MOST_BARS:
+            # Hundreds of bars cannot be read, so daily periods are shown by the week, or by several.
+            size = 7 * -(-len(labels) // (7 * _MOST_BARS))
+            starts = range(0, len(labels), size)
+            bars = {name: [sum(values[k : k + size]) for k in starts] for name, values in bars.items()}
+            lines = {
+                "demand": [sum(lines["demand"][k : k + size]) for k in starts],
+                "closing stock": [lines["closing stock"][k : k + size][-1] for k in starts],
+            }
+            labels, axis = labels[::size], f"period (each bar adds up {size})"
+        return Chart(title, labels, axis, unit, bars, lines, series=list(card._positions))
 
     def _summary(self) -> Summary:
         card = self.problem._card

@@ -73,7 +73,14 @@ def draw(chart: Chart, ax: Axes) -> None:
             x, values, dashes, color=colours["lines", name], linewidth=width, marker=marker, markersize=4
         )  # type: ignore[arg-type]
     for name, values in chart.marks.items():
-        handles += ax.plot(x, values, "o", color=colours["marks", name], markersize=3 if dense else 7, fillstyle="none")  # type: ignore[arg-type]
+        handles += ax.plot(
+            x,
+            values,
+            "o",
+            color=colours["marks", name],
+            markersize=3 if dense else 7,
+            fillstyle="none" if chart.lines else "full",
+        )  # type: ignore[arg-type]
     if chart.numeric:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
     else:
@@ -84,6 +91,10 @@ def draw(chart: Chart, ax: Axes) -> None:
         ax.margins(x=0.01 if count > 6 else 0.1)
     if chart.bars:
         ax.use_sticky_edges = False
+        ax.margins(y=0.08)
+        for at, top, total in zip(x, above, above + below, strict=True) if count <= 10 and not chart.lines else ():
+            text = f"{total:,.0f}" if abs(total) >= 100 else f"{total:.3g}"
+            ax.annotate(text, (at, top), xytext=(0, 2), textcoords="offset points", ha="center", va="bottom")
         if min([below.min(), *(np.nanmin(values) for values in chart.lines.values())]) >= 0:
             ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))

@@ -214,9 +214,10 @@ class Comparison(Result, Mapping[str, Solution]):
         parts = dict.fromkeys(part for solution in self.values() for part in solution.details.get("costs", ()))
         bars = {part: [solution.details.get("costs", {}).get(part, 0) for solution in self.values()] for part in parts}
         unit = f"cost per period{f' ({currency})' if currency else ''}"
-        chart = Chart(
-            "Cost by component", list(self), "", unit, {part: costs for part, costs in bars.items() if any(costs)}
-        )
+        bars = {part: costs for part, costs in bars.items() if any(costs)}
+        # The same colours as in a comparison of plans.
+        series = list(dict.fromkeys(["ordering", "holding", "freight", *bars]))
+        chart = Chart("Cost by component", list(self), "", unit, bars, series=series)
         own = best.policy._summary()
         simulated = next((s.simulation._summary().notes[-1] for s in self.values() if s.simulation), None)
         notes = [f"{self.best[0].upper()}{self.best[1:]}: {own.headline}", *self.notes]

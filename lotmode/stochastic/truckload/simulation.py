@@ -163,11 +163,7 @@ class System:
         demanded, card = self.problem._sizes @ demand, self.problem.rates
         position = self.tables.ideal @ self.problem._sizes + (loads - demanded).cumsum()
         lines = {"demand": demanded.tolist(), "stock position": position.tolist()}
-        unit = (
-            f"{self.problem._measure} ({card.unit or 'units'})"
-            if self.problem._measure == "size"
-            else self.problem._measure
-        )
+        unit = f"quantity ({card.unit or 'units'})" if self.problem._measure == "size" else self.problem._measure
         return Chart(
             "A simulated path",
             range(1, _PATH + 1),
