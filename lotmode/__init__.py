@@ -29,7 +29,7 @@ _HOMES = {
     "planning.milp.export": ("write_model",),
     "files.workbook.problem": ("read_plan", "read_problem"),
     "files.tariffs.reading": ("read_lanes", "read_rates"),
-    "files.demand": ("read_demand",),
+    "files.demand.reading": ("read_demand",),
     "files.excel": ("write_excel",),
     "files.templates": ("write_template",),
     "files.workbook.portfolio": ("read_portfolio",),
@@ -91,7 +91,7 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from lotmode.errors import InfeasibleError, InputError, LotmodeError, LotmodeWarning, SolverError
-    from lotmode.files.demand import read_demand
+    from lotmode.files.demand.reading import read_demand
     from lotmode.files.excel import write_excel
     from lotmode.files.tariffs.reading import read_lanes, read_rates
     from lotmode.files.templates import write_template

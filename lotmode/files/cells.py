@@ -39,9 +39,12 @@ _NOTATIONS = {
     mark: re.compile(rf"(?:\d*|{_GROUPED.format(f'[{other} ' + chr(39) + '’]')})(?:[{mark}]\d+)?")
     for mark, other in (".,", ",.")
 }
+_TOTAL = (
+    r"((grand|sub|annual|year|overall) ?)?(totals?|summe|gesamt\w*|zwischensumme|insgesamt|totale?s?|totalt|totaal)"
+)
 _TOTALS = re.compile(
-    r"((grand|sub|annual|year|overall) ?)?(totals?|sum|summe|gesamt\w*|zwischensumme|insgesamt|totale?s?|totalt|totaal"
-    r"|somme|suma|ergebnis|average|mean)\b.*|.* (total|summe|ergebnis)"
+    rf"({_TOTAL}|sum|somme|suma|ergebnis|average|mean|ytd|year to date)\b(?P<after>.*)"
+    r"|(?P<before>.*) (total|summe|ergebnis)"
 )
 
 
@@ -69,6 +72,17 @@ def text_of(value: Any) -> str:
 
 def is_total(value: Any) -> bool:
     return isinstance(value, str) and bool(_TOTALS.fullmatch(words(value)))
+
+
+def is_plain_total(value: Any) -> bool:
+    """Just the word, which no name or category would be."""
+    return isinstance(value, str) and bool(re.fullmatch(_TOTAL, words(value)))
+
+
+def total_of(value: Any) -> str | None:
+    """What a label such as "Tea total" adds up, if it is a total at all: "Colgate Total" is a product."""
+    match = _TOTALS.fullmatch(words(value)) if isinstance(value, str) else None
+    return (match["after"] or match["before"] or "").strip() if match else None
 
 
 def currencies_in(text: str) -> set[str]:

@@ -10,6 +10,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lotmode.LotmodeWarning")
 LINES = (
     "Order,Item,Site,Quantity,Due|7,tea,A,2,2024-12-30|8,tea,B,3,2025-01-02|9,rice,A,9,2025-01-03|10,tea,A,4,2025-01-15"
 )
+PAIRS = "Item,2027-01,,2027-02,|,Qty,Value,Qty,Value|Tea,10,500,20,1000"
 
 
 @pytest.fixture
@@ -48,12 +49,37 @@ def test_the_german_forecast():
         (LINES, {"item": "rice", "period": "month"}, {"2024-12": 0, "2025-01": 9}),
         ("Date,Qty|01/02/2027,1|13/02/2027,2", {"period": "month"}, {"2027-02": 3}),
         ("Date,Qty|01/02/2027,1|02/02/2027,2", {"period": "month", "day_first": False}, {"2027-01": 1, "2027-02": 2}),
+        (
+            "Item,Site,Week,Qty|Tea,Oslo,1,10|,,2,20|Coffee,Bergen,1,1|,Oslo,1,500",
+            {"item": "Tea", "where": {"Site": "Oslo"}},
+            {1: 10, 2: 20},
+        ),
+        ("Item,Week,Qty|Tea,1,10|,2,20|Coffee,,|,1,500|,2,600", {"item": "Tea"}, {1: 10, 2: 20}),
+        ("Item,Week,Qty|Tea,,|,1,10|,2,20|Tea total,,30|Coffee,,|,1,500", {"item": "Coffee"}, {1: 500, 2: 0}),
+        (PAIRS, {"columns": {"quantity": "Qty"}}, {"2027-01": 10, "2027-02": 20}),
+        ("Item,Site,Week,Qty|Tea,Oslo,1,10|Tea,Bergen,1,5|Tea,Total,1,15", {}, {1: 15}),
+        ("Customer,Item,Week,Qty|Aldi,Tea,1,10|Total Wine,Tea,1,500|Aldi total,Tea,1,10", {}, {1: 510}),
+        ("Item,W1,W2|Soap,1,2|Paste Total,3,4|Total,4,6", {"item": "Paste Total"}, {"W1": 3, "W2": 4}),
+        ("Month,Qty|Jan,10|Feb,20|Apr,30|YTD,60", {}, {"Jan": 10, "Feb": 20, "Mar": 0, "Apr": 30}),
+        ("Item,Week,Qty|Tea,202703,10|Tea,202701,20|Tea,202701,5", {}, {"2027-W01": 25, "2027-W02": 0, "2027-W03": 10}),
+        ("Item,202611,202612,202701|Tea,1,2,3", {}, {"2026-11": 1, "2026-12": 2, "2027-01": 3}),
+        ("KW;Menge|11/2027;10|12/2027;20|13/2027;30", {}, {"2027-W11": 10, "2027-W12": 20, "2027-W13": 30}),
+        ("Item,Week,Boxes,Net Sales|Tea,1,10,$499.50|Tea,2,20,$999.00", {}, {1: 10, 2: 20}),
+        ("Item,Week,Qty|Tea,1,10|TEA,1,5|tea,2,20", {"item": "Tea"}, {1: 15, 2: 20}),
+        ("Item,Month,Qty|Tea,Jan,10|Tea,Mar,30|Coffee,Feb,5", {"item": "Tea"}, {"Jan": 10, "Feb": 0, "Mar": 30}),
+        ("Item,Week,Qty|Tea,51,1|Tea,52,2|Tea,2,3", {}, {51: 1, 52: 2, 1: 0, 2: 3}),
+        ("Month,Qty|Nov,1|Dec,2|Jan,3", {}, {"Nov": 1, "Dec": 2, "Jan": 3}),
+        ("Week,Qty|W4,4|W3,3|W1,1", {}, {"W1": 1, "W2": 0, "W3": 3, "W4": 4}),
+        ("Item,Fiscal Year,Week,Qty|Tea,2025,52,10|Tea,2026,1,5", {}, {"2025-W52": 10, "2026-W01": 5}),
+        ("Week of,Qty|Jan 18,30|Jan 25,5|Feb 01,6", {}, {"Jan 18": 30, "Jan 25": 5, "Feb 01": 6}),
+        ("Item,04-Jan,11-Jan|Tea,1,2", {}, {"04-Jan": 1, "11-Jan": 2}),
+        ("Item,Past due,W1,W2|Tea,50,1,2|Rice,,,", {"item": "Rice"}, {"W1": 0, "W2": 0}),
         ("Week,Plan,Actual|1,5,6|2,7,8", {"columns": {"quantity": "Plan"}}, {1: 5, 2: 7}),
         ("Week,Qty|1,120.00000000001|2,", {"units_per_pallet": 60, "blank_is_zero": True}, {1: 2, 2: 0}),
     ],
 )
 def test_layouts(read, text, options, expected):
-    assert read(text, **options) == expected
+    assert list(read(text, **options).items()) == list(expected.items())
 
 
 @pytest.mark.parametrize(
@@ -68,6 +94,12 @@ def test_layouts(read, text, options, expected):
         ("Date,Qty|2027-01-01,5|2207-01-01,6|2190-01-01,1|2027-01-02,1", {"period": "day"}, "A3"),
         (LINES, {"period": "week"}, "holds 2 items.*'tea', 'rice'"),
         (LINES, {"item": "tea"}, "`period`"),
+        (PAIRS, {}, "B1: each period has the columns Qty and Value"),
+        ("Item,2027-01,2027-01,2027-02|Tea,1,2,3", {}, "C1.*there twice"),
+        ("Item,Week,Qty,Unit|Tea,1,10,PAL|Tea,1,48,EA", {}, "D3: the quantities mix"),
+        ("Week,Sales|1,$5|2,$6", {}, "B2: holds money"),
+        ("Datum;Art.-Nr.;Menge|04.01.2027;4711;10|04.01.2027;4712;5", {"period": "week"}, "holds 2 items"),
+        ("Item,Week,Qty|Tea,2,1|Tea,51,2|Rice,1,3|Rice,52,3", {"item": "Tea"}, "year's end"),
         (LINES, {"item": "teas", "period": "week"}, "did you mean 'tea'"),
     ],
 )

@@ -21,17 +21,6 @@ def prices(card, quantities):
     return {quantity: pytest.approx(card.modes[-1].cost(quantity)) for quantity in quantities}
 
 
-@pytest.fixture
-def read(tmp_path):
-    """Reads a price list given as text, with | between rows."""
-
-    def reader(text, **options):
-        (tmp_path / "list.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
-        return lm.read_rates(tmp_path / "list.csv", **options)
-
-    return reader
-
-
 @pytest.mark.parametrize(
     ("name", "options", "expected"),
     [
@@ -139,8 +128,8 @@ def test_samples_that_must_stop(name, options, words):
         ),
     ],
 )
-def test_notations_and_rules(read, text, options, expected, tmp_path):
-    card = read(text, **options)
+def test_notations_and_rules(read_list, text, options, expected, tmp_path):
+    card = read_list(text, **options)
     assert expected == prices(card, expected)
     lm.write_excel(card, tmp_path / "saved.xlsx")
     assert expected == prices(lm.read_rates(tmp_path / "saved.xlsx"), expected)
@@ -165,9 +154,9 @@ def test_notations_and_rules(read, text, options, expected, tmp_path):
         ("just,some,words", "found no price table"),
     ],
 )
-def test_it_stops_rather_than_guess(read, text, words):
+def test_it_stops_rather_than_guess(read_list, text, words):
     with pytest.raises(lm.InputError, match=words):
-        read(text, **TOTAL)
+        read_list(text, **TOTAL)
 
 
 def test_terms_in_the_notes_are_pointed_out():

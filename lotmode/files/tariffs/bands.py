@@ -75,6 +75,7 @@ def notation(value: Any) -> Notation | None:
     if not isinstance(value, str):
         return Notation("bare", value, value) if is_number(value) and value >= 0 else None
     lower = re.sub("[–—−]", "-", value.casefold()).rstrip("*:")
+    lower = re.sub(r"(?<=\d) ?to\.?$", " t", lower)  # German for tonnes.
     if (m := re.fullmatch(r"(\d\d?)\.?[ -]?([a-zä]{3,})\.?|([a-zä]{3,})[ -](\d\d)", lower)) and (
         m[2] or m[3]
     ) in MONTHS:

@@ -122,6 +122,9 @@ def _is_next_header(sheet: Sheet, row: int, header: _Header) -> bool:
     first, *others = header.bands
     if all(cells[column] == top[column] for column in header.bands) and cells[:first] == top[:first]:
         return True
+    units = {header.bands[first].unit, (notation(cells[first]) or UNKNOWN).unit}
+    if row == header.last + 1 and len(units - {None}) == 2:
+        return False  # The same bands in a second unit, such as the weight that goes with each pallet count.
     if header.strength <= 0:
         return any(top[:first]) and cells[:first] == top[:first] and is_number(cells[first])
     return all(not is_number(cells[column]) and notation(cells[column]) for column in (first, *others[:1]))
@@ -155,15 +158,17 @@ def find_grid(sheet: Sheet, containers: Collection[str]) -> Table | None:
         for position, header in enumerate(headers):
             left = max(headers[position - 1].bands) + 1 if position else 0
             right = min(headers[position + 1].bands) if position + 1 < len(headers) else len(sheet.rows[0])
-            labels = _add_lanes(table, header, range(left, right), end, labels, len(headers) > 1)
+            labels = _add_lanes(table, header, range(left, right), end, labels, headers)
         headers = (
             [run for run in _runs(sheet, end, containers) if len(run.bands) > 1] if end < len(sheet.rows) - 1 else []
         )
     return table if table.lanes else None
 
 
-def _add_lanes(table: Table, header: _Header, span: range, end: int, inherited: list[int], grouped: bool) -> list[int]:
-    sheet, rows, bands = table.sheet, table.sheet.rows, header.bands
+def _add_lanes(
+    table: Table, header: _Header, span: range, end: int, inherited: list[int], beside: list[_Header]
+) -> list[int]:
+    sheet, rows, bands, grouped = table.sheet, table.sheet.rows, header.bands, len(beside) > 1
     body = header.last + 1
     while body < end and (texts := [rows[body][c] for c in bands if not is_no_price(rows[body][c])]):
         if any(map(_is_price, texts)):
@@ -176,11 +181,23 @@ def _add_lanes(table: Table, header: _Header, span: range, end: int, inherited: 
         return next((text_of(rows[row][column]) for row in own if rows[row][column] is not None), "")
 
     others = [column for column in span if column not in bands]
-    header.extras = {role: c for c in others if (role := role_of(heading(c))) in _EXTRA_ROLES}
+    for role in _EXTRA_ROLES:
+        found = [c for c in others if role_of(heading(c)) == role]
+        if grouped and len(found) > 1:
+            # A column between two grids goes the way that the first grid shows.
+            leads = any(role_of(heading(c)) == role for c in range(min(beside[0].bands)))
+            found = [c for c in found if (c < min(bands)) == leads]
+        if len(found) == 1:
+            header.extras[role] = found[0]
     priced = [
         row for row in range(body, end) if any(rows[row][c] is not None for c in bands) and not sheet.lone_text(row)
     ]
     others = [c for c in others if c not in header.extras.values() and any(rows[row][c] is not None for row in priced)]
+    table.unused += [
+        heading(c)
+        for c in others
+        if any(is_number(rows[row][c]) for row in priced) and not (grouped and role_of(heading(c)) in _EXTRA_ROLES)
+    ]
     labels = [c for c in others if c < min(bands) and not REMARK.fullmatch(words(heading(c)))]
     if sheet.turned:
         # Lines above a table become columns beside it. Only those that name every lane belong to it.
@@ -190,10 +207,14 @@ def _add_lanes(table: Table, header: _Header, span: range, end: int, inherited: 
     table.captions += [text_of(rows[row][c]) for row in tops for c in span if isinstance(rows[row][c], str)]
     headings, names = distinct([heading(column) for column in labels]), Names(labels)
     above = [rows[header.first - 1][c] for c in (min(bands), *labels)] if header.first else []
+    continues = bool(table.lanes and above and not grouped and not sheet.lone_text(header.first - 1)) and (
+        table.lanes[-1].at[0] == header.first - 1
+    )
     group = next((text_of(value) for value in above if value is not None), "")
     if sheet.turned and min(bands) > 1 and not (grouped and group):
         group = next((text_of(row[labels[0] - 1]) for row in rows if labels and labels[0] and row[labels[0] - 1]), "")
-    section, least, first_lane = group, None, len(table.lanes)
+    section, first_lane = table.lanes[-1].section if continues else group, len(table.lanes)
+    minimums: list[int] = []
     for row in range(body, end):
         cells = rows[row]
         has_prices = any(cells[column] is not None for column in bands) and not (len(labels) and sheet.lone_text(row))
@@ -203,7 +224,8 @@ def _add_lanes(table: Table, header: _Header, span: range, end: int, inherited: 
             and role_of(cells[labels[-1]]) == "min charge"
             and cells[labels[-1]] not in ("M", "MC")
         ):
-            least = row
+            minimums.append(row)
+            names.read([None if column == labels[-1] else value for column, value in enumerate(cells)])
             continue
         own = dict(zip(headings, names.read(cells), strict=True))
         if has_prices and (any(cells[c] is not None for c in labels) or any(_is_price(cells[c]) for c in bands)):
@@ -212,9 +234,15 @@ def _add_lanes(table: Table, header: _Header, span: range, end: int, inherited: 
             )
         elif text := sheet.lone_text(row):
             section = f"{group} {text}" if grouped else text
-    if least is not None:
-        for lane in table.lanes[first_lane:]:
-            lane.prices = partial(_prices, header, lane.at[0], least)
+    for lane in table.lanes[first_lane:] if minimums else ():
+        # One row of minimums holds for all lanes. Several each head their lanes, or each close them.
+        row = lane.at[0]
+        own_rows = (
+            [m for m in minimums if m < row][::-1]
+            if minimums[0] < table.lanes[first_lane].at[0]
+            else [m for m in minimums if m > row]
+        )
+        lane.prices = partial(_prices, header, row, minimums[0] if len(minimums) == 1 else next(iter(own_rows), None))
     return labels
 
 

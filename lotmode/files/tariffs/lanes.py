@@ -1,8 +1,10 @@
 """Finds the price table in a file, and the lane that the user means."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from lotmode._checks import is_sequence, suggest
@@ -12,7 +14,7 @@ from lotmode.files.sheets import Book, Sheet
 from lotmode.files.tariffs.grids import find_grid
 from lotmode.files.tariffs.long_tables import find_long_table, missing_columns
 from lotmode.files.tariffs.tables import Lane, Table
-from lotmode.files.tariffs.vocabulary import ALTERNATIVE, PLACE, role_of, unit_in
+from lotmode.files.tariffs.vocabulary import ALTERNATIVE, PLACE, SHIPMENT, TRANSIT, role_of, unit_in
 
 _MOST_LISTED = 25
 
@@ -29,6 +31,8 @@ def _take_charges(sheet: Sheet) -> Charges:
         at = sheet.filled(row)
         label, *rest = dict.fromkeys(cells[column] for column in at)
         rest = [value for value in rest if is_number(value) or not currencies_in(text_of(value))]
+        if isinstance(label, str):
+            label = re.sub(rf"(?i) ?(per|pro|je|par|/) ?{SHIPMENT}\.?$", "", label)
         if (
             not rest
             and isinstance(label, str)
@@ -104,7 +108,7 @@ def find_table(
     counts = Counter(tuple(lane.labels.values()) for lane in table.lanes)
     if max(counts.values()) > 1 and len({lane.section for lane in table.lanes}) > 1:
         for lane in table.lanes:
-            lane.labels = {"section": lane.section, **lane.labels}
+            lane.labels = {"section": lane.section or "untitled", **lane.labels}
     return found[0]
 
 
@@ -154,6 +158,9 @@ def _matching(table: Table, wanted: Any) -> list[Lane]:
         return lanes
     if isinstance(wanted, str) and (whole := [lane for lane in lanes if str(lane).casefold() == wanted.casefold()]):
         return whole
+    if not is_sequence(wanted):
+        # A zone's number must not find another zone by its transit time.
+        headings = [h for h in headings if not (is_number(wanted) and TRANSIT.fullmatch(words(h)))] or headings
     hits = [_with_label(lanes, label, headings) for label in (wanted if is_sequence(wanted) else [wanted])]
     # A port can be an origin and a destination, so labels that occur in several columns must come in their order.
     spread = [set().union(*found.values()) for found in hits]
@@ -193,8 +200,11 @@ def choose_lanes(table: Table, wanted: Any) -> dict[str, Lane]:
     )
     chosen: dict[str, Lane] = {}
     for lane in lanes:
-        first = chosen.setdefault(" ".join(filter(None, (lane.labels[heading] for heading in naming))), lane)
-        if first is not lane and _cells(table, first) != _cells(table, lane):
+        name = " ".join(filter(None, (lane.labels[heading] for heading in naming)))
+        first = chosen.setdefault(name, lane)
+        if first is not lane and _continues(first, lane):
+            chosen[name] = replace(first, prices=(first.prices() + lane.prices()).copy)
+        elif first is not lane and _cells(table, first) != _cells(table, lane):
             places = f"{table.sheet.cell(*first.at)} and {table.sheet.cell(*lane.at)}"
             raise InputError(
                 f"{source}, cells {places}: the lane {lane} is there twice with different prices; rename one"
@@ -205,3 +215,9 @@ def choose_lanes(table: Table, wanted: Any) -> dict[str, Lane]:
 def _cells(table: Table, lane: Lane) -> list[Any]:
     rows = table.sheet.rows
     return [(price.band, [rows[r][c] for r, c in (price.at, *price.extras.values())]) for price in lane.prices()]
+
+
+def _continues(first: Lane, second: Lane) -> bool:
+    """Whether a grid was too wide for the page, and goes on with larger bands further down."""
+    last, start = first.prices()[-1].band, second.prices()[0].band
+    return last.unit == start.unit and max(last.guesses(), default=math.inf) < max(start.guesses(), default=0)

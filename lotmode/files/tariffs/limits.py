@@ -57,7 +57,8 @@ def _numbers(table: Table, prices: list[Price], reader: Reader) -> list[Band]:
             fix = "format the cell as text and type the range again, as in '1-6"
             reader.fault(table.sheet, *price.band_at, f"a range was turned into a date ({shown}); {fix}")
         elif price.band.form in ("unknown", "container"):
-            reader.fault(table.sheet, *price.band_at, f"{shown!r} is not a band; write it like 1-6, up to 500 or 30+")
+            cause = f"{shown!r} is not a band" if shown else "holds no band, but has prices"
+            reader.fault(table.sheet, *price.band_at, f"{cause}; write it like 1-6, up to 500 or 30+")
     reader.finish()
     # Printed bands rise, and that tells 1.000 after 500 from 1.000 after 0.5.
     rising = []

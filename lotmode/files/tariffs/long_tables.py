@@ -1,6 +1,7 @@
 """Finds a price list with one row per lane and band."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from lotmode._checks import suggest
@@ -10,7 +11,7 @@ from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import Notation, from_and_to, notation
 from lotmode.files.tariffs.grids import UNKNOWN
 from lotmode.files.tariffs.tables import Lane, Names, Price, Table, distinct
-from lotmode.files.tariffs.vocabulary import REMARK, role_of
+from lotmode.files.tariffs.vocabulary import REMARK, role_of, unit_in
 
 COLUMN_ROLES = ("from", "to", "quantity", "rate", "total", "price", "min charge", "max charge", "fee", "currency")
 _ROWS_SEARCHED = 100
@@ -29,7 +30,14 @@ def _roles(sheet: Sheet, row: int, columns: Mapping[str, str]) -> dict[str, int]
         if role and (role not in ("from", "to", "quantity") or any(notation(cells[at]) for cells in below)):
             found.setdefault(role, []).append(at)
     if not {"from", "to", "quantity"} & {*found, *roles} and {"min charge", "max charge"} <= set(found):
-        found["from"], found["to"] = found.pop("min charge"), found.pop("max charge")
+        for end, charge in (("from", "min charge"), ("to", "max charge")):
+            found[end] = [min(found[charge], key=lambda at: len(words(heads[at])))]
+            found[charge].remove(found[end][0])
+    if all(role in found for role in ("from", "to", "quantity")):
+        # Numbered zones under From and To stay the same while the quantity runs.
+        runs = [[cells[found[role][-1]] for role in ("from", "to", "quantity")] for cells in below]
+        if any(a[:2] == b[:2] and a[2] != b[2] for a, b in pairwise(runs)) and unit_in(heads[found["quantity"][-1]]):
+            del found["from"], found["to"]
     if {"rate", "total"} & set(roles):
         found.pop("price", None)
     roles = {role: at[-1] for role, at in found.items() if len(at) == 1 or role in ("from", "to")} | roles
@@ -61,7 +69,11 @@ def find_long_table(sheet: Sheet, columns: Mapping[str, str]) -> Table | None:
     prices: dict[tuple[str, ...], list[Price]] = {}
     for row in range(header + 1, len(rows)):
         cells = rows[row]
-        if cells == heads or sheet.lone_text(row):
+        if cells == heads:
+            continue
+        if sheet.lone_text(row):
+            # A lane's name may stand on a row of its own, above its bands.
+            names.read([value if at == sheet.filled(row)[0] else None for at, value in enumerate(cells)])
             continue
         key = tuple(names.read(cells))
         if any(cells[at] is not None for at in roles.values()):
@@ -74,7 +86,9 @@ def find_long_table(sheet: Sheet, columns: Mapping[str, str]) -> Table | None:
                 )
     lanes = [Lane(dict(zip(headings, key, strict=True)), own[0].at, own.copy) for key, own in prices.items()]
     captions = [text_of(heads[at]) for at in roles.values()]
-    return Table(sheet, lanes, 4, captions, is_grid=False, basis=None if "price" in kinds else "columns")
+    unused = [text_of(heads[c]) for c in labels if any(is_number(row[c]) for row in rows[header + 1 : header + 200])]
+    basis = None if "price" in kinds else "columns"
+    return Table(sheet, lanes, 4, captions, is_grid=False, basis=basis, unused=unused)
 
 
 def missing_columns(sheet: Sheet, columns: Mapping[str, str]) -> InputError:

@@ -11,7 +11,7 @@ from lotmode.files.cells import AMBIGUOUS_SIGNS, Reader, Unreadable, currencies_
 from lotmode.files.tariffs.lanes import Charges
 from lotmode.files.tariffs.limits import Band, settle
 from lotmode.files.tariffs.tables import At, Price, Table
-from lotmode.files.tariffs.vocabulary import PER_HUNDRED, is_no_price, unit_in
+from lotmode.files.tariffs.vocabulary import PER_SHIPMENT, is_no_price, rate_unit_in, role_of, unit_in
 from lotmode.rates import FTL, LTL
 from lotmode.rates.segments import round_down, round_up
 
@@ -41,6 +41,8 @@ class LaneReader:
     reader: Reader
     terms: Terms
     currencies: dict[str, At] = field(default_factory=dict)
+    rate_unit: str | None = None
+    has_bare_prices: bool = False
 
     def __post_init__(self) -> None:
         sheet = self.table.sheet
@@ -48,12 +50,17 @@ class LaneReader:
         sparse = (row for row in upright.rows if len(set(row[:8])) <= 4 and not any(map(is_number, row[:8])))
         self.notes = list(dict.fromkeys(value for row in sparse for value in row if isinstance(value, str)))
 
+    def signs(self, at: At) -> set[str]:
+        sheet = self.table.sheet
+        value = sheet.rows[at[0]][at[1]]
+        return currencies_in(value if isinstance(value, str) else sheet.formats.get(sheet.address(*at), ""))
+
     def money(self, at: At | None) -> float | None:
         """None where there is no price."""
         sheet = self.table.sheet
-        if at is None or is_no_price(value := sheet.rows[at[0]][at[1]]):
+        if at is None or is_no_price(sheet.rows[at[0]][at[1]]):
             return None
-        for currency in currencies_in(value if isinstance(value, str) else sheet.formats.get(sheet.address(*at), "")):
+        for currency in self.signs(at):
             self.currencies.setdefault(currency, at)
         number = self.reader.number(sheet, *at)
         if number is not None and number < 0:
@@ -64,6 +71,7 @@ class LaneReader:
         if price is None:
             return None
         number, sheet = self.money(price.at), self.table.sheet
+        self.has_bare_prices |= bool(number) and not (self.signs(price.at) or "currency" in price.extras)
         if number == 0:
             self.reader.fault(sheet, *price.at, "a price of 0 would ship for free; empty the cell if it is not offered")
         if number and (at := price.extras.get("currency")) and (code := text_of(sheet.rows[at[0]][at[1]])):
@@ -87,17 +95,16 @@ class LaneReader:
         found = set(self.currencies)
         if stated:
             found.add(stated.upper() if len(stated) == 3 else stated)
-        elif not found or found <= set(AMBIGUOUS_SIGNS):
+        elif self.has_bare_prices or found <= set(AMBIGUOUS_SIGNS):
             for texts in (self.table.captions, self.notes):
-                if (
-                    len(named := _specific(set().union(*map(currencies_in, texts)))) == 1
-                    and len(_specific(found | named)) == 1
-                ):
+                named = _specific(set().union(*map(currencies_in, texts)))
+                if len(named) == 1 and (self.has_bare_prices or len(_specific(found | named)) == 1):
                     found |= named
                     break
         found = _specific(found)
         if len(found) > 1:
-            places = listing(f"{code} ({self.table.sheet.cell(*at)})" for code, at in self.currencies.items())
+            cells = [f"{code} ({self.table.sheet.cell(*at)})" for code, at in self.currencies.items()]
+            places = listing(cells if stated else [*cells, *sorted(found - set(self.currencies))])
             fix = (
                 "set `currency` to that, and convert the card afterwards" if stated else "convert them to one currency"
             )
@@ -149,8 +156,12 @@ class LaneReader:
         self.reader.finish()
         return [FTL(f"{name} {title}".strip(), size, price, fee=fee or 0) for title, size, price, fee in read if price]
 
-    def banded(self, name: str, prices: list[Price], unit: str | None) -> list[LTL]:
-        terms, bands = self.terms, settle(self.table, prices, self.reader, self.terms.limits, self.terms.gaps, unit)
+    def banded(self, name: str, prices: list[Price], unit: str | None, remarks: list[str]) -> list[LTL]:
+        terms, corner = self.terms, self.table.corner
+        said = {"to": "up_to", "from": "from"}.get(role_of(corner) or "") if unit_in(corner) else None
+        bands = settle(self.table, prices, self.reader, terms.limits or said, terms.gaps, unit)
+        texts = (*remarks, *self.table.captions, *self.notes)
+        self.rate_unit = next(filter(None, (rate_unit_in(text, unit) for text in texts)), None)
         cells = [band.price for band in bands]
         amounts = [self.price(cell) for cell in cells]
         least, most, fee = self.charge("min charge", cells), self.one("max charge", cells), self.one("fee", cells)
@@ -168,7 +179,15 @@ class LaneReader:
                 rows.append((band.low, band.high, None, amount, floor or 0))
             else:
                 rows.append((band.low, band.high, amount / self.per(band.price), None, floor or 0))
-        self.check_basis(name, [row[2] for row in rows if row[2]], [row[3] for row in rows if row[3]])
+        self.check_basis(
+            name, [row[2] for row in rows if row[2]], [row[3] for row in rows if row[3]], bands[-1].high is None
+        )
+        cheapest = min(total or rate * low for low, _, rate, total, _ in rows if rate or total)
+        if most is not None and most < cheapest and terms.charges.get("max charge") is None:
+            raise InputError(
+                f"{self.table.sheet.source}, {name}: the maximum of {most:g} is below every price. If it is the "
+                "largest shipment, remove it from the file and set `capacity`; if it is a charge, set `max_charge`"
+            )
         while rows[-1][2:4] == (None, None):
             beyond = rows.pop()[0]
             if rows[-1][1] is None:
@@ -209,21 +228,34 @@ class LaneReader:
             raise InputError(
                 f"{place}: this could be a rate per unit or a total per shipment; set `basis` to rate or total"
             )
+        if terms.basis == "rate" and self.table.is_grid:
+            rows, (row, column) = self.table.sheet.rows, band.price.band_at
+            if any(
+                PER_SHIPMENT.fullmatch(words(cells[column])) and not self.table.sheet.lone_text(r)
+                for r, cells in enumerate(rows[: row + 2])
+                if r >= row - 1
+            ):
+                raise InputError(f"{place}: its heading says per shipment; set `totals_up_to` to where rates begin")
         return terms.basis == "total"
 
     def per(self, price: Price) -> float:
-        if self.terms.per is None and (price.band.per_hundred or self.hundreds):
-            place = self.table.sheet.place(*price.at)
-            raise InputError(f"{place}: this rate seems to be per 100 units; set `per` to 100, or to 1 if it is not")
+        if self.terms.per is None and (stated := "100 units" if price.band.per_hundred else self.rate_unit):
+            raise InputError(
+                f"{self.table.sheet.place(*price.at)}: this rate seems to be per {stated}; set `per` to the quantity "
+                "that it is for, in the unit of the bands, or to 1"
+            )
         return self.terms.per or 1
 
-    @property
-    def hundreds(self) -> bool:
-        return any(PER_HUNDRED.fullmatch(text) for text in (*self.table.captions, *self.notes))
-
-    def check_basis(self, name: str, rates: list[Any], totals: list[Any]) -> None:
+    def check_basis(self, name: str, rates: list[Any], totals: list[Any], is_open: bool) -> None:
         place = f"{self.table.sheet.source}, {name}"
-        if len(totals) > 2 and (all(a > b for a, b in pairwise(totals[-4:])) or (self.hundreds and not rates)):
+        settled = rates or self.terms.totals_up_to or self.table.basis
+        if is_open and len(totals) > 2 and totals[-1] < min(totals[0], totals[-2] / 2) and not settled:
+            raise InputError(
+                f"{place}: the largest band costs less than the smallest, as if the list switched to rates; set "
+                "`totals_up_to` to the last quantity that is priced by a total"
+            )
+        falls = all(a > b for a, b in pairwise(totals[-4:])) or any(b < a / 2 for a, b in pairwise(totals))
+        if len(totals) > 2 and (falls or (self.rate_unit and not rates)):
             warn(
                 f"{place}: some of these totals look like rates; check `basis`, or set `totals_up_to` where "
                 "the list switches"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lotmode._checks import Checker, choose
+from lotmode._text import listing
 from lotmode.errors import InputError
 from lotmode.files.cells import Reader, warn, words
 from lotmode.files.sheets import Book
@@ -14,7 +15,7 @@ from lotmode.files.tariffs.lanes import Charges, choose_lanes, find_table
 from lotmode.files.tariffs.long_tables import COLUMN_ROLES
 from lotmode.files.tariffs.modes import LaneReader, Terms
 from lotmode.files.tariffs.tables import Table
-from lotmode.files.tariffs.vocabulary import EXTRAS, unit_in
+from lotmode.files.tariffs.vocabulary import RATE_BASIS, option_for, role_of, unit_in
 from lotmode.files.workbook.card import holds_card, read_card
 from lotmode.rates import LTL, Mode, RateCard
 
@@ -131,18 +132,23 @@ def read_rates(
         table, charges = _table(book, sheet, columns, capacities, bands)
         reader = LaneReader(table, charges, Reader([table.sheet], decimal), terms)
         card = _lane_card(reader, lane, name, Path(path).stem, unit, currency)
-        if not (discount or fuel or fee) and (
-            extras := [text for text in reader.notes if EXTRAS.fullmatch(words(text))]
-        ):
-            warn(
-                f"{table.sheet.source}: not applied: {extras[0][:90]!r}. Such terms go in as `discount`, "
-                "`fuel` and `fee`"
-            )
+        given = {"discount": discount, "fuel": fuel, "fee": fee, "min_charge": min_charge, "capacity": capacity}
+        _warn_of_terms(table, reader.notes, {option for option, value in given.items() if value})
     changes: dict[str, Any] = {"max_per_period": max_per_period, "lead_time": lead_time}
     if changes := {argument: value for argument, value in changes.items() if value is not None}:
         card = card.replace(modes=[mode.replace(**changes) for mode in card])
     card = card.adjusted(discount=discount, fuel=fuel, fee=fee)
     return card if weight_per_pallet is None else card.in_pallets(weight_per_pallet)
+
+
+def _warn_of_terms(table: Table, notes: list[str], given: set[str]) -> None:
+    """Names the columns and notes that bear on the price, unless the user has set their option."""
+    terms = {text: option_for(text) for text in notes if role_of(text) is None}
+    terms |= {
+        text: "capacity" if role_of(text) == "to" and unit_in(text) else option_for(text) for text in table.unused
+    }
+    if open_terms := [f"{text[:90]!r} (`{option}`)" for text, option in terms.items() if option not in {None, *given}]:
+        warn(f"{table.sheet.source}: not applied, until you set the option: {listing(open_terms[:5])}")
 
 
 def _agreed_unit(source: str, found: str | None, stated: str | None) -> str | None:
@@ -181,7 +187,8 @@ def _lane_card(
             unit = (
                 _agreed_unit(sheet.source, found, unit) if any(price.band.unit for price in prices) else unit or found
             )
-            modes += reader.banded(title or stem, prices, unit)
+            remarks = [f"per {text}" for heading, text in lane.labels.items() if RATE_BASIS.fullmatch(words(heading))]
+            modes += reader.banded(title or stem, prices, unit, remarks)
     if not modes:
         first = next(iter(lanes.values()))
         raise InputError(f"{sheet.place(*first.at)}: the lane {first} has no prices; choose another `lane`")

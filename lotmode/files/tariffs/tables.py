@@ -35,7 +35,10 @@ class Lane:
 
 @dataclass
 class Table:
-    """`captions` are the texts around the prices. `basis` is set where the user's `columns` settle it."""
+    """`captions` are the texts around the prices. `basis` is set where the user's `columns` settle it.
+
+    `unused` are the headings of columns that hold numbers, and that no price takes into account.
+    """
 
     sheet: Sheet
     lanes: list[Lane]
@@ -46,6 +49,7 @@ class Table:
     corner: Any = None
     heading: set[At] = field(default_factory=set)
     counts_from_one: bool = False
+    unused: list[str] = field(default_factory=list)
 
 
 class Names:

@@ -11,17 +11,19 @@ UNITS = {
     "t": "t|tons?|tonnes?|tonnen",
     "pallet": (
         "pallets?|palettes?|paletten|paller|pall|pal|plts?|europaletten|europallets?|stellplatze?|stellplätze|skids?"
+        "|epal|ep"
     ),
     "ldm": "ldm|lademeter|mpl|loading met(?:re|er)s?",
     "m3": "m3|m³|cbm",
 }
 _ASIDES = re.compile(rf"\b({'|'.join(UNITS.values())}|eur|usd|gbp|nok|sek|dkk|chf|in|en|ht|net|netto)\b")
 _CHARGE = r"(charge|cost|price|preis|prix|fracht|rate|fee|pris|de perception)"
+SHIPMENT = r"(shipment|consignment|sendung|envoi|expedition|expédition|sending|zending)"
 _AMOUNT = r"(weight|wgh|wt|qty|quantity|gewicht|poids|menge|vekt|anzahl|units?|volume|break|limit)"
 ROLES = {
     "min charge": (
-        rf"m|mc|min|minimum|minimal|(min|minimum|mindest|minste) ?{_CHARGE}( per shipment)?|(prix|"
-        r"forfait) minimum"
+        rf"m|mc|minimal|(min|minimum|(min|minimum|mindest|minste) ?({_CHARGE}|betrag|freight)|(prix|forfait) minimum)"
+        rf"(( per| pro| je| par)? {SHIPMENT})?"
     ),
     "max charge": (
         rf"max|maximum|(max|maximum|hochst|maximal) ?{_CHARGE}|cap|ftl|full (truck ?)?load|"
@@ -35,7 +37,8 @@ ROLES = {
         rf"({_AMOUNT} )*(to|up to|upto|bis|a|til|tot|upper|end|jusqu a)( {_AMOUNT})*|"
         rf"max(imum)?( {_AMOUNT})+|{_AMOUNT} max"
     ),
-    "quantity": rf"((no|number|nombre|nb)( of| de)? ?)?({_AMOUNT} ?)*(band|range|bracket|class|stufe|staffel|tranche)?",
+    "quantity": rf"((no|number|nombre|nb)( of| de)? ?)?({_AMOUNT} ?)*(band|range|bracket|class|stufe|staffel|tranche)?"
+    r"|(container|equipment) ?(type?|size)?",
     "price": r"((freight|shipping|unit|total) )?"
     r"(price|rate|total|cost|charge|amount|preis|prix|tarif+|fracht|pris|freight)"
     r"( (per|pro|je|par)\b.*| 100| cwt)?",
@@ -58,11 +61,35 @@ NO_PRICE = re.compile(
     r"aanvraag|foresporsel)"
     r"|anfrage|request|call|quote|ask|nous consulter|entfallt|suspended"
 )
-PER_HUNDRED = re.compile(r".*((\b(per|pro|je|par|les|aux)|/) ?100(?![\d.,])|\bcwt\b|hundredweight).*", re.IGNORECASE)
-EXTRAS = re.compile(
-    r".*\b(fuel|diesel\w*|gasoil|gazole|baf|surcharges?|\w*zuschlag\w*|maut|tolls?|handling|fees?|discount|rabatt|remise"
-    r"|minimum|mindest\w+)\b.*"
+TRANSIT = re.compile(r".*\b(transit|tpt|days?|laufzeit|lead time|delai)\b.*")
+PER_SHIPMENT = re.compile(rf".*\b(per|pro|je|par) {SHIPMENT}")
+RATE_BASIS = re.compile(r"per|pro|je|par|(rate |price )?(unit|basis|uom)|(preis)?einheit")
+_PER = re.compile(
+    r"(?:\b(?:per|pro|je|par|les|aux|la)|/) ?(?:(?P<many>100|1[., ]?000)(?![\d]|[.,]\d)|(?P<unit>[a-z]+))"
+    r"|(?P<hundred>\bcwt\b|hundredweight|% ?kg)",
+    re.IGNORECASE,
 )
+_TERMS = {
+    "min_charge": r"min|minimum|mindest\w+",
+    "discount": r"discount|rabatt|remise",
+    "fuel": r"fuel|diesel\w*|gasoil|gazole|fsc|baf",
+    "fee": r"surcharges?|\w*zuschlag\w*|maut|tolls?|handling|fees?|gebuhr\w*|thc|caf|isps",
+}
+
+
+def option_for(value: Any) -> str | None:
+    """The option of `read_rates` that carries a contract term, if the text mentions one."""
+    return next((option for option, term in _TERMS.items() if re.search(rf"\b({term})\b", words(value))), None)
+
+
+def rate_unit_in(text: str, unit: str | None) -> str | None:
+    """What the text says that rates are for, if that is not one `unit`."""
+    for match in _PER.finditer(text):
+        if not match["unit"]:
+            return f"{match['many'] or 100} units"
+        if (other := unit_in(match["unit"])) != unit and {other, unit} <= {"kg", "t", "lb"}:
+            return other
+    return None
 
 
 def role_of(value: Any) -> str | None:

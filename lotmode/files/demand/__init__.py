@@ -1,0 +1,1 @@
+"""Reads demand as forecasts and order lines really arrive."""

@@ -1,0 +1,170 @@
+"""Puts the entries of a demand table in periods, in the order of time and with none missing."""
+
+import calendar
+import datetime
+from collections.abc import Hashable
+from itertools import pairwise
+from typing import Any
+
+from lotmode.errors import InputError
+from lotmode.files.cells import Reader, text_of, warn
+from lotmode.files.dates import Moment, day_comes_first, following, moments, period_label
+from lotmode.files.demand.tables import DemandTable, Entry
+from lotmode.files.demand.vocabulary import day_and_month, numbered
+from lotmode.files.sheets import Broken
+from lotmode.planning.inputs import MOST_PERIODS
+
+Slots = tuple[dict[Hashable, list[float]], list[Any]]
+"""An empty list for each period of the result, and the period of each entry."""
+
+
+def slots(
+    table: DemandTable, entries: list[Entry], reader: Reader, period: str | None, day_first: bool | None
+) -> Slots:
+    found = _calendar(table, entries, reader, period, day_first) or _labels(table, entries, reader, period)
+    if table.layout == "wide" and period is None:
+        seen: set[Hashable] = set()
+        for entry, key in zip(entries, found[1], strict=True):
+            if key in seen:
+                reader.fault(
+                    table.sheet, *entry.period_at, f"the period {key!r} is there twice; give each its own label"
+                )
+            seen.add(key)
+    return found
+
+
+def _calendar(
+    table: DemandTable, entries: list[Entry], reader: Reader, period: str | None, day_first: bool | None
+) -> Slots | None:
+    sheet = table.sheet
+    values = list(dict.fromkeys(entry.period for entry in table.entries))
+    if 2 * sum(any(moments(value)) for value in values) <= len(values) - (period is not None):
+        return None
+    if _lack_years(values):
+        if table.layout == "lines" or period is not None:
+            place = sheet.place(*entries[0].period_at)
+            raise InputError(
+                f"{place}: {entries[0].period!r} seems to be a day without its year; write the year in full"
+            )
+        return None
+    day_first = day_comes_first(values) if day_first is None else day_first
+    found: list[Moment] = []
+    for entry in entries:
+        first, second = moments(entry.period)
+        moment = second if day_first is False else first
+        if day_first is None and first != second:
+            cause = f"{entry.period!r} could have the day or the month first; set `day_first` to say which"
+            raise InputError(f"{sheet.place(*entry.period_at)}: {cause}")
+        if moment is None:
+            reader.fault(sheet, *entry.period_at, _not_a_period(entry.period, "a date"))
+        else:
+            found.append(moment)
+    reader.finish()
+    spans = {moment.span for moment in found}
+    if period is None:
+        period = _evident_period(found)
+        if period is None or (table.layout == "series" and len(set(found)) < len(found)):
+            raise InputError(
+                f"{sheet.source}: the dates repeat or are uneven; set `period` to day, week or month to add them up"
+            )
+    if spans - {"day", period}:
+        raise InputError(f"{sheet.source}: its periods cannot be cut into {period}s; leave `period` out")
+    # The horizon is the file's, so that an item without orders at either end has those periods too.
+    known = [m.within(period) for value in values if (m := moments(value)[day_first is False])]
+    start, last = min(known), max(known)
+    totals: dict[Hashable, list[float]] = {}
+    while start <= last:
+        if len(totals) == MOST_PERIODS:
+            raise InputError(
+                f"{sheet.source}: {min(known)} to {last} is more than {MOST_PERIODS:,} {period}s; check those dates"
+            )
+        totals[period_label(start, period)] = []
+        start = following(start, period)
+    return totals, [period_label(moment.within(period), period) for moment in found]
+
+
+def _lack_years(values: list[Any]) -> bool:
+    """Whether Jan 04 and Jan 11 are days. As months of 2004 and 2011, they would lie far apart."""
+    days = [day for day in map(day_and_month, values) if day]
+    months = [12 * day + month for day, month in days]
+    neighbours = any(a[1] == b[1] for a, b in pairwise(days))
+    return len(days) == len(values) and neighbours and max(months) - min(months) > 3 * len(days)
+
+
+def _evident_period(found: list[Moment]) -> str | None:
+    spans = {moment.span for moment in found}
+    if spans != {"day"}:
+        return spans.pop() if len(spans) == 1 else None
+    days = sorted({moment.start for moment in found})
+    gaps = [(later - earlier).days for earlier, later in pairwise(days)]
+    month_ends = all((day + datetime.timedelta(1)).day == 1 for day in days)
+    if all(gap == 1 for gap in gaps):
+        return "day"
+    if (month_ends or len({day.day for day in days}) == 1) and min(gaps) <= 31:
+        return "month"
+    return "week" if min(gaps) == 7 and all(gap % 7 == 0 for gap in gaps) else None
+
+
+def _not_a_period(value: Any, kind: str) -> str:
+    if isinstance(value, Broken):
+        return value.cause
+    return (
+        "the period is missing; fill it in, or label the row Total"
+        if value is None
+        else f"expected {kind}, got {value!r}"
+    )
+
+
+def _labels(table: DemandTable, entries: list[Entry], reader: Reader, period: str | None) -> Slots:
+    if period is not None:
+        place = table.sheet.place(*entries[0].period_at)
+        raise InputError(
+            f"{place}: {text_of(entries[0].period)!r} is not a date, so it cannot be added up; leave `period` out"
+        )
+
+    def key(value: Any) -> Hashable:
+        text = text_of(value)
+        return int(text) if text.isdecimal() and len(text) < 10 else text
+
+    keys, seen = [key(entry.period) for entry in entries], set()
+    for entry, label in zip(entries, keys, strict=True):
+        if label == "":
+            reader.fault(table.sheet, *entry.period_at, _not_a_period(entry.period, "a period"))
+        elif label in seen and table.layout == "series":
+            reader.fault(table.sheet, *entry.period_at, f"the period {label!r} is there twice; give each its own label")
+        seen.add(label)
+    by_item: dict[str | None, list[Hashable]] = {}
+    for entry in table.entries:
+        by_item.setdefault(entry.item, []).append(key(entry.period))
+    labels = list(dict.fromkeys(key(entry.period) for entry in table.entries))
+    numbers = {label: number for label in labels if (number := numbered(label))}
+    if len(set(numbers.values())) == len(labels) and len({prefix for prefix, _ in numbers.values()}) == 1:
+        names = {number: label for label, (_, number) in numbers.items()}
+        is_month = numbers[labels[0]][0] == "month name"
+        runs = [[numbers[label][1] for label in run] for run in by_item.values()]
+        prefix = str(labels[0]).rstrip("0123456789")
+        labels = [
+            names.get(n, calendar.month_abbr[n] if is_month else f"{prefix}{n}" if prefix else n)
+            for n in _in_order(table, list(names), runs, is_month)
+        ]
+    elif table.layout == "lines" and not reader.faults:
+        warn(f"{table.sheet.source}: the periods are not dates or numbers, so they were taken in the file's order")
+    return {label: [] for label in labels}, keys
+
+
+def _in_order(table: DemandTable, order: list[int], runs: list[list[int]], is_month: bool) -> list[int]:
+    """All numbers of the horizon. Weeks and months without a year may run over a year's end."""
+    low, high = min(order), max(order)
+    year = 12 if is_month or 9 < high <= 12 else max(high, 52) if 40 <= high <= 53 else None
+    if year is None or order == sorted(order):
+        return list(range(low, high + 1))
+    hole = max(b - a for a, b in pairwise(sorted(order)))
+    over_new_year = year - high + low
+    position = {n: (n - order[0]) % year for n in order}
+    if all(position[a] <= position[b] for run in (order, *runs) for a, b in pairwise(run)) and (
+        is_month or hole >= over_new_year
+    ):
+        return [*range(order[0], year + 1), *range(min(low, 1), order[-1] + 1)]
+    if hole > over_new_year:
+        raise InputError(f"{table.sheet.source}: the periods may run over a year's end; add a column Year")
+    return list(range(low, high + 1))
