@@ -11,6 +11,7 @@ from typing import Any, Self
 from lotmode.errors import Fault, InputError
 
 _PLAIN = frozenset((int, float))
+_NARROW = ("float16", "float32")
 LARGEST = 1e15
 """Beyond this a float no longer holds whole numbers with room to add them."""
 
@@ -80,7 +81,8 @@ class Checker:
             self.fault(argument, f"expected a number, got {value!r}", position)
             return None
         try:
-            number = float(value)
+            # In full, a single-precision 22.6 is 22.6000004, which could call for another truck.
+            number = float(str(value) if kind.__name__ in _NARROW else value)
         except OverflowError:
             number = math.inf
         if not abs(number) < LARGEST:
@@ -101,6 +103,8 @@ class Checker:
             if not is_sequence(values):
                 self.fault(argument, f"expected a list of numbers, got {values!r}")
                 return ()
+            if str(getattr(values, "dtype", "")).lower() in _NARROW:
+                values = list(getattr(values, "array", values))
             values = values.tolist() if hasattr(values, "tolist") else list(values)
         # A NaN makes the sum NaN, and so fails the last test.
         if not rules and values and _PLAIN.issuperset(map(type, values)) and min(values) >= 0 and sum(values) < LARGEST:

@@ -61,7 +61,10 @@ def solve(
         if keep is None:
             result = lm.solve(problem, strategy, **options)
         else:
-            result = lm.replan(problem, lm.read_plan(plan or workbook or ""), keep, strategy, **options)
+            placed = lm.read_plan(plan or workbook or "")
+            if not plan and not placed["quantity"].any():
+                raise InputError(f"{workbook}, sheet Own plan: has no orders to keep; fill it in, or give --plan")
+            result = lm.replan(problem, placed, keep, strategy, **options)
     deliver(result, out, as_json)
 
 

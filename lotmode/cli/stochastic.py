@@ -73,6 +73,14 @@ def _run(model: str, flags: dict[str, Any], solving: tuple[str, ...], comparing:
     )
     if stray := [f"`{name}`" for name in taken(flags, solving) if flags["compare"] and name not in comparing]:
         clash = [stray[0], "`compare`"]
+    if flags["policy"] and (
+        stray := [f"`{name}`" for name in taken(flags, solving) if name not in ("seed", "periods")]
+    ):
+        clash = [stray[0], "`policy`"]
+    if flags.get("sweep") and (stray := [f"`{name}`" for name in taken(flags, ("quantity", "save_policy"))]):
+        clash = [stray[0], "`sweep`"]
+    if not flags["stock"] and (daily := [name for name in _DAILY if flags.get(name)]):
+        raise InputError(f"`{daily[0]}` belongs to today's order; give `stock` too")
     if clash:
         raise InputError(f"{' and '.join(clash)} do not go together; run one after the other")
     problem, module = _problem(model, flags), getattr(lm.stochastic, model)

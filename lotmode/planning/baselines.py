@@ -15,7 +15,7 @@ from lotmode.planning.offers import cumulative_need, load_limit, modes_in_use, n
 from lotmode.planning.plan import Plan
 from lotmode.planning.problem import Problem
 from lotmode.planning.solving import Options, best_plan
-from lotmode.rates.segments import TOLERANCE, round_up
+from lotmode.rates.segments import TOLERANCE, round_down, round_up
 
 BASELINES = ("lot-for-lot", "fixed-quantity", "part-period", "least-unit-cost", "silver-meal", "wagner-whitin")
 
@@ -52,11 +52,13 @@ def _wagner_whitin(problem: Problem, strategy: str) -> list[float]:
     return best_plan(free, strategy, Options())._delivered
 
 
-def _economic_quantity(problem: Problem) -> float:
+def _economic_quantity(problem: Problem, largest: float) -> float:
     demand, order, holding = (fmean(each(v, 1)) for v in (problem.demand, problem.order_cost, problem.holding_cost))
     quantity = math.sqrt(2 * order * demand / holding) if holding else math.inf
     quantity, step = min(quantity, sum(problem.demand)), problem.step or 0
-    return max(1, round(quantity / step)) * step if step else quantity
+    if step:
+        return max(1, min(round(quantity / step), round_down(min(largest, 2 * quantity) / step))) * step
+    return min(quantity, largest)
 
 
 def _lots(problem: Problem, rule: str, strategy: str, fixed: float | None) -> list[float]:
@@ -66,8 +68,20 @@ def _lots(problem: Problem, rule: str, strategy: str, fixed: float | None) -> li
         for name in ("order_cost", "holding_cost", "min_order", "max_order", "order_multiple", "storage_capacity")
     )
     ceiling = [math.inf if limit is None else limit + owed for limit, owed in zip(room, net, strict=True)]
-    fixed = fixed or _economic_quantity(problem)
     modes = [problem._card.modes[at] for at in modes_in_use(problem, strategy)]
+
+    def largest(t: int) -> float:
+        """The most that can arrive, by the maximum order and the vehicles."""
+        loads = [(load_limit(problem, mode, t), mode.capacity or math.inf) for mode in modes]
+        each_mode = [math.inf if count is None else count and count * size for count, size in loads]
+        return min(math.inf if most[t] is None else most[t], sum(each_mode) if strategy == "MM" else max(each_mode))
+
+    spare = [
+        limit - floor
+        for limit, floor in zip(room, each(problem.safety_stock, periods), strict=True)
+        if limit is not None
+    ]
+    fixed = fixed or _economic_quantity(problem, min([*filter(None, map(largest, range(periods))), *spare], default=0))
     lots: list[float] = [0] * periods
     delivered = 0.0
 
@@ -77,7 +91,7 @@ def _lots(problem: Problem, rule: str, strategy: str, fixed: float | None) -> li
 
     def candidates(t: int) -> Iterator[tuple[float, int, float]]:
         """Ever longer lots from `t`, within the limits: quantity, periods covered and holding cost."""
-        limit = min(math.inf if most[t] is None else most[t], min(ceiling[t:]) - delivered)
+        limit = min(largest(t), min(ceiling[t:]) - delivered)
         carry = held = 0.0
         for end in range(t, periods):
             if end > t:

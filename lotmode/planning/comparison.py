@@ -72,8 +72,12 @@ class Comparison(Result, Mapping[str, Plan]):
     @property
     def best(self) -> str:
         """The name of the cheapest plan; on a tie, the first, which is the simpler strategy."""
-        least = min(plan.total_cost for plan in self.values())
-        return next(name for name, plan in self.items() if plan.total_cost <= least + cost_tolerance(least))
+        # Items planned alone ignore the limits that they share, and then say so in a note.
+        usable = {
+            name: plan.total_cost for name, plan in self.items() if name != ALONE or not plan.notes or len(self) == 1
+        }
+        least = min(usable.values())
+        return next(name for name, cost in usable.items() if cost <= least + cost_tolerance(least))
 
     def saving(self, name: str, on: str) -> float:
         """What `name` saves, as a share of the cost of `on`."""
@@ -137,13 +141,14 @@ class Comparison(Result, Mapping[str, Plan]):
             f"{money(self[best].total_cost, currency)}"
         )
         dearest = max(self, key=lambda name: self[name].total_cost)
-        on = self.reference if self.saving(best, self.reference) else dearest
+        on = self.reference if self.saving(best, self.reference) > 0 else dearest
         if saving := self.saving(best, on):
             return (
                 f"{text}: it saves {money(self[on].total_cost - self[best].total_cost, currency)} "
                 f"({saving:.1%}) on {on}."
             )
-        return f"{text}; the other plans cost the same." if len(self) > 1 else f"{text}."
+        same = len(self) > 1 and not any(self.saving(best, name) for name in self)
+        return f"{text}; the other plans cost the same." if same else f"{text}."
 
     def _summary(self) -> Summary:
         table, card = self.table.reset_index(), self[self.best].problem._card
@@ -195,7 +200,8 @@ def compare(
     With several items, the comparison also has "each item alone", which shows what sharing saves.
 
     Args:
-        baselines: True for all of the classic lot-sizing rules, or a list of their names; see `baseline`.
+        baselines: True for all of the classic lot-sizing rules, or a list of their names; see `baseline`. Their
+            loads follow the widest of `strategies`.
         own_plan: Deliveries as `evaluate` takes them. They show as "own plan".
         fixed_quantity: The lot of the baseline "fixed-quantity".
         options: As for `solve`. A time limit holds for each strategy.
@@ -209,9 +215,10 @@ def compare(
         if not any(isinstance(entries[name], FreightPlan) for name in entries if name != ALONE):
             del entries[ALONE]
     rules = BASELINES if baselines is True else names_of("baselines", baselines or (), BASELINES)
+    widest = next((name for name in reversed(STRATEGIES) if name in entries), "MM")
     for rule in dict.fromkeys([*rules, *["fixed-quantity"] * (fixed_quantity is not None)]):
         quantity = fixed_quantity if rule == "fixed-quantity" else None
-        entries[rule] = outcome(partial(baseline, problem, rule, quantity=quantity))
+        entries[rule] = outcome(partial(baseline, problem, rule, widest, quantity=quantity))
     if own_plan is not None:
         entries[OWN_PLAN] = outcome(partial(evaluate, problem, own_plan))
     if not entries:

@@ -32,11 +32,21 @@ def evaluate(problem: Problem, deliveries: Any, strategy: str = "MM") -> Plan:
     if not isinstance(problem, Problem):
         raise InputError(f"evaluate takes a Problem with one item, got {type(problem).__name__}")
     strategy = choose("strategy", strategy, STRATEGIES)
-    if isinstance(deliveries, Plan):
-        deliveries = deliveries.shipments
+    deliveries = as_table(deliveries)
     if "mode" in getattr(deliveries, "columns", ()):
         return Plan(problem, strategy, loads_from_table(problem, deliveries), "evaluated")
     return with_cheapest_loads(problem, quantities_of(problem, deliveries), strategy, "evaluated")
+
+
+def as_table(deliveries: Any) -> Any:
+    """A plan as its shipments, and a table with its headings in lower case. Anything else stays as it is."""
+    if isinstance(deliveries, Plan):
+        return deliveries.shipments
+    return (
+        deliveries.rename(columns=lambda name: str(name).strip().lower())
+        if hasattr(deliveries, "columns")
+        else deliveries
+    )
 
 
 def with_cheapest_loads(problem: Problem, quantities: list[float], strategy: str, method: str) -> Plan:
@@ -78,6 +88,11 @@ def _position(lane: Lane, period: Any, check: Checker, row: int) -> int | None:
     return positions.get(text)
 
 
+def _is_unlabelled(problem: Problem, series: Any) -> bool:
+    """Whether the index merely counts from 0, as pandas does by default."""
+    return list(series.index) == list(range(len(series))) and 0 not in (problem.periods or ())
+
+
 def quantities_of(problem: Problem, deliveries: Any, whole: bool = True) -> list[float]:
     """One quantity per period. Unless `whole`, a plain list may stop early."""
     check = HorizonChecker()
@@ -87,7 +102,7 @@ def quantities_of(problem: Problem, deliveries: Any, whole: bool = True) -> list
         if column is None or "period" not in deliveries.columns:
             raise InputError("a table of deliveries needs the columns period and quantity, and may have mode")
         pairs = list(zip(deliveries["period"], deliveries[column], strict=True))
-    elif isinstance(deliveries, Mapping):
+    elif isinstance(deliveries, Mapping) or (hasattr(deliveries, "loc") and not _is_unlabelled(problem, deliveries)):
         pairs = list(deliveries.items())
     else:
         values = list(check.numbers("deliveries", deliveries))

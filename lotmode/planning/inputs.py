@@ -138,11 +138,12 @@ class HorizonChecker(Checker):
         if type(value) in (int, float) or not is_sequence(value):
             return self.number(argument, value, position=None, **rules)
         labels = _labels(value)
-        if labels is not None and labels != self.labels and self.labels != tuple(range(1, len(labels) + 1)):
-            if set(labels) != set(self.labels) or len(labels) != len(self.labels):
+        if labels is not None and labels != self.labels:
+            if set(labels) == set(self.labels) and len(labels) == len(self.labels):
+                value = value.loc[list(self.labels)]
+            elif self.labels != tuple(range(1, len(labels) + 1)):
                 self.fault(argument, "is labelled with other periods than the demand; align them or pass a plain list")
                 return None
-            value = value.loc[list(self.labels)]
         values = self.numbers(argument, value, **rules)
         if self.labels and len(values) != len(self.labels):
             cause = f"has {len(values)} values for {len(self.labels)} periods; give one number, or one per period"
@@ -223,3 +224,10 @@ class HorizonChecker(Checker):
             else:
                 values[name] = Commitment(minimum=self.number(place, value) or 0)
         return ByMode(values) if values else None
+
+
+def relabelled(demand: Any, changes: dict[str, Any]) -> dict[str, Any]:
+    """`changes`, with the old periods dropped if they bring demand that has its own labels or length."""
+    new = changes.get("demand", demand)
+    labelled = isinstance(new, Mapping) or hasattr(new, "loc")
+    return {"periods": None} | changes if labelled or (hasattr(new, "__len__") and len(new) != len(demand)) else changes

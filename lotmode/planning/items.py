@@ -2,10 +2,10 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
-from typing import Any
+from typing import Any, Self
 
 from lotmode._checks import Record, is_sequence
-from lotmode.planning.inputs import Commitment, HorizonChecker, Limit, PerPeriod
+from lotmode.planning.inputs import Commitment, HorizonChecker, Limit, PerPeriod, relabelled
 from lotmode.planning.offers import greatest, stuck_loads
 from lotmode.planning.problem import Lane, Problem
 from lotmode.rates import FTL, LTL, Mode, RateCard
@@ -58,6 +58,10 @@ class Item(Record):
             volume=check.number("volume", self.volume, positive=True, optional=True),
         )
         check.finish()
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some arguments changed. Demand with its own labels or length brings new labels."""
+        return super().replace(**relabelled(self.demand, changes))
 
     def __repr__(self) -> str:
         return f"<Item {self.name!r}: {len(self.demand)} periods, demand {sum(self.demand):g}>"

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Self
 
 from lotmode._checks import Record
-from lotmode.planning.inputs import Commitment, HorizonChecker, Limit, PerPeriod
+from lotmode.planning.inputs import Commitment, HorizonChecker, Limit, PerPeriod, relabelled
 from lotmode.rates import RateCard
 from lotmode.rates.card import FREE_FREIGHT
 
@@ -105,11 +105,7 @@ class Problem(Lane):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some arguments changed. Demand with its own labels or length brings new labels."""
-        demand = changes.get("demand", self.demand)
-        labelled = isinstance(demand, Mapping) or hasattr(demand, "loc")
-        if labelled or (hasattr(demand, "__len__") and len(demand) != len(self.demand)):
-            changes.setdefault("periods", None)
-        return super().replace(**changes)
+        return super().replace(**relabelled(self.demand, changes))
 
     def __repr__(self) -> str:
         shown = [f"{len(self.demand)} periods", f"modes={[mode.name for mode in self.rates or ()]}"]

@@ -7,7 +7,7 @@ from typing import Any
 from lotmode._checks import checked, choose, is_sequence
 from lotmode.errors import InfeasibleError, InputError
 from lotmode.planning.comparison import Comparison, outcome
-from lotmode.planning.evaluation import cheapest_loads, loads_from_table, quantities_of
+from lotmode.planning.evaluation import as_table, cheapest_loads, loads_from_table, quantities_of
 from lotmode.planning.inputs import STRATEGIES
 from lotmode.planning.offers import Booked, Loads
 from lotmode.planning.plan import Plan
@@ -36,18 +36,27 @@ def replan(problem: Problem, plan: Any, keep: int, strategy: str = "MM", **optio
     strategy, keep = choose("strategy", strategy, STRATEGIES), checked("keep", keep, whole=True)
     if keep > len(problem.demand):
         raise InputError(f"keep: {keep} periods is more than the problem's {len(problem.demand)}")
-    table = plan.shipments if isinstance(plan, Plan) else plan
+    table = as_table(plan)
     if isinstance(plan, Plan):
         modes = plan.problem._card.modes
         table = table.iloc[[k for k, (t, at, *_) in enumerate(plan._loads) if t - modes[at].lead_time < keep]]
     if "mode" in getattr(table, "columns", ()):
         loads = loads_from_table(problem, table)
     else:
-        reach = keep + problem._card._longest_lead_time
+        leads = {mode.lead_time for mode in problem._card.modes}
         quantities = quantities_of(problem, table, whole=False)[: len(problem.demand)]
-        quantities = [quantity if period < reach else 0 for period, quantity in enumerate(quantities)]
+        quantities = [
+            quantity if t < keep or any(0 <= t - lead < keep for lead in leads) else 0
+            for t, quantity in enumerate(quantities)
+        ]
         loads = cheapest_loads(problem.replace(co2_cap=None, commitments=None), quantities, strategy)
     booked = _placed(problem, loads, keep)
+    if isinstance(plan, Plan) and len(booked.loads) < len(loads):
+        period, at, *_ = next(load for load in loads if load not in booked.loads)
+        raise InputError(
+            f"the load by {problem._card.modes[at].name} for {problem._period_name(period)} was ordered under a longer "
+            "lead time; keep that lead time, or enter the load under `receipts` and pass the other loads as a table"
+        )
     so_far = audit(problem, strategy, booked.loads)[0]
     freight_rules = ("rates", "step", "lead_time", "max_per_period", "vehicle_limit", "strategy")
     so_far.breaches = [breach for breach in so_far.breaches if breach.rule in freight_rules]

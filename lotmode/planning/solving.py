@@ -143,10 +143,8 @@ def find_plan(problem: Any, strategy: str, options: Options, booked: Booked, sta
             start = min(filter(None, (start, reason.plan)), key=lambda plan: plan.total_cost, default=None)
     from lotmode.planning.milp.solver import solve_single
 
-    if options.time_limit is not None:
-        options = options._replace(
-            time_limit=max(options.time_limit - round(time.perf_counter() - started), options.time_limit / 4)
-        )
+    if options.time_limit is not None and (spent := round(time.perf_counter() - started)):
+        options = options._replace(time_limit=max(options.time_limit - spent, options.time_limit / 4))
     plan = solve_single(problem, strategy, options, booked, start)
     if plan is not None:
         plan.notes = (*notes, *plan.notes)

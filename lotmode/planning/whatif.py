@@ -13,7 +13,7 @@ from lotmode._checks import checked, is_sequence, suggest
 from lotmode._runner import Progress, run_all
 from lotmode.errors import InfeasibleError, InputError, LotmodeError
 from lotmode.planning.comparison import names_of
-from lotmode.planning.inputs import STRATEGIES
+from lotmode.planning.inputs import STRATEGIES, Commitment
 from lotmode.planning.plan import FreightPlan
 from lotmode.planning.problem import Lane
 from lotmode.planning.solving import Options, best_plan, options_of
@@ -26,6 +26,10 @@ _NOT_SWEPT = ("demand", "rates", "periods", "name", "items", "price_factor", "ve
 _BY_MODE = {"price_factor": "price_factor", "vehicle_limit": "vehicle_limit", "commitment": "commitments"}
 
 
+def _scaled(item: Any, factor: Any) -> Any:
+    return item.replace(demand=[quantity * checked("demand_factor", factor) for quantity in item.demand])
+
+
 def _variant(problem: Any, parameter: str, value: Any) -> Any:
     card = problem.rates
     name, _, argument = parameter.rpartition(".")
@@ -33,15 +37,18 @@ def _variant(problem: Any, parameter: str, value: Any) -> Any:
     if name and card is not None:
         mode = card[name]
         if argument in _BY_MODE:
-            return problem.replace(
-                **{_BY_MODE[argument]: {**(getattr(problem, _BY_MODE[argument]) or {}), name: value}}
-            )
+            terms = dict(getattr(problem, _BY_MODE[argument]) or {})
+            if isinstance(terms.get(name), Commitment) and not isinstance(value, Commitment):
+                value = terms[name].replace(minimum=value)
+            return problem.replace(**{_BY_MODE[argument]: terms | {name: value}})
         changed = mode.replace(**{argument: value})
         return problem.replace(rates=card.replace(modes=[changed if other is mode else other for other in card]))
     if argument == "freight_factor" and card is not None:
         return problem.replace(rates=card.adjusted(factor=value))
-    if argument == "demand_factor" and hasattr(problem, "demand"):
-        return problem.replace(demand=[quantity * checked("demand_factor", value) for quantity in problem.demand])
+    if argument == "demand_factor":
+        if hasattr(problem, "items"):
+            return problem.replace(items=[_scaled(item, value) for item in problem.items])
+        return _scaled(problem, value)
     known = [field.name for field in fields(problem) if field.name not in _NOT_SWEPT]
     if argument not in known:
         hint = suggest(argument, [*known, "freight_factor", "demand_factor"])

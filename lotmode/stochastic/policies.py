@@ -13,6 +13,7 @@ from lotmode._checks import Checker, Record, suggest
 from lotmode._output import replacing
 from lotmode._text import amount, listing
 from lotmode.errors import InputError
+from lotmode.rates import Load
 from lotmode.results import Result, Summary, plain
 
 FORMAT = "lotmode policy"
@@ -29,12 +30,14 @@ class Order(Result):
         by_train: What arrives by the slow mode before the next demand, by item.
         trucks: How many to send, where the model says.
         stock_cost: In `truckload`, the expected holding and backlog cost of the period in which the order arrives.
+        loads: In `truckload`, the cheapest mix for the order, if the card has other modes beside the truck.
     """
 
     quantities: Mapping[str, float]
     by_train: Mapping[str, float] = field(default_factory=dict)
     trucks: int | None = None
     stock_cost: float | None = None
+    loads: tuple[Load, ...] = ()
 
     def _summary(self) -> Summary:
         import pandas as pd
@@ -42,6 +45,8 @@ class Order(Result):
         ordered = [f"{amount(round(quantity, 2))} of {name}" for name, quantity in self.quantities.items() if quantity]
         what = listing(ordered) if len(ordered) < 4 else f"{len(ordered)} items"
         trucks = f", in {self.trucks} truck{'s' * (self.trucks != 1)}" if self.trucks else ""
+        if self.loads:
+            trucks = ": " + listing(f"{amount(round(load.quantity, 2))} by {load.mode}" for load in self.loads)
         table = pd.DataFrame({"item": list(self.quantities), "order": list(self.quantities.values())})
         if self.by_train:
             table["by_train"] = list(self.by_train.values())

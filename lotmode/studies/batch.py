@@ -180,6 +180,8 @@ def batch(
     """
     if not isinstance(problems, Mapping) or not problems:
         raise InputError("expected a dict of at least one named problem; solve_many takes a list")
+    if len(set(map(str, problems))) < len(problems):
+        raise InputError("two problems have names that read the same, such as 1 and '1'; rename one")
     strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
     records = {name: {"row": result_row(error)} for name, error in problems.items() if isinstance(error, LotmodeError)}
     with _journal(journal) as (known, add):

@@ -255,7 +255,8 @@ def _down(
             )
         if year is not None and (number := numbered(period)):
             last_year = row[year] or last_year
-            period = f"{text_of(last_year)}-{'W' * (names_weeks(heads[role['period']]) or names_weeks(number[0]))}{number[1]:02}"
+            is_week = names_weeks(heads[role["period"]]) or names_weeks(number[0])
+            period = f"{text_of(last_year)}-{'W' * is_week}{number[1]:02}"
         at = r, role.get("period", quantities[0] if quantities else 0)
         entries += [Entry(text_of(heads[c]) if by_item else current, period, at, (r, c)) for c in quantities]
     layout = "lines" if "item" in role else "wide" if by_item and len(quantities) > 1 else "series"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lotmode.errors import InputError
-from lotmode.files.cells import is_total, words
+from lotmode.files.cells import total_of, words
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
 from lotmode.files.workbook.problem import PER_PERIOD, WHOLE_HORIZON, Arguments, read_problem
@@ -76,11 +76,14 @@ def _long_table(book: Book, rates: Cards, decimal: str | None, changes: dict[str
         raise InputError(f"{book.source}: lists no demand; add a row for each product and period")
     groups: dict[tuple[str, str], list[Row]] = {}
     product = lane = ""
+    seen: set[str] = set()
     for row in rows:
         named = row["product"].text()
         lane = ("lane" in row and row["lane"].text()) or ("" if named and named != product else lane)
         product = named or product
-        if not is_total(product):
+        of = total_of(product)
+        if of is None or (of and of not in seen):
+            seen.add(words(product))
             groups.setdefault((product, lane), []).append(row)
 
     @cache

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import fields
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -152,6 +153,7 @@ class Arguments:
         if self.rows and "period" in self.rows[0]:
             self.cells["periods"] = [row["period"] for row in self.rows]
             arguments["periods"] = list(map(period_of, self.cells["periods"]))
+            _warn_of_gaps(self.cells["periods"], arguments["periods"])
         if "name" in self.settings:
             arguments["name"] = self.settings["name"].text()
         if not sound_card:
@@ -187,6 +189,16 @@ class Arguments:
             **{key: self.cells[f"{key}: {name}"] for key in arguments if f"{key}: {name}" in self.cells},
         }
         return self.workbook.build(Item, arguments, cells, row["item"].place)
+
+
+def _warn_of_gaps(cells: list[Cell], periods: list[Any]) -> None:
+    if all(type(period) is int for period in periods):
+        steps = [later - earlier for earlier, later in pairwise(periods)]
+        if 1 in steps and (at := next((k for k, step in enumerate(steps, 1) if 1 < step < 40), None)):
+            warn(
+                f"{cells[at].place}: period {periods[at]} was taken to follow {periods[at - 1]} at once; add a row "
+                "for each period between"
+            )
 
 
 def period_of(cell: Cell) -> Hashable:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from lotmode.errors import InputError, SolverError
@@ -38,7 +38,10 @@ class Matrix:
     """A model in the matrix form that HiGHS takes."""
 
     def __init__(self, model: Any) -> None:
-        form = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM", set_sense=None)
+        try:
+            form = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM", set_sense=None)
+        except (ValueError, PyomoException) as error:
+            raise InputError(f"HiGHS takes only linear constraints and objectives; rewrite this one: {error}") from None
         if len(form.objectives) != 1:
             raise InputError(f"the model needs exactly one active objective, and has {len(form.objectives)}")
         self.columns = form.columns
@@ -145,7 +148,10 @@ def run_other(model: Any, solver: str, time_limit: float | None, gap: float, opt
     elif time_limit is not None or gap:
         raise InputError(f"for {solver!r}, give the time limit and the gap in `options`, under its own names")
     engine.options.update(options)
-    results = engine.solve(model, load_solutions=False)
+    try:
+        results = engine.solve(model, load_solutions=False)
+    except Exception as error:  # Each solver has its own kinds.
+        raise SolverError(f"{solver} failed: {error} Leave `solver` out to use HiGHS") from error
     conditions = pyo.TerminationCondition
     if results.solver.termination_condition in (conditions.infeasible, conditions.infeasibleOrUnbounded):
         return Outcome(found=False, infeasible=True)

@@ -1,7 +1,7 @@
 """The model for several items, from the parts of the one-item model, and the reading of its solution."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -30,9 +30,13 @@ def _needs_order(item: Item) -> bool:
     return bool(greatest(item.order_cost) or greatest(item.min_order))
 
 
-def build(problem: MultiItemProblem, strategy: str, formulation: str) -> Any:
+def build(
+    problem: MultiItemProblem, strategy: str, formulation: str, extra: Callable[[Item], float] = lambda _: 0
+) -> Any:
     items, step = {item.name: item for item in problem.items}, _common_step(problem.items)
-    most = {name: largest_deliveries(item, item_surplus(problem, item, step)) for name, item in items.items()}
+    most = {
+        name: largest_deliveries(item, item_surplus(problem, item, step) + extra(item)) for name, item in items.items()
+    }
     total = [sum(items[name].size * own[t] for name, own in most.items()) for t in range(len(problem.items[0].demand))]
     freight = Freight(problem, strategy, formulation == "strong", step, total, whole=False)
     freight.least_share = min(

@@ -16,12 +16,12 @@ from lotmode.rates.offers import vehicles_for
 from lotmode.rates.segments import Segment
 
 
-def build(problem: Problem, strategy: str, formulation: str, booked: Booked) -> Any:
+def build(problem: Problem, strategy: str, formulation: str, booked: Booked, extra: float = 0) -> Any:
     surplus = useful_surplus(problem, booked)
     if formulation == "published":
         # The source allows the remaining demand plus the largest container less one. Odd tariffs can need more.
         surplus = max(surplus, *((m.capacity or 0) - 1 for m in problem._card.modes if isinstance(m, FTL)), 0)
-    most = largest_deliveries(problem, surplus)
+    most = largest_deliveries(problem, surplus + extra)
     for period in {load[0] for load in booked.loads}:
         ordered = sum(load[2] for load in booked.loads if load[0] == period)
         limit = each(problem.max_order, len(most))[period]
@@ -67,6 +67,7 @@ def add_objective(model: Any) -> None:
     parts = (model.component(f"{name}_cost") for name in COMPONENTS)
     model.total_cost = pyo.Expression(expr=sum(part for part in parts if part is not None))
     model.objective = pyo.Objective(expr=model.total_cost)
+    model._as_built = [model.total_cost.expr]
 
 
 def _on_segment(segments: list[Segment], quantity: float) -> int:

@@ -35,17 +35,30 @@ _PROOF_FIRST = {
 """On a short horizon the time goes into the proof, and HiGHS's heuristics only delay it."""
 
 
-def build_model(problem: Any, strategy: str = "MM", *, formulation: str = "strong") -> Any:
+def build_model(
+    problem: Any, strategy: str = "MM", *, formulation: str = "strong", headroom: float | None = None
+) -> Any:
     """The problem as a Pyomo `ConcreteModel`, for you to extend and pass to `solve_model`.
 
     Periods count from 1 and modes go by name: `model.carried["rail", 3]`. `models/lot-sizing.md` lists the components.
+
+    Args:
+        headroom: By how much a delivery may exceed the largest that the problem alone could use. Your constraints may
+            need that. By default it is the total demand plus the largest vehicle; `published` keeps its source's limit.
     """
     strategy, formulation = choose("strategy", strategy, STRATEGIES), choose("formulation", formulation, FORMULATIONS)
-    if isinstance(problem, MultiItemProblem):
-        return items.build(problem, strategy, formulation)
-    if not isinstance(problem, Problem):
+    if not isinstance(problem, Problem | MultiItemProblem):
         raise InputError(f"expected a Problem, got {type(problem).__name__}")
-    return single.build(problem, strategy, formulation, Booked())
+    headroom = checked("headroom", headroom, optional=True)
+    vehicle = max((mode.capacity or 0 for mode in problem._card.modes), default=0)
+
+    def extra(item: Any) -> float:
+        wide = sum(item.demand) + vehicle / getattr(item, "size", 1) if formulation == "strong" else 0
+        return wide if headroom is None else headroom
+
+    if isinstance(problem, MultiItemProblem):
+        return items.build(problem, strategy, formulation, extra)
+    return single.build(problem, strategy, formulation, Booked(), extra(problem))
 
 
 def solve_model(
@@ -78,7 +91,10 @@ def solve_model(
     several = isinstance(lane, MultiItemProblem)
     outcome, seen = solve_packed(model, run, deadline) if several else (run(), [])
     if outcome.infeasible:
-        raise InfeasibleError("no plan keeps the model's constraints; solve(problem) says if the problem alone has one")
+        raise InfeasibleError(
+            "no plan keeps the model's constraints; solve(problem) says if the problem alone has one. If they call "
+            "for far more than the demand, raise the `headroom` of build_model"
+        )
     if not outcome.found:
         raise out_of_time(time_limit)
     plan: Any = (
@@ -86,9 +102,17 @@ def solve_model(
     )
     objective = pyo.value(next(model.component_data_objects(pyo.Objective, active=True)), exception=False)
     own_objective = model.objective.active and model.objective.expr is model.total_cost
+    own_objective = own_objective and model.total_cost.expr is model._as_built[0]
+    own_objective = own_objective and objective >= plan.total_cost - cost_tolerance(objective)
     proven = outcome.bound is not None and abs(outcome.bound - objective) <= cost_tolerance(objective)
     if own_objective and (outcome.bound is None or outcome.bound <= plan.total_cost + cost_tolerance(objective)):
         with_bound(plan, outcome)
+    elif own_objective:
+        plan.status = "feasible"
+        plan.notes = (
+            f"The model's solution costs {money(objective)}, because it pays for something that carries nothing. The "
+            "plan leaves that out, and so may break your constraints; require a load as well as an order or a vehicle.",
+        )
     else:
         plan.status = "optimal" if proven else "feasible"
         plan.notes = (f"The status refers to the model's objective, {money(objective)}, and not to the total cost.",)

@@ -56,7 +56,8 @@ def separately(problem: MultiItemProblem, strategy: str, options: Options) -> Se
             raise InfeasibleError(f"for {item.name}, {error}", error.period, error.rules) from None
     result = SeparatePlans(problem, plans)
     shared = ("storage_capacity", "co2_cap", "commitments", "vehicle_limit")
-    if any(getattr(problem, name) is not None for name in shared):
+    limited = any(mode.max_per_period is not None for mode in problem._card.modes if isinstance(mode, FTL))
+    if limited or any(getattr(problem, name) is not None for name in shared):
         result.notes = (
             "Planned alone, each item has the storage and the vehicles to itself, and no cap or commitment.",
         )

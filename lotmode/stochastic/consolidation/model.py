@@ -133,6 +133,8 @@ class Policy(BasePolicy, model="consolidation"):
         check = Checker()
         if not hasattr(stock, "items"):
             check.fault("stock", "give it by item name, since the groups change the items' order")
+        elif not len(stock):
+            check.fault("stock", "is empty; give it for the items of each group that is due")
         for group in self.groups:
             if 0 < len(missing := [name for name in group.items if math.isnan(given[name])]) < len(group.items):
                 check.fault("stock", f"is missing for {listing(missing[:5])}; a group is ordered as a whole")

@@ -30,7 +30,8 @@ def simulate(
     Args:
         periods: Here, the number of cycles of each group.
     """
-    groups, effort = list(zip(policy.groups, members_of(problem, policy), strict=True)), effort_of(seed, periods, runs)
+    positions = members_of(problem, policy)
+    groups, effort = list(zip(policy.groups, positions, strict=True)), effort_of(seed, periods, runs)
     costs = Costs(problem)
     emits = np.array([math.nan if truck.co2 is None else truck.co2 for truck in problem._trucks])
 

@@ -82,6 +82,19 @@ def _solution(
     costs: Costs, policy: Policy, objective: str, bound: float | None = None, notes: Iterable[str] = ()
 ) -> Solution:
     details, notes = _figures(costs, policy, objective), list(notes)
+    # What a normal demand below 0 would add to the quantity shipped, if it were cut there as in the simulation.
+    below = {
+        costs.problem.items[i].name: kernels.shortfall(costs.terms, i, float(group.cycle), 0.0)
+        / (costs.terms[i, 0] * group.cycle)
+        - 1
+        for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True)
+        for i in members
+    }
+    if erratic := [name for name, share in below.items() if share > 0.02]:
+        notes.append(
+            f"Over one cycle, the normal demand of {listing(erratic[:5])} is often below 0. The cost counts that as "
+            "returns, so it is too low if there are none; `simulate` cuts demand at 0."
+        )
     cost = math.fsum(details["costs"].values())
     if objective != "true":
         details["true_cost"] = math.fsum(_figures(costs, policy, "true")["costs"].values())
@@ -100,8 +113,15 @@ def _solution(
 
 def evaluate(problem: Problem, policy: Policy, objective: str = "true") -> Solution:
     """The expected cost per period of any policy, with `costs`, `trucks` per period and `co2`."""
-    members_of(problem, policy)
-    return _solution(Costs(problem), policy, _objective(objective))
+    groups, costs = members_of(problem, policy), Costs(problem)
+    for group, members in zip(policy.groups, groups, strict=True):
+        for i, level in zip(members, group.levels, strict=True):
+            if group.cycle > costs.longest[i] * (1 + 1e-6) and level < costs.terms[i, 0] * group.cycle / 2:
+                raise InputError(
+                    f"{problem.items[i].name}: a level of {level:g} lasts under half of a cycle of {group.cycle:g}, "
+                    "where this model's costs do not hold; raise the level or shorten the cycle"
+                )
+    return _solution(costs, policy, _objective(objective))
 
 
 def _policy(costs: Costs, schedules: Mapping[Members, Schedule]) -> Policy:

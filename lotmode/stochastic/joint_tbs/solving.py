@@ -19,7 +19,7 @@ RAIL = ("optional", "all", "none")
 PERIODS = 2_000_000
 _SCOPES = {
     "optional": "with trucks only, or with a fixed whole quantity for each company (0 included) on every train",
-    "all": "in which every company has a fixed whole quantity of at least 1 on every train",
+    "all": "in which every company that can has a fixed whole quantity of at least 1 on every train",
     "none": "with trucks only",
 }
 
@@ -46,7 +46,7 @@ def simulate(
     expect(policy, Policy)
     names = tuple(item.name for item in problem.items)
     if len(policy.names) != len(names) or (
-        policy.names != names and not all(name.isdecimal() for name in policy.names)
+        policy.names != names and policy.names != tuple(str(n + 1) for n in range(len(names)))
     ):
         raise InputError(f"the policy is for {', '.join(policy.names)}, but the problem has {', '.join(names)}")
     if any(policy.quantities) and policy.cycle != problem.cycle:
@@ -127,6 +127,10 @@ def solve(
     notes = ["Rail does not pay: sharing trucks alone is cheaper."] * (
         rail == "optional" and not any(best.policy.quantities)
     )
+    if rail == "all" and (
+        absent := [i.name for i, q in zip(problem.items, best.policy.quantities, strict=True) if not q]
+    ):
+        notes.append(f"Off the train, as one unit a cycle would be more than their demand: {', '.join(absent)}.")
     if not problem._is_bounded:
         return _solution(best, None, [*notes, "There is no bound, as an LTL tariff had to be simplified."])
     return _solution(best, min(bounds.values()), [*notes, f"The bound covers every policy {_SCOPES[rail]}."])

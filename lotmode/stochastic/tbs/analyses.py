@@ -29,10 +29,15 @@ def compare(
     """Exact costs of "road only", "rail only" (a flexible train), "single level" and "TBS"."""
     cycles = cycles_of(cycle)
     best = solve(problem, cycle=cycles, progress=progress)
-    solutions = {"road only": road_only(problem), "rail only": rail_only(problem, cycles)}
+    road, rail = road_only(problem), rail_only(problem, cycles)
+    solutions = {"road only": road} | ({"rail only": rail} if rail else {})
     solutions |= {"TBS": best, "single level": solve(problem, cycle=cycles, single_level=True, progress=progress)}
-    pays = min(best.cost, solutions["rail only"].cost) < solutions["road only"].cost * (1 - 1e-9)
-    notes = ["Rail only assumes a train whose load can be chosen on the day."]
+    pays = min(best.cost, (rail or best).cost) < road.cost * (1 - 1e-9)
+    notes = [
+        "Rail only assumes a train whose load can be chosen on the day."
+        if rail
+        else "Rail only is left out, as the train is too small for a cycle's demand."
+    ]
     return Comparison(
         solutions, ("cycle", "quantity", "rail_share", "service_level"), notes + ["Rail does not pay."] * (not pays)
     )
@@ -78,6 +83,7 @@ def _sweep_rows(task: tuple[Problem, dict[str, Any]], cycle: Any) -> list[dict[s
             "rail_share": s.rail_share,
         }
         for name, s in solutions.items()
+        if s is not None
     ]
 
 

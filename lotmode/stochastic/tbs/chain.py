@@ -18,6 +18,8 @@ class Steady(NamedTuple):
     owed: np.ndarray
     by_road: np.ndarray
     covered: np.ndarray
+    road_sizes: np.ndarray
+    """The chance of each size of road shipment, over all periods."""
 
 
 class Chain:
@@ -72,7 +74,8 @@ class Chain:
                 value = np.minimum.accumulate(total[::-1])[::-1]
                 levels[day] = low + int(np.argmax(total <= value[0] + 1e-11 * abs(value[0])))
             # The cost of a cycle lies between the least and the greatest change. The top of the grid is hardly visited.
-            change = (value - before)[: max(levels) - low + (top - max(levels)) * 2 // 3 + 1]
+            after_train = max(levels) + quantity
+            change = (value - before)[: after_train - low + max(0, top - after_train) * 2 // 3 + 1]
             if change.max() - change.min() < 1e-7 * change.max() + 1e-9:
                 return float(change[0]) / cycle, tuple(levels)
             # Nearly steady demand makes the stock go round in a loop; averaging damps that.
@@ -107,4 +110,6 @@ class Chain:
         ]
         covered = np.r_[0, self.chances.cumsum()][(states + 1).clip(0, reach + 1)]
         on_hand, owed = (np.array(laws) @ stock_costs(self.chances, states, *weights) for weights in ((1, 0), (0, 1)))
-        return Steady(on_hand, owed, np.array(by_road), np.array(laws) @ covered)
+        sizes = np.concatenate([(level - stock).clip(0) for stock, level in zip(after, levels, strict=True)])
+        road_sizes = np.bincount(sizes, np.concatenate(arriving)) / cycle
+        return Steady(on_hand, owed, np.array(by_road), np.array(laws) @ covered, road_sizes)

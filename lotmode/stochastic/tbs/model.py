@@ -71,10 +71,11 @@ class Problem(Model):
         return grid_mean(self._chances) * self._step
 
     @cached_property
-    def _road_rate(self) -> float:
-        """Per unit of the item."""
+    def _road_rates(self) -> list[float]:
+        """Per unit of the item, for the search: that of a shipment of the mean demand, and of a full container."""
         mode, size = self.rates[self.fast], self.item.size
-        return mode._unit_price * size if isinstance(mode, FTL) else price_of(mode, self._mean * size) / self._mean
+        typical = (price_of(mode, self._mean * size) + self.item.order_cost) / self._mean
+        return sorted({typical, mode._unit_price * size if isinstance(mode, FTL) else typical})
 
     @property
     def _is_exact(self) -> bool:
@@ -85,17 +86,22 @@ class Problem(Model):
     def _notes(self) -> list[str]:
         notes = unused(self._items, "shortage_cost") + unused_modes(self.rates, (self.fast, self.slow))
         if not self._is_exact:
-            basis = "a full load" if isinstance(self.rates[self.fast], FTL) else "a shipment of the mean demand"
-            left_out = ", and its order cost is left out" * bool(self.item.order_cost)
             notes.append(
-                f"Simplified: {self.fast} is priced at {money(self._road_rate)} a unit, as for {basis}{left_out}. "
-                "The simulation prices every shipment on the rate card."
+                f"Simplified: the search prices {self.fast} at "
+                f"{listing(map(money, self._road_rates), 'or')} a unit, so a "
+                "cheaper policy may exist. The cost shown is that of the rate card."
             )
         if self._step != 1:
             notes.append(f"Demand, the rail quantity and the levels are on a grid of {amount(self._step)} units.")
         if abs(self._mean / self.item.demand.mean - 1) > 0.005:
             notes.append(
                 f"Rounded to the grid and cut at 0, demand averages {self._mean:.4g}, not {self.item.demand.mean:g}."
+            )
+        spread = math.sqrt(self._chances @ (np.arange(len(self._chances)) * self._step - self._mean) ** 2)
+        if spread > 1.1 * self.item.demand.std + 1e-9:
+            notes.append(
+                f"On the grid, the std of demand is {spread:.3g}, not {self.item.demand.std:.3g}. The cost and the "
+                "bound are for that demand; give the problem a smaller `step`."
             )
         if lead_time := self.rates[self.slow].lead_time:
             notes.append(

@@ -10,7 +10,7 @@ import numpy as np
 from lotmode._checks import checked, is_sequence
 from lotmode._runner import Progress
 from lotmode._text import amount
-from lotmode.errors import InputError
+from lotmode.errors import InputError, SolverError
 from lotmode.rates.segments import common_step
 from lotmode.results import Chart
 from lotmode.stochastic.distributions import convolved, stock_costs
@@ -23,6 +23,7 @@ from lotmode.stochastic.tbs.chain import Chain
 from lotmode.stochastic.tbs.model import LONGEST_CYCLE, Policy, Problem
 
 CYCLES = range(1, 8)
+_RARELY = 0.001
 
 
 def _chain(problem: Problem) -> Chain:
@@ -65,23 +66,34 @@ def _priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str]
         sums, level = convolved(problem._chances, cycle), np.array(levels)
         on_hand, owed = (np.mean([stock_costs(s, level, *weights) for s in sums]) for weights in ((1, 0), (0, 1)))
         by_road, covered = np.zeros(cycle), np.mean([s[: max(0, levels[0] + 1)].sum() for s in sums])
-        train = sums[-1] @ _trains(problem, len(sums[-1]) - 1).cost
+        trains, road_sizes = _trains(problem, len(sums[-1]) - 1), np.ones(1)
+        train, overfull, departures = sums[-1] @ trains.cost, sums[-1] @ trains.beyond, 1 - sums[-1][0]
     else:
         _check_quantity(problem, cycle, policy.quantity)
         (quantity,) = _in_steps(problem, [policy.quantity])
-        steady, train = _chain(problem).steady(quantity, levels), _trains(problem, quantity).cost[quantity]
+        steady, trains = _chain(problem).steady(quantity, levels), _trains(problem, quantity)
+        train, overfull, departures, road_sizes = trains.cost[-1], trains.beyond[-1], quantity > 0, steady.road_sizes
         on_hand, owed, by_road, covered = (
             steady.on_hand.mean(),
             steady.owed.mean(),
             steady.by_road * step,
             steady.covered.mean(),
         )
+    trucks = PriceTable(problem.rates[problem.fast], step * item.size, len(road_sizes) - 1)
+    notes = list(notes)
+    for mode, share in ((problem.slow, overfull), (problem.fast, road_sizes @ trucks.beyond)):
+        if share > _RARELY:
+            notes.append(
+                f"{share:.1%} of the time, {mode} needs more vehicles than its limit; they are priced as extras."
+            )
     costs = {
         "holding": float(item.holding_cost * step * on_hand),
         "backlog": float((item.backlog_cost or 0) * step * owed),
-        f"freight by {problem.fast}": problem._road_rate * float(by_road.mean()),
+        f"freight by {problem.fast}": float(road_sizes @ trucks.cost),
         f"freight by {problem.slow}": float(train) / cycle,
     }
+    if item.order_cost:
+        costs["ordering"] = item.order_cost * float(1 - road_sizes[0] + departures / cycle)
     details = {"costs": costs, "cycle": cycle, "quantity": policy.quantity, "road_volume": tuple(by_road.tolist())}
     details |= {"rail_share": 1 - float(by_road.mean()) / problem._mean, "service_level": float(covered), "step": step}
     by_rail = [policy.quantity if policy.quantity is not None else cycle * problem._mean] + [0] * (cycle - 1)
@@ -91,7 +103,7 @@ def _priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str]
     chart = Chart("Mean deliveries by day", range(1, cycle + 1), "day of the cycle", unit, bars, lines, series=series)
     cost = math.fsum(costs.values())
     return Solution(
-        problem, policy.replace(item=item.name), cost, cost if proven else None, details, list(notes), charts=[chart]
+        problem, policy.replace(item=item.name), cost, cost if proven else None, details, notes, charts=[chart]
     )
 
 
@@ -133,11 +145,16 @@ def cycles_of(cycle: int | Iterable[int] | None) -> list[int]:
 
 
 def best_by_cycle(
-    problem: Problem, cycles: list[int], quantity: float | None, single_level: bool, progress: Progress | None
+    problem: Problem,
+    road_rate: float,
+    cycles: list[int],
+    quantity: float | None,
+    single_level: bool,
+    progress: Progress | None,
 ) -> list[tuple[float, Policy]]:
     """The best policy with a train, and its cost, for each cycle in which a train can run."""
     chain, step, results = _chain(problem), problem._step, []
-    road, train = problem._road_rate * step, _trains(problem, math.ceil(cycles[-1] * chain.mean) + 1)
+    road, train = road_rate * step, _trains(problem, math.ceil(cycles[-1] * chain.mean) + 1)
     floor = float(stock_costs(chain.chances, np.array([chain.newsvendor]), chain.holding, chain.backlog)[0])
 
     @cache
@@ -187,14 +204,17 @@ def road_only(problem: Problem, notes: Iterable[str] = (), proven: bool = False)
     return _priced(problem, Policy(1, 0, [_chain(problem).newsvendor * problem._step]), proven, notes)
 
 
-def rail_only(problem: Problem, cycles: list[int]) -> Solution:
+def rail_only(problem: Problem, cycles: list[int]) -> Solution | None:
+    """None if the train is too small for every cycle's demand."""
     options = []
     for cycle in cycles:
         sums = convolved(problem._chances, cycle)
+        if sums[-1] @ _trains(problem, len(sums[-1]) - 1).beyond > 10 * _RARELY:
+            continue
         levels = np.arange(len(sums[-1]))
         stock = sum(stock_costs(s, levels, problem.item.holding_cost, problem.item.backlog_cost or 0) for s in sums)
         options.append(evaluate(problem, Policy(cycle, None, [int(np.argmin(stock)) * problem._step])))
-    return min(options, key=lambda solution: solution.cost)
+    return min(options, key=lambda solution: solution.cost, default=None)
 
 
 def solve(
@@ -222,7 +242,17 @@ def solve(
         return road_only(problem)
     if quantity:
         _check_quantity(problem, cycles[-1], quantity)
-    found = best_by_cycle(problem, cycles, quantity, single_level, progress)
+        if _trains(problem, *_in_steps(problem, [quantity])).beyond[-1]:
+            raise InputError(f"quantity: {amount(quantity)} is more than {problem.slow} can carry at once; lower it")
+    found = [
+        entry
+        for rate in problem._road_rates
+        for entry in best_by_cycle(problem, rate, cycles, quantity, single_level, progress)
+    ]
+    if not problem._is_exact:
+        priced = sorted(((evaluate(problem, own).cost, own) for _, own in found), key=lambda entry: -entry[0])
+        found = sorted({own.cycle: (cost, own) for cost, own in priced}.values(), key=lambda entry: entry[1].cycle)
+    proven = problem._is_exact and not single_level
     free = quantity is None and len(cycles) > 1
     if not found and not free:
         raise InputError(
@@ -232,12 +262,18 @@ def solve(
     tried = f"a cycle of {cycles[0]}" if len(cycles) == 1 else f"cycles of {', '.join(map(str, cycles))}"
     notes = [
         f"The bound covers every policy with a fixed rail quantity{' of this size' * bool(quantity)} and {tried}."
-    ] * (not single_level)
+    ] * proven
     if free and policy and policy.cycle == cycles[-1]:
         notes.append("The longest cycle tried was the best with a train, so try longer ones too.")
-    solution = road_only(problem, ["Rail does not pay: road only is cheaper than any train.", *notes], not single_level)
+    solution = road_only(
+        problem, [f"Rail does not pay: road only is cheaper than any train{' found' * (not proven)}.", *notes], proven
+    )
     if policy and not (free and solution.cost <= cost):
-        solution = _priced(problem, policy, not single_level, notes)
+        solution = _priced(problem, policy, proven, notes)
+        if abs(solution.cost - cost) > 1e-5 * cost:
+            raise SolverError(
+                f"the search and the check disagree on the cost, {cost:g} against {solution.cost:g}; try another `step`"
+            )
     rows = [(p.cycle, p.quantity, list(p.levels), own, (p.quantity or 0) / p.cycle / problem._mean) for own, p in found]
     table = pd.DataFrame(rows, columns=["cycle", "quantity", "levels", "cost", "rail_share"])
     solution.details["by_cycle"] = solution._tables["By cycle"] = table

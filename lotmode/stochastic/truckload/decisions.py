@@ -1,12 +1,12 @@
 """The daily decision: how many trucks, and what goes in them."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from lotmode._checks import checked
 from lotmode._compiled import helper, summing_helper
+from lotmode.rates import FTL, Load
 from lotmode.rates.segments import round_up
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.policies import Order, stock_of
@@ -48,31 +48,62 @@ def share_out(levels: np.ndarray, sizes: np.ndarray, positions: np.ndarray, load
         orders[i] = least + share * (max(levels[high, i] - positions[i], 0.0) - least)
 
 
-def _whole(problem: Problem, positions: np.ndarray, orders: np.ndarray, load: float, room: float) -> np.ndarray:
+@helper
+def share_kept(trucks: float, worth: float) -> float:
+    """Where a second limit makes a load `worth` a little more than its trucks, it is trimmed to fit them."""
+    sent = max(np.ceil(trucks - 1e-9), np.floor(worth + 0.5))
+    return sent / worth if worth > sent + 1e-9 else 1.0
+
+
+def _whole(problem: Problem, positions: np.ndarray, orders: np.ndarray, load: float, trucks: int) -> np.ndarray:
     """Rounds down, then adds back the units that save most for their space, while they fit."""
     covered, sizes, whole = problem._tables.covered, problem._sizes, np.floor(orders + 1e-9)
     added = [
         np.diff(own.cost(level + np.arange(2.0)))[0] for own, level in zip(covered, positions + whole, strict=True)
     ]
     for i in np.argsort(added / sizes):
-        if orders[i] > whole[i] and whole @ sizes + sizes[i] <= min(room, load + sizes[i] / 2) + 1e-9:
-            whole[i] += 1
+        more = whole + (np.arange(len(whole)) == i)
+        if (
+            orders[i] > whole[i]
+            and more @ sizes <= load + sizes[i] / 2 + 1e-9
+            and _worth(problem, more) <= trucks + 1e-9
+        ):
+            whole = more
     return whole
 
 
-def _order(problem: Problem, positions: np.ndarray, load: float, whole_units: bool) -> Order:
+def _worth(problem: Problem, orders: np.ndarray) -> float:
+    """In trucks, by the limit that binds."""
+    limits = problem._truck._limits.items()
+    return float(max(orders @ [getattr(item, name) for item in problem.items] / limit for name, limit in limits))
+
+
+def _order(problem: Problem, positions: np.ndarray, load: float, whole_units: bool, fixed: bool = False) -> Order:
+    """With `fixed`, the number of trucks is the user's."""
     orders, room = np.empty(len(positions)), problem._room
     share_out(problem._tables.levels, problem._sizes, positions, load, orders)
+    worth = _worth(problem, orders)
+    orders *= load / room / worth if fixed and worth > load / room + 1e-9 else share_kept(load / room, worth)
+    trucks = round_up(_worth(problem, orders))
+    loads: tuple[Load, ...] = ()
     if whole_units:
-        orders = _whole(problem, positions, orders, load, round_up(load / room) * room)
-    limits = problem._truck._limits.items()
-    trucks = max(
-        math.ceil(orders @ [getattr(item, name) for item in problem.items] / limit - 1e-9) for name, limit in limits
-    )
+        orders = _whole(problem, positions, orders, load, trucks)
+        trucks = round_up(_worth(problem, orders))
+    if problem._companions and not fixed:
+        modes = [
+            mode.replace(max_per_period=None) if mode is problem._truck else mode
+            for mode in (problem._truck, *problem._companions)
+        ]
+        loads = (
+            problem.rates.replace(modes=modes)
+            .quote(float(orders @ problem._sizes), 1 if room % 1 == 0 else room / 100)
+            .loads
+        )
+        trucks = sum(own.vehicles for own in loads if isinstance(problem.rates[own.mode], FTL))
     quantities = {
         item.name: int(q) if whole_units else q for item, q in zip(problem.items, orders.tolist(), strict=True)
     }
-    return Order(quantities, trucks=trucks, stock_cost=problem._tables.stock_cost(positions + orders))
+    return Order(quantities, trucks=trucks, stock_cost=problem._tables.stock_cost(positions + orders), loads=loads)
 
 
 def _positions(problem: Problem, stock: Any) -> np.ndarray:
@@ -83,7 +114,7 @@ def _positions(problem: Problem, stock: Any) -> np.ndarray:
 def allocate(problem: Problem, stock: Any, trucks: int, whole_units: bool = False) -> Order:
     """The orders that fill a given number of trucks at the least expected stock cost, from these stock positions."""
     positions = _positions(problem, stock)
-    return _order(problem, positions, checked("trucks", trucks, whole=True) * problem._room, whole_units)
+    return _order(problem, positions, checked("trucks", trucks, whole=True) * problem._room, whole_units, True)
 
 
 def decide(problem: Problem, policy: Policy, stock: Any, whole_units: bool) -> Order:

@@ -59,7 +59,7 @@ class Problem(Model):
             if not _LEAST_CV <= (cv := item.demand.std / item.demand.mean) <= _MOST_CV:
                 cause = (
                     f"the std of {item.name!r} is {cv:.3g} times its mean, and must be from {_LEAST_CV} to "
-                    f"{_MOST_CV} times"
+                    f"{_MOST_CV} times; for steadier demand, use Normal with a std of 1% of the mean"
                 )
                 check.fault("items", cause, position)
         check.finish()
@@ -138,8 +138,8 @@ class Problem(Model):
             )
         if len(truck._limits) > 1:
             notes.append(
-                f"Simplified: trucks are filled by {self._measure}. The simulation adds trucks where "
-                "another limit binds."
+                f"Simplified: trucks are filled by {self._measure}. Where another limit binds, the load is "
+                "trimmed, or a truck is added if it would be half full."
             )
         if not self._is_erlang:
             notes.append(

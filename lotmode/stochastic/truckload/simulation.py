@@ -13,7 +13,7 @@ from lotmode.stochastic.freight import mix_figures
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
 from lotmode.stochastic.solutions import Simulation
-from lotmode.stochastic.truckload.decisions import load_for, share_out
+from lotmode.stochastic.truckload.decisions import load_for, share_kept, share_out
 from lotmode.stochastic.truckload.model import Policy, Problem
 
 PERIODS = 500_000
@@ -55,6 +55,11 @@ def _play(
         loads[1, t] = load / rule[2]
         for k in range(len(shares)):
             loads[1, t] = max(loads[1, t], (shares[k] * orders).sum())
+        kept = share_kept(load / rule[2], loads[1, t])
+        if kept < 1:
+            for i in range(count):
+                orders[i] *= kept
+            loads[0, t], loads[1, t] = load * kept, loads[1, t] * kept
         now, arriving = t % len(pipeline), (t + 1) % len(pipeline)
         for i in range(count):
             level, pipeline[now, i] = positions[i] + orders[i], orders[i]

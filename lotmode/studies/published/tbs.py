@@ -49,7 +49,7 @@ def _crossovers(problem: tbs.Problem, by_cycle: pd.DataFrame, road: float) -> tu
 
     Costs are linear in it.
     """
-    flexible = {n: rail_only(problem, [n]).cost for n in by_cycle["cycle"]}
+    flexible = {n: own.cost for n in by_cycle["cycle"] if (own := rail_only(problem, [n]))}
     split = dict(zip(by_cycle["cycle"], by_cycle["cost"], strict=True))
 
     def at(costs: dict[int, float], fee: int) -> float:
