@@ -1,12 +1,15 @@
 """Turns cells into numbers and labels, for every reader."""
 
 import datetime
+import inspect
 import math
 import re
+import traceback
 import unicodedata
 import warnings
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from itertools import takewhile
 from typing import Any
 
 from lotmode._checks import LARGEST, choose
@@ -107,7 +110,10 @@ def is_number(value: Any) -> bool:
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, LotmodeWarning, stacklevel=3)
+    """Points at the caller's own line, however deep in a reader the cause was found."""
+    frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    inside = takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("lotmode."), frames)
+    warnings.warn(message, LotmodeWarning, stacklevel=sum(1 for _ in inside) + 1)
 
 
 class Reader:

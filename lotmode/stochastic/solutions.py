@@ -220,7 +220,8 @@ class Comparison(Result, Mapping[str, Solution]):
         chart = Chart("Cost by component", list(self), "", unit, bars, series=series)
         own = best.policy._summary()
         simulated = next((s.simulation._summary().notes[-1] for s in self.values() if s.simulation), None)
-        notes = [f"{self.best[0].upper()}{self.best[1:]}: {own.headline}", *self.notes]
+        notes = [own.headline, *self.notes]
         notes += [f"Costs with a half-width are simulated on the same demand: {simulated}"] * bool(simulated)
         tables = {"Comparison": self.table.reset_index(), **own.tables}
-        return Summary("Comparison of strategies", headline, {}, tables, [chart, *own.charts], notes)
+        tables["Comparison"].attrs["sideways"] = len(self) <= 5
+        return Summary("Comparison of strategies", headline, {}, tables, [chart, *(best._charts or own.charts)], notes)
