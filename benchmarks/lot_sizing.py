@@ -11,7 +11,7 @@ from statistics import geometric_mean
 import numpy as np
 
 import lotmode as lm
-from benchmarks.measure import agree, duration, in_own_process, median, once, peak_megabytes, show
+from benchmarks.measure import agree, allocated, duration, in_own_process, median, once, peak_megabytes, show
 from lotmode.studies.published.lot_sizing import card_of
 from tests.known import cases, problem_of
 
@@ -102,10 +102,8 @@ def random_problem(periods, scale=1, seed=0):
 
 
 def footprint(problem):
-    """Seconds, the peak memory, and the part of it that solving adds."""
-    lm.solve(lm.Problem([1]))
-    before = peak_megabytes()
-    return median(partial(lm.solve, problem), 3)[0], peak_megabytes(), peak_megabytes() - before
+    """Seconds, the process's peak memory, and what solving allocates."""
+    return median(partial(lm.solve, problem))[0], peak_megabytes(), allocated(partial(lm.solve, problem))
 
 
 def scaling(quick):
@@ -118,7 +116,8 @@ def scaling(quick):
         larger = in_own_process(footprint, problem)
         show(
             f"ten times the {what}",
-            f"{larger[0] / base[0]:.1f} times the time, {larger[2] / base[2]:.1f} times the memory",
+            f"{larger[0] / base[0]:.1f} times the time, {larger[2] / base[2]:.1f} times the memory "
+            f"({larger[2] / 1e6:.0f} MB)",
         )
     if not importlib.util.find_spec("stockpyl"):
         show("times faster than stockpyl, 365 periods", "stockpyl is not installed")

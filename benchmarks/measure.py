@@ -4,7 +4,9 @@ import multiprocessing
 import statistics
 import sys
 import time
+import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 
 def once(work):
@@ -21,9 +23,21 @@ def median(work, repeats=5):
 
 
 def peak_megabytes():
+    # On Linux, getrusage would count the peak of the parent process too.
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def allocated(work):
+    """The most bytes that the work holds at once. Compiled code allocates through Python, and so is counted."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def in_own_process(function, *arguments):

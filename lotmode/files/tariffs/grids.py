@@ -13,7 +13,7 @@ from lotmode.files.tariffs.bands import Notation, from_and_to, notation
 from lotmode.files.tariffs.tables import Lane, Names, Price, Table, distinct
 from lotmode.files.tariffs.vocabulary import REMARK, is_no_price, role_of
 
-_ROWS_SEARCHED = 100
+ROWS_SEARCHED = 100
 _EXTRA_ROLES = ("min charge", "max charge", "fee", "currency")
 UNKNOWN = Notation("unknown")
 
@@ -75,9 +75,9 @@ def _runs(sheet: Sheet, row: int, containers: Collection[str]) -> Iterator[_Head
             pending += [column] if run and priced(column) and role_of(rows[row][column]) not in _EXTRA_ROLES else []
             continue
         if run:
-            first, before = next(iter(run.values())), run[max(run)]
-            again = band.form != "date" and rows[row][column] == rows[row][min(run)]
-            apart = column > max(run) + 1 and _restarts(before, band)
+            (start, first), (end, before) = next(iter(run.items())), next(reversed(run.items()))
+            again = band.form != "date" and rows[row][column] == rows[row][start]
+            apart = column > end + 1 and _restarts(before, band)
             if again or apart or (first.form == "container") != (band.form == "container"):
                 yield _Header(row, last, run)
                 run = {}
@@ -130,9 +130,9 @@ def _is_next_header(sheet: Sheet, row: int, header: _Header) -> bool:
     return all(not is_number(cells[column]) and notation(cells[column]) for column in (first, *others[:1]))
 
 
-def find_grid(sheet: Sheet, containers: Collection[str]) -> Table | None:
+def find_grid(sheet: Sheet, containers: Collection[str], searched: int = ROWS_SEARCHED) -> Table | None:
     """The lanes of all grids on the sheet, which may stand side by side or one below the other."""
-    found = (_headers(sheet, row, containers) for row in range(min(len(sheet.rows) - 1, _ROWS_SEARCHED)))
+    found = (_headers(sheet, row, containers) for row in range(min(len(sheet.rows) - 1, searched)))
     headers: list[_Header] = []
     for candidate in filter(None, found):
         # Dates or bare numbers in the lines above a table must not hide its real heading.

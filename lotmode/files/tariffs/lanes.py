@@ -11,12 +11,13 @@ from lotmode._checks import is_sequence, suggest
 from lotmode.errors import InputError
 from lotmode.files.cells import DIGITS, currencies_in, is_number, text_of, words
 from lotmode.files.sheets import Book, Sheet
-from lotmode.files.tariffs.grids import find_grid
+from lotmode.files.tariffs.grids import ROWS_SEARCHED, find_grid
 from lotmode.files.tariffs.long_tables import find_long_table, missing_columns
 from lotmode.files.tariffs.tables import Lane, Table
 from lotmode.files.tariffs.vocabulary import ALTERNATIVE, PLACE, SHIPMENT, TRANSIT, role_of, unit_in
 
 _MOST_LISTED = 25
+_NEAR_THE_EDGE = 10
 
 Charges = dict[str, list[tuple[Any, str]]]
 """By role, the value and the place of each minimum or maximum charge that stands outside the table."""
@@ -58,7 +59,9 @@ def _table_on(sheet: Sheet, columns: Mapping[str, str], containers: Collection[s
     if table or columns or not sheet.rows:
         return table
     across = find_grid(sheet, containers) if bands != "down" else None
-    down = find_grid(sheet.transposed(), containers) if bands != "across" else None
+    # Under a clear row of bands, the columns hold prices, and only those near the edge could hold other bands.
+    searched = _NEAR_THE_EDGE if across and across.strength > 1 else ROWS_SEARCHED
+    down = find_grid(sheet.transposed(), containers, searched) if bands != "across" else None
     if not (across and down):
         return across or down
     weaker, stronger = sorted((across, down), key=lambda table: table.strength)
