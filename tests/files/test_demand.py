@@ -130,3 +130,8 @@ def test_numbers(text, number):
 def test_what_is_not_clearly_a_number(text):
     with pytest.raises(Unreadable):
         Reader([]).parse(text)
+
+
+def test_a_total_without_a_label_is_pointed_out(read):
+    with pytest.warns(lm.LotmodeWarning, match="A5: equals the sum"):
+        read("Qty|1|2|3|6")

@@ -124,3 +124,21 @@ def test_a_failed_write_leaves_the_old_file(problem, tmp_path, monkeypatch):
     with pytest.raises(ZeroDivisionError):
         lm.write_excel(lm.solve(problem), path)
     assert (path.read_text(), list(tmp_path.iterdir())) == ("earlier", [path])
+
+
+@pytest.mark.filterwarnings("ignore:.*has no")
+def test_a_gap_in_the_periods_is_pointed_out(tmp_path):
+    path = xlsx(tmp_path / "plan.xlsx", Demand=[["period", "demand"], [1, 5], [2, 5], [5, 5]])
+    with pytest.warns(lm.LotmodeWarning, match="A4: period 5 was taken to follow 2"):
+        lm.read_problem(path)
+
+
+def test_a_product_with_total_in_its_name_stays_in_the_portfolio(tmp_path):
+    rows = [
+        ["product", "period", "demand"],
+        ["soap", 1, 5],
+        ["soap total", None, 5],
+        ["paste total", 1, 7],
+        ["Total", None, 12],
+    ]
+    assert list(lm.read_portfolio(xlsx(tmp_path / "all.xlsx", Demand=rows))) == ["soap", "paste total"]

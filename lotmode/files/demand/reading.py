@@ -92,6 +92,10 @@ def read_demand(
         )
     # Twelve digits drop a spreadsheet's float noise before the division can turn it into another pallet.
     values = [max(0.0, float(f"{math.fsum(quantities):.12g}")) / size for quantities in totals.values()]
+    if table.layout == "series" and sum(map(bool, values)) > 3 and math.isclose(values[-1], math.fsum(values[:-1])):
+        warn(
+            f"{table.sheet.place(*entries[-1].at)}: equals the sum of the periods before; if it is one, label it Total"
+        )
     return pd.Series(values, pd.Index(list(totals), name="period"), name=name or "demand")
 
 
