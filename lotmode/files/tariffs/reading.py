@@ -13,7 +13,8 @@ from lotmode.files.cells import Reader, warn, words
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.lanes import Charges, choose_lanes, find_table
 from lotmode.files.tariffs.long_tables import COLUMN_ROLES
-from lotmode.files.tariffs.modes import LaneReader, Terms
+from lotmode.files.tariffs.modes import LaneReader
+from lotmode.files.tariffs.prices import Terms
 from lotmode.files.tariffs.tables import Table
 from lotmode.files.tariffs.vocabulary import RATE_BASIS, option_for, role_of, unit_in
 from lotmode.files.workbook.card import holds_card, read_card

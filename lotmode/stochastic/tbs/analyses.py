@@ -15,7 +15,8 @@ from lotmode.stochastic.distributions import Distribution
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.solutions import Comparison
 from lotmode.stochastic.tbs.model import Policy, Problem
-from lotmode.stochastic.tbs.solving import cycles_of, evaluate, rail_only, road_only, solve
+from lotmode.stochastic.tbs.pricing import evaluate, rail_only, road_only
+from lotmode.stochastic.tbs.solving import cycles_of, solve
 
 if TYPE_CHECKING:
     import pandas as pd
