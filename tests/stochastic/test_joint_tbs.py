@@ -9,7 +9,7 @@ from lotmode.stochastic.joint_tbs import methods
 from lotmode.stochastic.joint_tbs.company import Company
 from lotmode.stochastic.joint_tbs.solving import simulated
 from lotmode.stochastic.sampling import Effort
-from lotmode.studies.published.joint_tbs import REPLICA, TRUE, setting
+from lotmode.studies.published.joint_tbs import REPLICA, TRUE, baseline, setting
 from tests.stochastic.instances import numbers, rows
 
 EXAMPLE, FIRST = setting(2, 3, 33, 8, (2, 3, 4)), setting(2, 3, 33, 8)
@@ -56,12 +56,12 @@ def settings_of(table, quick):
     ]
 
 
-@pytest.mark.parametrize("row", settings_of("joint_tbs_table4", quick=["1"]))
+@pytest.mark.parametrize("row", settings_of("joint_tbs_table4", quick=["1", "19"]))
 def test_the_27_settings(row):
     problem, effort = setting(*(float(row[key]) for key in ("p", "k", "K", "K_rail"))), Effort(0, 10**7, 10)
     (gaps,) = rows("joint_tbs_table2", setting=row["setting"])
-    alone = simulated(problem, methods.reviewed(problem, float(row["K"]), 1)[1], effort).cost
     for model, variant in (("replica", REPLICA), ("true", TRUE)):
+        alone = baseline(problem, variant, effort).cost
         plain = variant._replace(free_initiator=False)
         policies = methods.reactive_split(problem, plain), methods.decomposition(problem, variant, 0)
         reactive, joint = (simulated(problem, policy, effort, caps=variant.caps(problem)).cost for policy in policies)

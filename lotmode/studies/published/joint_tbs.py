@@ -16,6 +16,7 @@ from lotmode.stochastic.joint_tbs import Problem, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
 from lotmode.stochastic.joint_tbs.solving import best_simulated, simulated
 from lotmode.stochastic.sampling import Effort
+from lotmode.stochastic.solutions import Simulation
 from lotmode.studies.study import Run, Study
 
 TRUE, REPLICA = Variant("all"), Variant("all", capped=True, free_initiator=True)
@@ -66,13 +67,20 @@ def setting(backlog: float, order: float, truck: float, train: float, means: Seq
     return Problem(items, RateCard([FTL("truck", None, truck), FTL("train", None, train)]), cycle=CYCLE)
 
 
+def baseline(problem: Problem, variant: Variant, effort: Effort) -> Simulation:
+    """Each company's own (s, S). The source's stock cap holds here too, and binds where shortage is dear."""
+    policy, caps = methods.reviewed(problem, problem._lines[0][0], 1)[1], variant.caps(problem)
+    if caps:
+        policy = policy.replace(
+            order_up_to=[[min(cap, int(own[0] or 0))] for cap, own in zip(caps, policy.order_up_to, strict=True)]
+        )
+    return simulated(problem, policy, effort, caps=caps)
+
+
 def _without_train_price(task: tuple[tuple[int, ...], Effort]) -> dict[str, Any]:
     """The train's price only adds a constant, so three settings share each solve."""
     problem, effort = setting(*task[0], 0), task[1]  # type: ignore[call-arg, arg-type]
-    trucks = {
-        "(s,S)": simulated(problem, methods.reviewed(problem, problem._lines[0][0], 1)[1], effort),
-        "can-order": best_simulated(problem, "none", True, effort, None),
-    }
+    can_order = best_simulated(problem, "none", True, effort, None)
     result: dict[str, Any] = {"truck bound": methods.bound(problem, Variant("none"))}
     for name, variant in (("replica", REPLICA), ("true", TRUE)):
         plain = variant._replace(free_initiator=False)
@@ -80,7 +88,7 @@ def _without_train_price(task: tuple[tuple[int, ...], Effort]) -> dict[str, Any]
             "reactive split": methods.reactive_split(problem, plain),
             "joint TBS": methods.decomposition(problem, variant, effort.seed),
         }
-        runs = trucks | {
+        runs = {"(s,S)": baseline(problem, variant, effort), "can-order": can_order} | {
             key: simulated(problem, policy, effort, caps=variant.caps(problem)) for key, policy in policies.items()
         }
         result[name] = {key: (run.cost, run.half_width, *map(run._mean, _LOAD_FIGURES)) for key, run in runs.items()}
