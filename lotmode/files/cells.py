@@ -74,7 +74,7 @@ def text_of(value: Any) -> str:
 
 
 def is_total(value: Any) -> bool:
-    return isinstance(value, str) and bool(_TOTALS.fullmatch(words(value)))
+    return total_of(value) is not None
 
 
 def is_plain_total(value: Any) -> bool:
