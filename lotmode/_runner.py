@@ -2,8 +2,9 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from functools import partial
 from typing import Any
 
 from lotmode._checks import checked
@@ -11,12 +12,19 @@ from lotmode.errors import LotmodeError, SolverError
 
 Progress = Callable[[str, float, float], None]
 """Called with what is being done, how much is done, and the total."""
+Submit = Callable[..., Future[Any]]
 
 _WORTH_A_POOL = 4.0
 """Seconds of remaining work that repay starting worker processes."""
 _LARGEST_CHUNK = 100
 _MOST_IN_FLIGHT = 256
 _TRIES = 3
+_PATIENCE = 2.0
+"""Seconds without a result, after which we check that the executor is still there."""
+
+
+class ExecutorLost(SolverError):
+    """The executor takes no more work, as when a cluster's scheduler has died."""
 
 
 def _attempt(function: Callable[[Any], Any], task: Any) -> Any:
@@ -41,7 +49,7 @@ def as_finished(
     Without `jobs` or `executor`, work starts here and moves to all cores once that is seen to pay.
     """
     if executor is not None:
-        yield from _distribute(function, tasks, 0, lambda: executor, _MOST_IN_FLIGHT)
+        yield from _distribute(function, tasks, 0, partial(_submit, executor), _MOST_IN_FLIGHT)
         return
     jobs = checked("jobs", jobs, whole=True, positive=True, optional=True)
     done, started = 0, 0.0
@@ -60,14 +68,49 @@ def as_finished(
 
         assert jobs is not None
         try:
-            yield from _distribute(function, tasks, done, lambda: loky.get_reusable_executor(jobs), 2 * jobs)
+            yield from _distribute(function, tasks, done, partial(_submit_locally, jobs), 2 * jobs)
         except BaseException:
             loky.get_reusable_executor(jobs, kill_workers=True).shutdown(wait=False, kill_workers=True)
             raise
 
 
+def _submit(executor: Executor, *call: Any) -> Future[Any]:
+    try:
+        return executor.submit(*call)
+    except Exception as error:
+        # One task can be at fault, as when it cannot be pickled. An empty one cannot.
+        try:
+            executor.submit(int).cancel()
+        except Exception:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+            raise ExecutorLost(f"the scheduler or executor was lost ({cause}); start it again") from None
+        return _failed(error)
+
+
+def _submit_locally(jobs: int, *call: Any) -> Future[Any]:
+    import loky
+
+    try:
+        return loky.get_reusable_executor(jobs).submit(*call)
+    except Exception as error:
+        return _failed(error)
+
+
+def _failed(error: Exception) -> Future[Any]:
+    future: Future[Any] = Future()
+    future.set_exception(error)
+    return future
+
+
+def _next_finished(flying: Collection[Future[Any]], submit: Submit) -> set[Future[Any]]:
+    """A cluster that has lost its scheduler never answers, but it refuses new work."""
+    while not (done := wait(flying, timeout=_PATIENCE, return_when=FIRST_COMPLETED).done):
+        submit(int).cancel()
+    return done
+
+
 def _distribute(
-    function: Callable[[Any], Any], tasks: Sequence[Any], start: int, pool: Callable[[], Executor], width: int
+    function: Callable[[Any], Any], tasks: Sequence[Any], start: int, submit: Submit, width: int
 ) -> Iterator[tuple[int, Any]]:
     """Sends chunks of about half a second. After a lost worker, tasks run alone, so only the culprit fails."""
     suspects: deque[tuple[int, int]] = deque()
@@ -82,15 +125,10 @@ def _distribute(
                 else:
                     chunk, tries = range(start, min(start + size, len(tasks))), 0
                     start = chunk.stop
-                try:
-                    future = pool().submit(_run_chunk, function, [tasks[k] for k in chunk])
-                except Exception as error:
-                    future = Future()
-                    future.set_exception(error)
-                flying[future] = chunk, tries + 1
+                flying[submit(_run_chunk, function, [tasks[k] for k in chunk])] = chunk, tries + 1
                 if tries:
                     break
-            for future in wait(flying, return_when=FIRST_COMPLETED).done:
+            for future in _next_finished(flying, submit):
                 chunk, tries = flying.pop(future)
                 try:
                     results, seconds = future.result()
@@ -120,12 +158,15 @@ def run_all(
     doing: str = "Solving",
 ) -> list[Any]:
     """One result or error per task, in order."""
-    results: list[Any] = [None] * len(tasks)
-    for done, (position, result) in enumerate(as_finished(function, tasks, jobs, executor), 1):
-        results[position] = result
-        if progress:
-            progress(doing, done, len(tasks))
-    return results
+    results: dict[int, Any] = {}
+    try:
+        for position, result in as_finished(function, tasks, jobs, executor):
+            results[position] = result
+            if progress:
+                progress(doing, len(results), len(tasks))
+    except ExecutorLost as error:
+        results = dict.fromkeys(range(len(tasks)), error) | results
+    return [results[position] for position in range(len(tasks))]
 
 
 def unwrapped(results: list[Any]) -> list[Any]:

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 import lotmode as lm
+from lotmode._runner import ExecutorLost
 from lotmode.cli.planning import solver_arguments, solver_options, strategy_option
 from lotmode.cli.sources import RULE_FLAGS, load_card, path_of, rate_options, rates_option, rule_options, taken
 from lotmode.cli.terminal import check_outputs, deliver, output_options, say, together, working
@@ -83,7 +84,7 @@ def batch(source: str, strategy: str, out: list[str], as_json: bool, journal: st
         try:
             options = {"jobs": flags["jobs"], "executor": executor, "progress": progress, **solver_arguments(flags)}
             result = lm.batch(problems, strategy, journal=path, **options)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, ExecutorLost):
             say(
                 f"Interrupted. {'Run the same command again to resume.' if path else 'With --out, a batch can resume.'}"
             )

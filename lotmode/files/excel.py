@@ -120,9 +120,10 @@ class _Writer:
             self.sentence(sheet, row, note, "note")
         for name, table in tables.items():
             self.table(name, table)
-        if summary.charts:
+        # Excel has no chart without a series.
+        if charts := [chart for chart in summary.charts if chart.x and (chart.bars or chart.lines or chart.marks)]:
             data, column = self.sheet("Chart data"), 0
-            for position, chart in enumerate(summary.charts):
+            for position, chart in enumerate(charts):
                 sheet.insert_chart(row + 2 + 20 * position, 0, self.chart(chart, data, column))
                 column += len(chart.bars) + len(chart.lines) + len(chart.marks) + 2
 

@@ -10,9 +10,11 @@ from pathlib import Path
 
 from lotmode._checks import suggest
 from lotmode.errors import InputError, LotmodeError
-from lotmode.files.sheets.sheet import MOST_BYTES, MOST_UNPACKED_BYTES, Sheet
-from lotmode.files.sheets.spreadsheets import Loaders, read_ods, read_xls, read_xlsx
+from lotmode.files.sheets.ods import read_ods
+from lotmode.files.sheets.sheet import MOST_BYTES, MOST_UNPACKED_BYTES, Loader, Sheet
 from lotmode.files.sheets.text import read_text
+from lotmode.files.sheets.xls import read_xls
+from lotmode.files.sheets.xlsx import read_xlsx
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -55,7 +57,7 @@ class Book:
             cause = "is not a workbook that can be read: it is damaged, or has a password"
             raise InputError(f"{self.source}: {cause}; open it in Excel and save it as .xlsx") from error
 
-    def _open(self, data: bytes, suffix: str, encoding: str | None) -> Loaders:
+    def _open(self, data: bytes, suffix: str, encoding: str | None) -> dict[str, Loader]:
         if data.startswith(b"PK\x03\x04"):
             archive = zipfile.ZipFile(io.BytesIO(data))
             if (size := sum(entry.file_size for entry in archive.infolist())) > MOST_UNPACKED_BYTES:
@@ -71,11 +73,15 @@ class Book:
             b"<?xml",
         ):
             raise InputError(f"{self.source}: is not a workbook; open it in Excel and save it as .xlsx or .csv")
-        return {"": (True, lambda: read_text(data, self.source, encoding))}
+        return {"": Loader(True, lambda: read_text(data, self.source, encoding))}
 
     @property
     def names(self) -> list[str]:
         return list(self._loaders)
+
+    @property
+    def visible_names(self) -> list[str]:
+        return [name for name, loader in self._loaders.items() if loader.is_visible]
 
     def find(self, name: str) -> str | None:
         """The sheet of that name, whatever its letter case and spaces."""
@@ -93,12 +99,12 @@ class Book:
             raise InputError(f"{self.source}: there is no sheet {name!r}; {hint}")
         if found not in self._loaded:
             with self._reading():
-                self._loaded[found] = self._loaders[found][1]()
+                self._loaded[found] = self._loaders[found].load()
         return self._loaded[found]
 
     def candidates(self, name: str | None) -> list[Sheet]:
         """The named sheet, or else every visible sheet with content."""
-        names = [name] if name is not None else [n for n, (visible, _) in self._loaders.items() if visible]
+        names = [name] if name is not None else self.visible_names
         sheets = [sheet for sheet in map(self.sheet, names) if sheet.rows]
         if not sheets:
             raise InputError(f"{self.source}: is empty" if name is None else f"{self.source}: sheet {name} is empty")

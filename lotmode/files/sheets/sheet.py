@@ -1,7 +1,9 @@
 """A sheet of raw cells, whatever kind of file it came from."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from lotmode.errors import InputError
@@ -9,9 +11,17 @@ from lotmode.errors import InputError
 MOST_BYTES = 50_000_000
 MOST_UNPACKED_BYTES = 400_000_000
 MOST_CELLS = 5_000_000
+_PLAIN_FORMAT = re.compile(r"General|[#0.,@_ ;()-]*")
 
 Area = tuple[int, int, int, int]
 """First row, first column, last row and last column, counted from 0."""
+
+
+class Loader(NamedTuple):
+    """A sheet that has not been read yet."""
+
+    is_visible: bool
+    load: Callable[[], "Sheet"]
 
 
 class Broken(NamedTuple):
@@ -21,6 +31,11 @@ class Broken(NamedTuple):
 
 
 UNSTORED = Broken("holds a formula without a stored result; open the file in Excel, recalculate and save it")
+
+
+@lru_cache(maxsize=1024)
+def is_plain_format(number_format: str) -> bool:
+    return bool(_PLAIN_FORMAT.fullmatch(number_format))
 
 
 def error_cell(code: str) -> Broken:
@@ -44,7 +59,8 @@ class Sheet:
     """A rectangle of cells without empty rows or columns. `place` still gives the address that the user sees.
 
     A cell is None, text with its spaces tidied, a number, a date, a boolean or `Broken`. A merged cell has its value
-    throughout. `formats` holds those number formats that may name a currency, by original address.
+    throughout. `formats` holds the number formats that may name a currency or a percentage, by original address.
+    `hidden_rows` and `hidden_columns` hold original numbers too.
     """
 
     name: str
@@ -55,6 +71,8 @@ class Sheet:
     formats: dict[tuple[int, int], str] = field(default_factory=dict)
     is_text: bool = False
     turned: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
 
     def address(self, row: int, column: int) -> tuple[int, int]:
         at = self.row_numbers[row], self.column_numbers[column]
@@ -68,8 +86,17 @@ class Sheet:
 
     def transposed(self) -> "Sheet":
         rows = [list(column) for column in zip(*self.rows, strict=True)]
-        numbers = self.column_numbers, self.row_numbers
-        return Sheet(self.name, self.source, rows, *numbers, self.formats, self.is_text, not self.turned)
+        return replace(
+            self, rows=rows, row_numbers=self.column_numbers, column_numbers=self.row_numbers, turned=not self.turned
+        )
+
+    def is_hidden(self, row: int, column: int) -> bool:
+        number, letter = self.address(row, column)
+        return number in self.hidden_rows or letter in self.hidden_columns
+
+    def is_percentage(self, row: int, column: int) -> bool:
+        """Whether the cell shows 0.22 as 22%. In a number format, a % in quotes is only text."""
+        return "%" in re.sub(r'"[^"]*"|\\.', "", self.formats.get(self.address(row, column), ""))
 
     def filled(self, row: int) -> list[int]:
         return [column for column, value in enumerate(self.rows[row]) if value is not None]
