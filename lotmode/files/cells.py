@@ -1,19 +1,14 @@
 """Turns cells into numbers and labels, for every reader."""
 
 import datetime
-import inspect
 import math
 import re
-import traceback
-import unicodedata
-import warnings
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
-from itertools import takewhile
+from functools import cached_property
 from typing import Any
 
 from lotmode._checks import LARGEST, choose
-from lotmode.errors import Fault, InputError, LotmodeWarning
+from lotmode.errors import Fault, InputError
 from lotmode.files.sheets import Broken, Sheet
 from lotmode.results import label
 
@@ -42,50 +37,10 @@ _NOTATIONS = {
     mark: re.compile(rf"(?:\d*|{_GROUPED.format(f'[{other} ' + chr(39) + '’]')})(?:[{mark}]\d+)?")
     for mark, other in (".,", ",.")
 }
-_TOTAL = (
-    r"((grand|sub|annual|year|overall) ?)?(totals?|summe|gesamt\w*|zwischensumme|insgesamt|totale?s?|totalt|totaal)"
-)
-_TOTALS = re.compile(
-    rf"({_TOTAL}|sum|somme|suma|ergebnis|average|mean|ytd|year to date)\b(?P<after>.*)"
-    r"|(?P<before>.*) (total|summe|ergebnis)"
-)
 
 
 class Unreadable(Exception):
     """A cell does not hold what is needed. The message is the cause and the fix."""
-
-
-@lru_cache(maxsize=65536)
-def _words(text: str) -> str:
-    folded = unicodedata.normalize("NFKD", text.casefold().replace("ø", "o"))
-    return " ".join(re.sub(r"[\W_]+", " ", "".join(c for c in folded if not unicodedata.combining(c))).split())
-
-
-def words(value: Any) -> str:
-    """A heading or a name without its case, accents and punctuation."""
-    return _words(text_of(value))
-
-
-def text_of(value: Any) -> str:
-    """A cell as a label. A code that was stored as a number loses its `.0`."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None or isinstance(value, Broken) else label(value)
-
-
-def is_total(value: Any) -> bool:
-    return total_of(value) is not None
-
-
-def is_plain_total(value: Any) -> bool:
-    """Just the word, which no name or category would be."""
-    return isinstance(value, str) and bool(re.fullmatch(_TOTAL, words(value)))
-
-
-def total_of(value: Any) -> str | None:
-    """What a label such as "Tea total" adds up, if it is a total at all: "Colgate Total" is a product."""
-    match = _TOTALS.fullmatch(words(value)) if isinstance(value, str) else None
-    return (match["after"] or match["before"] or "").strip() if match else None
 
 
 def currencies_in(text: str) -> set[str]:
@@ -107,13 +62,6 @@ def is_number(value: Any) -> bool:
     if isinstance(value, str):
         return bool((match := _NUMBER.fullmatch(value)) and (value.isdecimal() or readings(match["digits"])))
     return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def warn(message: str) -> None:
-    """Points at the caller's own line, however deep in a reader the cause was found."""
-    frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
-    inside = takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("lotmode."), frames)
-    warnings.warn(message, LotmodeWarning, stacklevel=sum(1 for _ in inside) + 1)
 
 
 class Reader:

@@ -6,13 +6,15 @@ from collections.abc import Hashable
 from itertools import pairwise
 from typing import Any
 
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader, text_of, warn
-from lotmode.files.dates import Moment, day_comes_first, following, moments, period_label
+from lotmode.files.cells import Reader
 from lotmode.files.demand.tables import DemandTable, Entry
-from lotmode.files.demand.vocabulary import day_and_month, numbered
 from lotmode.files.sheets import Broken
 from lotmode.planning.inputs import MOST_PERIODS
+from lotmode.vocabulary.dates import Moment, day_comes_first, following, moments, period_label
+from lotmode.vocabulary.labels import text_of
+from lotmode.vocabulary.periods import day_and_month, numbered
 
 Slots = tuple[dict[Hashable, list[float]], list[Any]]
 """An empty list for each period of the result, and the period of each entry."""

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from lotmode._checks import checked, choose, suggest
 from lotmode._text import amount
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader, text_of, warn, words
-from lotmode.files.dates import PERIODS
+from lotmode.files.cells import Reader
 from lotmode.files.demand.periods import slots
 from lotmode.files.demand.tables import ROLES, DemandTable, Entry, find_table
 from lotmode.files.sheets import Book
+from lotmode.vocabulary.dates import PERIODS
+from lotmode.vocabulary.labels import text_of, words
 
 if TYPE_CHECKING:
     import pandas as pd

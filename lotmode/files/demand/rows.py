@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from lotmode._checks import suggest
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import is_plain_total, text_of, total_of, warn, words
 from lotmode.files.demand.vocabulary import WHOLE
 from lotmode.files.sheets import Sheet
+from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.totals import is_plain_total, total_of
 
 
 def column_of(heads: list[Any], name: str, sheet: Sheet) -> int:

@@ -6,23 +6,16 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from lotmode._text import listing
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader, currencies_in, is_number, is_total, text_of, warn, words
-from lotmode.files.dates import is_moment
+from lotmode.files.cells import Reader, currencies_in, is_number
 from lotmode.files.demand.rows import column_of, kept_rows
-from lotmode.files.demand.vocabulary import (
-    BACKLOG,
-    ITEM,
-    UNIT,
-    YEAR,
-    family,
-    is_period_heading,
-    is_quantity_heading,
-    names_weeks,
-    numbered,
-    year_and_number,
-)
+from lotmode.files.demand.vocabulary import BACKLOG, ITEM, UNIT, YEAR, is_period_heading, is_quantity_heading
 from lotmode.files.sheets import Broken, Sheet
+from lotmode.vocabulary.dates import is_moment
+from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.periods import family, names_weeks, numbered, year_and_number
+from lotmode.vocabulary.totals import is_total
 
 ROLES = ("period", "item", "quantity")
 

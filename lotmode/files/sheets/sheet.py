@@ -29,6 +29,9 @@ class Broken(NamedTuple):
 
     cause: str
 
+    def __str__(self) -> str:
+        return ""
+
 
 UNSTORED = Broken("holds a formula without a stored result; open the file in Excel, recalculate and save it")
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from lotmode.files.cells import DIGITS, is_number, readings
-from lotmode.files.dates import MONTHS, is_moment
 from lotmode.files.tariffs.vocabulary import UNITS, unit_in
+from lotmode.vocabulary.dates import MONTHS, is_moment
 
 _UNIT = re.compile(rf"(?<![a-z])({'|'.join(UNITS.values())})(?![a-z])\.?")
 _FILLER = re.compile(

@@ -7,11 +7,12 @@ from functools import partial
 from statistics import median_low
 from typing import Any
 
-from lotmode.files.cells import is_number, text_of, words
+from lotmode.files.cells import is_number
 from lotmode.files.sheets import Broken, Sheet
 from lotmode.files.tariffs.bands import Notation, from_and_to, notation
 from lotmode.files.tariffs.tables import Lane, Names, Price, Table, distinct
 from lotmode.files.tariffs.vocabulary import REMARK, is_no_price, role_of
+from lotmode.vocabulary.labels import text_of, words
 
 ROWS_SEARCHED = 100
 _EXTRA_ROLES = ("min charge", "max charge", "fee", "currency")

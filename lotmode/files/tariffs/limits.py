@@ -7,8 +7,9 @@ from typing import Any
 
 from lotmode._text import amount
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader, Unreadable, text_of
+from lotmode.files.cells import Reader, Unreadable
 from lotmode.files.tariffs.tables import Price, Table
+from lotmode.vocabulary.labels import text_of
 
 _NO_LIMIT = 99_999
 _FINEST = {"t": 0.001, "ldm": 0.01, "m3": 0.01}

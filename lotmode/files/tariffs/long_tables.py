@@ -6,12 +6,13 @@ from typing import Any
 
 from lotmode._checks import suggest
 from lotmode.errors import InputError
-from lotmode.files.cells import is_number, text_of, words
+from lotmode.files.cells import is_number
 from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import Notation, from_and_to, notation
 from lotmode.files.tariffs.grids import UNKNOWN
 from lotmode.files.tariffs.tables import Lane, Names, Price, Table, distinct
 from lotmode.files.tariffs.vocabulary import REMARK, role_of, unit_in
+from lotmode.vocabulary.labels import text_of, words
 
 COLUMN_ROLES = ("from", "to", "quantity", "rate", "total", "price", "min charge", "max charge", "fee", "currency")
 _ROWS_SEARCHED = 100

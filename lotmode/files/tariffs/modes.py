@@ -5,14 +5,15 @@ from itertools import pairwise
 from typing import Any
 
 from lotmode._text import listing
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import text_of, warn, words
 from lotmode.files.tariffs.limits import Band, settle
 from lotmode.files.tariffs.prices import PriceReader
 from lotmode.files.tariffs.tables import Price
 from lotmode.files.tariffs.vocabulary import PER_SHIPMENT, rate_unit_in, role_of, unit_in
 from lotmode.rates import FTL, LTL
 from lotmode.rates.segments import round_down, round_up
+from lotmode.vocabulary.labels import text_of, words
 
 _MOST_BANDS = 2000
 

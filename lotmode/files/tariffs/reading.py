@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from lotmode._checks import Checker, choose
 from lotmode._text import listing
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader, warn, words
+from lotmode.files.cells import Reader
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.lanes import Charges, choose_lanes, find_table
 from lotmode.files.tariffs.long_tables import COLUMN_ROLES
@@ -19,6 +20,7 @@ from lotmode.files.tariffs.tables import Table
 from lotmode.files.tariffs.vocabulary import RATE_BASIS, option_for, role_of, unit_in
 from lotmode.files.workbook.card import holds_card, read_card
 from lotmode.rates import LTL, Mode, RateCard
+from lotmode.vocabulary.labels import words
 
 if TYPE_CHECKING:
     import pandas as pd

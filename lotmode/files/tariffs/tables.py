@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from lotmode.files.cells import text_of
 from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import Notation
+from lotmode.vocabulary.labels import text_of
 
 At = tuple[int, int]
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from lotmode.files.cells import text_of, words
+from lotmode.vocabulary.labels import text_of, words
 
 UNITS = {
     "kg": "kgs?|kilos?|kilogram(?:me|m)?s?",

@@ -4,12 +4,13 @@ from itertools import pairwise
 from typing import Any
 
 from lotmode._text import amount, spaced
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import warn, words
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.vocabulary import is_no_price
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
 from lotmode.rates import FTL, LTL, Mode, RateCard
+from lotmode.vocabulary.labels import words
 
 CARD_SHEETS = ("Settings", "FTL", "LTL")
 CARD_SETTINGS = ("unit", "currency", "discount", "fuel")

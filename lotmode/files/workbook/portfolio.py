@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from lotmode.errors import InputError
-from lotmode.files.cells import total_of, words
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
 from lotmode.files.workbook.problem import PER_PERIOD, WHOLE_HORIZON, Arguments, read_problem
 from lotmode.files.workbook.records import Row, Workbook
 from lotmode.planning.problem import Problem
 from lotmode.rates import RateCard
+from lotmode.vocabulary.labels import words
+from lotmode.vocabulary.totals import total_of
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 Cards = RateCard | Mapping[str, RateCard] | Callable[[str], RateCard] | None

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lotmode._text import spaced
+from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import text_of, warn, words
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
@@ -18,6 +18,7 @@ from lotmode.planning.inputs import MOST_PERIODS, Commitment
 from lotmode.planning.items import Item, MultiItemProblem
 from lotmode.planning.problem import Problem
 from lotmode.rates import RateCard
+from lotmode.vocabulary.labels import text_of, words
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,12 @@ from typing import Any, NamedTuple, TypeVar
 
 from lotmode._checks import suggest
 from lotmode._text import spaced
+from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
-from lotmode.files.cells import Reader, is_total, text_of, warn, words
+from lotmode.files.cells import Reader
 from lotmode.files.sheets import Book, Broken, Sheet
+from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.totals import is_total
 
 FORMAT_VERSION = 1
 NO_LIMIT = ("unlimited", "no limit", "none", "inf", "continuous")

@@ -7,12 +7,12 @@ from typing import Any
 from lotmode import stochastic
 from lotmode._checks import suggest
 from lotmode.errors import InputError
-from lotmode.files.cells import words
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
 from lotmode.files.workbook.inputs import MEANINGS, Rows, card_settings, card_sheets, changed, settings_sheet, table
 from lotmode.files.workbook.records import Row, Workbook, argument_of, given
 from lotmode.stochastic.distributions import Distribution, Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
+from lotmode.vocabulary.labels import words
 
 MODELS = ("tbs", "joint_tbs", "consolidation", "truckload")
 DISTRIBUTIONS: dict[str, Any] = {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from lotmode.files.cells import words
+from lotmode.vocabulary.labels import words
 
 PERIODS = ("day", "week", "month")
 _MONTH_NAMES = (
