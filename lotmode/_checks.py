@@ -6,8 +6,10 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
+from types import MappingProxyType
 from typing import Any, Self
 
+from lotmode._warnings import Remark
 from lotmode.errors import Fault, InputError
 
 _PLAIN = frozenset((int, float))
@@ -145,7 +147,14 @@ def checked(argument: str, value: object, **rules: bool) -> Any:
 
 
 class Record:
-    """Base of the frozen inputs."""
+    """Base of the frozen inputs.
+
+    One that was read from a file has the `_places` of its arguments, and the `_remarks` of its reader. The place of
+    the record as a whole is under "".
+    """
+
+    _places: Mapping[str, str | Sequence[str]] = MappingProxyType({})
+    _remarks: Sequence[Remark] = ()
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some arguments changed."""
@@ -155,7 +164,21 @@ class Record:
             if name not in names:
                 check.fault(name, f"is not an argument; {suggest(name, names)}")
         check.finish()
-        return dataclasses.replace(self, **changes)  # type: ignore[type-var]
+        copy = dataclasses.replace(self, **changes)  # type: ignore[type-var]
+        if self._places:
+            copy._store(_places={key: at for key, at in self._places.items() if key.partition(":")[0] not in changes})
+        return copy._remarked(remark for remark in self._remarks if remark.argument not in changes)
+
+    def _remarked(self, remarks: Iterable[Remark]) -> Self:
+        """Adds to the remarks of a record that has just been made."""
+        if kept := tuple(dict.fromkeys((*self._remarks, *remarks))):
+            self._store(_remarks=kept)
+        return self
+
+    def _place(self, argument: str, position: int | None = None) -> str | None:
+        """The cell that an argument came from, if it came from one."""
+        place = self._places.get(argument) or self._places.get("")
+        return place if place is None or isinstance(place, str) else place[min(position or 0, len(place) - 1)]
 
     def _store(self, **values: Any) -> None:
         self.__dict__.update(values)

@@ -226,9 +226,11 @@ class Sweep(Result):
         parameter: What was varied.
     """
 
-    def __init__(self, table: pd.DataFrame, parameter: str, by: str, cost: str, currency: str | None) -> None:
+    def __init__(
+        self, table: pd.DataFrame, parameter: str, by: str, cost: str, currency: str | None, notes: Sequence[str] = ()
+    ) -> None:
         self.table, self.parameter = table, parameter
-        self._by, self._cost, self._currency = by, cost, currency
+        self._by, self._cost, self._currency, self._notes = by, cost, currency, notes
 
     def _summary(self) -> Summary:
         table, name = self.table, self.parameter if "." in self.parameter else heading(self.parameter)
@@ -248,4 +250,12 @@ class Sweep(Result):
             )
         wide = type(table)({table.columns[0]: values, **{f"cost: {key}": costs for key, costs in lines.items()}})
         notes = list(dict.fromkeys(table["message"].dropna()))[:5] if "message" in table else []
-        return Summary(f"Sweep of {name}", headline, {}, {"Costs": wide, "Sweep": table}, [chart], notes, main="Sweep")
+        return Summary(
+            f"Sweep of {name}",
+            headline,
+            {},
+            {"Costs": wide, "Sweep": table},
+            [chart],
+            [*notes, *self._notes],
+            main="Sweep",
+        )

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import lotmode as lm
+from lotmode._warnings import Remark, warn
 from lotmode.cli.terminal import say, together
 from lotmode.errors import InputError
 
@@ -140,6 +141,10 @@ rule_options = together(
     *(_option(f"--{name.replace('_', '-')}", text, PER_PERIOD) for name, text in _RULES.items()),
     *(_option(f"--{name.replace('_', '-')}", text, NUMBER) for name, text in _ONCE.items()),
 )
+period_options = together(
+    _option("--period", "Adds dated demand up.", ("day", "week", "month")),
+    click.option("--day-first/--month-first", default=None, help="How to read 01/02/2027."),
+)
 problem_options = together(
     rates_option,
     _option("--demand", "A file of demand or order lines.", metavar="FILE"),
@@ -150,7 +155,7 @@ problem_options = together(
     ),
     _option("--single-mode", "The mode of the SM strategy."),
     _option("--item", "Which item of the demand file."),
-    _option("--period", "Adds dated demand up.", ("day", "week", "month")),
+    period_options,
     _option("--units-per-pallet", "Converts demand to pallets.", NUMBER),
     _option("--demand-sheet", "The sheet of the demand file."),
     _option(
@@ -161,7 +166,6 @@ problem_options = together(
     ),
     _option("--where", "Keeps the demand rows with this value. Repeatable.", multiple=True, metavar="COLUMN=VALUE"),
     click.option("--blank-is-zero", is_flag=True, default=None, help="An empty demand cell is 0."),
-    click.option("--day-first/--month-first", default=None, help="How to read 01/02/2027."),
     rate_options,
 )
 
@@ -224,8 +228,20 @@ def input_files(workbooks: Sequence[str | None], flags: dict[str, Any]) -> list[
     return [*workbooks, *map(path_of, flags["rates"]), flags["demand"]]
 
 
+def _refuse_other_models(workbook: str) -> None:
+    from lotmode.files.sheets import Book
+    from lotmode.files.workbook.records import setting_in
+    from lotmode.vocabulary.labels import words
+
+    if model := setting_in(Book(workbook), "model"):
+        command = words(model.value).replace(" ", "-").replace("consolidation", "consolidate")
+        raise InputError(f"{workbook}: is a workbook for uncertain demand; run: lotmode {command} {workbook}")
+
+
 def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
     """Flags and other files take the place of what the workbook says."""
+    if workbook:
+        _refuse_other_models(workbook)
     changes = taken(flags, (*RULE_FLAGS, "single_mode"))
     if flags["rates"]:
         changes["rates"] = load_card(flags["rates"], flags)
@@ -244,10 +260,8 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
     else:
         problem = lm.Problem(**changes)
         if problem.rates is None:
-            say("Warning: without --rates, freight is free.")
-    if model := getattr(problem, "_name", None):
-        command = "consolidate" if model == "consolidation" else model.replace("_", "-")
-        raise InputError(f"{workbook}: is a workbook for uncertain demand; run: lotmode {command} {workbook}")
+            warn(message := "without `rates`, freight is free")
+            problem._remarked([Remark(message, "rates")])
     unit = problem.rates and problem.rates.unit
     if flags["units_per_pallet"] and unit and not unit.lower().startswith("pal"):
         raise InputError(f"demand is in pallets, but the prices are by {unit}; convert them with --weight-per-pallet")

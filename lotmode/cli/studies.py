@@ -12,7 +12,17 @@ import click
 import lotmode as lm
 from lotmode._runner import ExecutorLost
 from lotmode.cli.planning import solver_arguments, solver_options, strategy_option
-from lotmode.cli.sources import RULE_FLAGS, load_card, path_of, rate_options, rates_option, rule_options, taken
+from lotmode.cli.sources import (
+    RATE_FLAGS,
+    RULE_FLAGS,
+    load_card,
+    path_of,
+    period_options,
+    rate_options,
+    rates_option,
+    rule_options,
+    taken,
+)
 from lotmode.cli.terminal import check_outputs, deliver, output_options, say, together, working
 from lotmode.errors import InputError
 
@@ -60,7 +70,10 @@ def _portfolio(source: str, out: list[str], flags: dict[str, Any]) -> dict[str, 
         )
 
     rates: Any = None if not flags["rates"] else card_for("") if Path(source).is_dir() else card_for
-    return lm.read_portfolio(source, rates, decimal=flags["decimal"], skip=skipped, **taken(flags, RULE_FLAGS))
+    if not flags["rates"] and (stray := set(taken(flags, RATE_FLAGS)) - {"decimal", "encoding"}):
+        raise InputError(f"`{min(stray)}` describes a price list; name that with --rates")
+    options = taken(flags, ("decimal", "encoding", "period", "day_first", *RULE_FLAGS))
+    return lm.read_portfolio(source, rates, skip=skipped, **options)
 
 
 @click.command()
@@ -72,6 +85,7 @@ def _portfolio(source: str, out: list[str], flags: dict[str, Any]) -> dict[str, 
 @solver_options
 @rates_option
 @rule_options
+@period_options
 @rate_options
 def batch(source: str, strategy: str, out: list[str], as_json: bool, journal: str | None, **flags: Any) -> None:
     """Solve a portfolio: one long table of products and lanes, or a folder of workbooks.

@@ -3,14 +3,17 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from lotmode._checks import LARGEST, choose
+from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
 from lotmode.files.sheets import Broken, Sheet
 from lotmode.results import label
+from lotmode.vocabulary.totals import Totals, names_a_season
 
 _CODES = (
     "AED AUD BGN BRL CAD CHF CNY CZK DKK EUR GBP HKD HUF IDR ILS INR ISK JPY KRW MXN MYR NOK NZD PHP PLN RMB RON SAR "
@@ -62,6 +65,15 @@ def is_number(value: Any) -> bool:
     if isinstance(value, str):
         return bool((match := _NUMBER.fullmatch(value)) and (value.isdecimal() or readings(match["digits"])))
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def warn_of_hidden(sheet: Sheet, cells: Iterable[tuple[int, int]]) -> None:
+    """A filter hides rows, and a user who sees only the rest may think that only those count."""
+    if (sheet.hidden_rows or sheet.hidden_columns) and (hidden := [at for at in cells if sheet.is_hidden(*at)]):
+        warn(
+            f"{sheet.place(*hidden[0])}: hidden cells ({len(hidden)}) were read like the others; delete their rows or "
+            "columns if they should not count"
+        )
 
 
 class Reader:
@@ -126,6 +138,19 @@ class Reader:
         except Unreadable as error:
             self.fault(sheet, row, column, str(error))
             return None
+
+    def totals(self, sheet: Sheet, labels: Collection[int | None], period: int | None = None) -> Totals:
+        """For a table on `sheet`. Numbers in the columns of `labels`, such as weeks, are not added up."""
+
+        def figures(row: int) -> dict[int, float]:
+            found = {}
+            for column, value in enumerate(sheet.rows[row]):
+                if column not in labels and is_number(value):
+                    with suppress(Unreadable):
+                        found[column] = self.parse(value)
+            return found
+
+        return Totals(figures, period is not None and any(names_a_season(row[period]) for row in sheet.rows[:200]))
 
     def fault(self, sheet: Sheet, row: int, column: int, cause: str) -> None:
         self.faults.append(Fault(sheet.place(row, column), cause))

@@ -27,6 +27,13 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+class _InFull(float):
+    """XlsxWriter formats a number with 16 digits, and some need 17 to be read back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
 class _Writer:
     def __init__(self, book: Any) -> None:
         self.book = book
@@ -55,7 +62,7 @@ class _Writer:
             # XlsxWriter takes a string of this shape for ready-made rich text.
             sheet.write_string(row, column, value + " " * (value.startswith("<r>") and value.endswith("</r>")), style)
         elif value is not None:
-            sheet.write_number(row, column, value, style)
+            sheet.write_number(row, column, _InFull(value), style)
 
     def number_style(self, name: Any, values: Sequence[Any], **extra: Any) -> Any:
         if is_label(name):

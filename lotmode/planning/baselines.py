@@ -14,6 +14,7 @@ from lotmode.planning.inputs import STRATEGIES, each
 from lotmode.planning.offers import cumulative_need, load_limit, modes_in_use, net_demand
 from lotmode.planning.plan import Plan
 from lotmode.planning.problem import Problem
+from lotmode.planning.review import announce
 from lotmode.planning.solving import Options, best_plan
 from lotmode.rates.segments import TOLERANCE, round_down, round_up
 
@@ -36,6 +37,7 @@ def baseline(problem: Problem, rule: str, strategy: str = "MM", *, quantity: flo
     quantity = checked("quantity", quantity, positive=True, optional=True)
     if quantity is not None and rule != "fixed-quantity":
         raise InputError(f"quantity belongs to the rule fixed-quantity, not to {rule}")
+    announce(problem)
     lots = _wagner_whitin(problem, strategy) if rule == "wagner-whitin" else _lots(problem, rule, strategy, quantity)
     return with_cheapest_loads(problem, lots, strategy, rule)
 

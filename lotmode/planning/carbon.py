@@ -13,6 +13,7 @@ from lotmode.planning.items import MultiItemProblem
 from lotmode.planning.offers import Booked
 from lotmode.planning.plan import FreightPlan, cost_tolerance
 from lotmode.planning.problem import Lane
+from lotmode.planning.review import announce, notes_on
 from lotmode.planning.solving import Options, best_plan, find_plan, options_of
 from lotmode.results import Chart, Result, Summary
 
@@ -133,6 +134,7 @@ def frontier(problem: Any, strategy: str = "MM", *, points: int = 8, **options: 
     if (points := checked("points", points, whole=True)) < 2 or points > 200:
         raise InputError(f"points: must be from 2 to 200, got {points}")
     notes = ["The problem's own CO2 cap is left out of this curve."] * (problem.co2_cap is not None)
+    announce(problem)
     plans = [best_plan(problem.replace(co2_cap=None), strategy, settings)]
     start = cleanest = best_plan(_emissions_as_cost(problem), strategy, settings._replace(gap=0))
     notes += ["A cleaner plan than the last may exist: the time limit ended that search."] * (
@@ -151,4 +153,4 @@ def frontier(problem: Any, strategy: str = "MM", *, points: int = 8, **options: 
         if plan.total_cost < cheapest - cost_tolerance(plan.total_cost):
             efficient.append(plan)
             cheapest = plan.total_cost
-    return Frontier(efficient[::-1], notes)
+    return Frontier(efficient[::-1], [*notes, *notes_on(problem)])

@@ -17,6 +17,7 @@ from lotmode.planning.item_plan import ALONE
 from lotmode.planning.items import MultiItemProblem
 from lotmode.planning.plan import FreightPlan, Plan, cost_tolerance
 from lotmode.planning.pricing import COMPONENTS
+from lotmode.planning.review import announce
 from lotmode.planning.sharing.dispatch import separately
 from lotmode.planning.solving import best_plan, options_of
 from lotmode.results import Chart, Result, Summary
@@ -74,7 +75,7 @@ class Comparison(Result, Mapping[str, Plan]):
         """The name of the cheapest plan; on a tie, the first, which is the simpler strategy."""
         # Items planned alone ignore the limits that they share, and then say so in a note.
         usable = {
-            name: plan.total_cost for name, plan in self.items() if name != ALONE or not plan.notes or len(self) == 1
+            name: plan.total_cost for name, plan in self.items() if name != ALONE or not plan._notes or len(self) == 1
         }
         least = min(usable.values())
         return next(name for name, cost in usable.items() if cost <= least + cost_tolerance(least))
@@ -207,6 +208,7 @@ def compare(
         options: As for `solve`. A time limit holds for each strategy.
     """
     settings, entries, start = options_of(**options), {}, None
+    announce(problem)
     for strategy in names_of("strategies", strategies, STRATEGIES):
         entries[strategy] = outcome(partial(best_plan, problem, strategy, settings, start=start))
         start = entries[strategy] if isinstance(entries[strategy], FreightPlan) else start
@@ -236,6 +238,8 @@ def compare_alternatives(problems: Mapping[str, Any], strategy: str = "MM", **op
     currencies = {getattr(getattr(p, "rates", None), "currency", None) for p in problems.values()} - {None}
     if len(currencies) > 1:
         raise InputError(f"the alternatives are priced in {' and '.join(sorted(map(str, currencies)))}; convert to one")
+    for problem in problems.values():
+        announce(problem)
     entries = {str(name): outcome(partial(best_plan, p, strategy, settings)) for name, p in problems.items()}
     differ = len({getattr(problem, "demand", None) for problem in problems.values()}) > 1
     return Comparison(entries, notes=["The alternatives do not have the same demand."] * differ)

@@ -11,11 +11,13 @@ from lotmode.planning.offers import Loads
 from lotmode.planning.plan import Plan
 from lotmode.planning.pricing import Audit, is_multiple
 from lotmode.planning.problem import Lane, Problem
+from lotmode.planning.review import announce
 from lotmode.planning.solving import Options, best_plan
 from lotmode.rates import FTL
 from lotmode.rates.offers import vehicles_for
 from lotmode.rates.segments import round_down, round_up
 from lotmode.results import label
+from lotmode.vocabulary.labels import find
 
 
 def evaluate(problem: Problem, deliveries: Any, strategy: str = "MM") -> Plan:
@@ -32,6 +34,7 @@ def evaluate(problem: Problem, deliveries: Any, strategy: str = "MM") -> Plan:
     if not isinstance(problem, Problem):
         raise InputError(f"evaluate takes a Problem with one item, got {type(problem).__name__}")
     strategy = choose("strategy", strategy, STRATEGIES)
+    announce(problem)
     deliveries = as_table(deliveries)
     if "mode" in getattr(deliveries, "columns", ()):
         return Plan(problem, strategy, loads_from_table(problem, deliveries), "evaluated")
@@ -83,6 +86,8 @@ def _position(lane: Lane, period: Any, check: Checker, row: int) -> int | None:
         positions.update({label(name): at for at, name in enumerate(lane.periods)})
     text = label(int(period) if isinstance(period, float) and period.is_integer() else period)
     if text not in positions:
+        text = find(text, positions) or text
+    if text not in positions:
         first, last = label(lane.periods[0]), label(lane.periods[-1])
         check.fault("period", f"{text!r} is not a period of the problem, which runs from {first} to {last}", row)
     return positions.get(text)
@@ -130,6 +135,8 @@ def loads_from_table(problem: Problem, table: Any) -> Loads:
         vehicles = check.number(
             "vehicles", entry.get("vehicles"), whole=True, positive=True, optional=True, position=row
         )
+        if entry["mode"] not in card:
+            entry["mode"] = find(entry["mode"], card._positions) or entry["mode"]
         if quantity and entry["mode"] not in card:
             cause = "is missing" if is_blank(entry["mode"]) else f"there is no mode {entry['mode']!r}"
             check.fault("mode", f"{cause}; {suggest(entry['mode'], card._positions)}", row)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from lotmode._checks import Checker, Record, is_sequence, suggest
+from lotmode._warnings import WARNINGS, Remark
 from lotmode.rates import RateCard
 from lotmode.rates.segments import round_down, round_up
 
@@ -117,7 +118,10 @@ class HorizonChecker(Checker):
         if not values and not self.faults:
             self.fault("demand", "is empty; give one quantity per period")
         self.set_periods(_labels(demand) if periods is None else periods, len(values))
-        return {"demand": values, "periods": self.labels}
+        terms: dict[str, Any] = {"demand": values, "periods": self.labels}
+        if warnings := getattr(demand, "attrs", {}).get(WARNINGS):
+            terms["_remarks"] = tuple(Remark(text, "demand") for text in warnings)
+        return terms
 
     def set_periods(self, periods: Any, count: int) -> None:
         self.labels = tuple(range(1, count + 1))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 from lotmode._text import count, money
@@ -11,6 +11,7 @@ from lotmode.errors import InfeasibleError, SolverError
 from lotmode.planning.offers import Loads
 from lotmode.planning.pricing import Audit, audit
 from lotmode.planning.problem import Lane, Problem
+from lotmode.planning.review import notes_on
 from lotmode.rates import FTL
 from lotmode.results import Chart, Result, Summary, plain
 
@@ -39,13 +40,12 @@ class FreightPlan(Result):
         emissions: Kilograms of CO2; None unless every mode has a factor.
         method: "dp", "milp", "evaluated" or the name of a baseline.
         runtime: Seconds spent solving.
-        notes: Anything that the reader of the plan should know.
     """
 
     status = "feasible"
     bound: float | None = None
     runtime = 0.0
-    notes: tuple[str, ...] = ()
+    _notes: tuple[str, ...] = ()
 
     def __init__(self, problem: Any, strategy: str, loads: Loads, method: str, checked: Audit) -> None:
         checked.finish()
@@ -78,6 +78,15 @@ class FreightPlan(Result):
     def _raw(self) -> Any:
         """The loads as the constructor takes them."""
         return self._loads
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Anything that the reader of the plan should know: about how it was found, and warnings about its inputs."""
+        return (*self._notes, *notes_on(self.problem))
+
+    @notes.setter
+    def notes(self, notes: Iterable[str]) -> None:
+        self._notes = tuple(note for note in notes if note not in notes_on(self.problem))
 
     @property
     def costs(self) -> Mapping[str, float]:

@@ -13,6 +13,7 @@ from lotmode.planning.offers import Booked, Loads
 from lotmode.planning.plan import Plan
 from lotmode.planning.pricing import audit
 from lotmode.planning.problem import Problem
+from lotmode.planning.review import announce
 from lotmode.planning.solving import Options, best_plan, options_of
 
 
@@ -36,6 +37,7 @@ def replan(problem: Problem, plan: Any, keep: int, strategy: str = "MM", **optio
     strategy, keep = choose("strategy", strategy, STRATEGIES), checked("keep", keep, whole=True)
     if keep > len(problem.demand):
         raise InputError(f"keep: {keep} periods is more than the problem's {len(problem.demand)}")
+    announce(problem)
     table = as_table(plan)
     if isinstance(plan, Plan):
         modes = plan.problem._card.modes
@@ -62,7 +64,7 @@ def replan(problem: Problem, plan: Any, keep: int, strategy: str = "MM", **optio
     so_far.breaches = [breach for breach in so_far.breaches if breach.rule in freight_rules]
     so_far.finish()
     result: Plan = best_plan(problem, strategy, options_of(**options), booked)
-    result.notes += (f"The orders of the first {keep} period{'s' * (keep != 1)} were kept as they are.",)
+    result._notes += (f"The orders of the first {keep} period{'s' * (keep != 1)} were kept as they are.",)
     return result
 
 
@@ -89,6 +91,7 @@ def rolling_horizon(
     windows = [checked("look_ahead", window, whole=True, positive=True) for window in asked]
     if not windows or min(windows) < every:
         raise InputError(f"look_ahead must be at least `every`, which is {every}")
+    announce(problem)
     entries = {"full horizon": best_plan(problem, strategy, settings)}
     for window in windows:
         plan = entries[f"look-ahead {window}"] = outcome(partial(_roll, problem, strategy, settings, window, every))

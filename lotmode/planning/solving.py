@@ -19,6 +19,7 @@ from lotmode.planning.items import MultiItemProblem
 from lotmode.planning.offers import Booked
 from lotmode.planning.plan import Plan
 from lotmode.planning.problem import Lane
+from lotmode.planning.review import announce
 
 METHODS = ("auto", "dp", "milp")
 FORMULATIONS = ("strong", "published")
@@ -99,6 +100,7 @@ def solve(
     """
     usual = method == "auto" and formulation == "strong" and time_limit is None and not gap and progress is None
     options = _USUAL if usual else options_of(method, formulation, time_limit, gap, progress)
+    announce(problem)
     return best_plan(problem, choose("strategy", strategy, STRATEGIES), options)
 
 
@@ -147,7 +149,7 @@ def find_plan(problem: Any, strategy: str, options: Options, booked: Booked, sta
         options = options._replace(time_limit=max(options.time_limit - spent, options.time_limit / 4))
     plan = solve_single(problem, strategy, options, booked, start)
     if plan is not None:
-        plan.notes = (*notes, *plan.notes)
+        plan._notes = (*notes, *plan._notes)
         if bound is not None and (plan.bound is None or bound > plan.bound):
             plan._prove(bound)
     return plan
@@ -170,4 +172,6 @@ def solve_many(
         options: As for `solve`.
     """
     solver = partial(best_plan, strategy=choose("strategy", strategy, STRATEGIES), options=options_of(**options))
-    return run_all(solver, list(problems), jobs, executor, progress)
+    for problem in (problems := list(problems)):
+        announce(problem)
+    return run_all(solver, problems, jobs, executor, progress)

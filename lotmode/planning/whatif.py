@@ -16,6 +16,7 @@ from lotmode.planning.comparison import names_of
 from lotmode.planning.inputs import STRATEGIES, Commitment
 from lotmode.planning.plan import FreightPlan
 from lotmode.planning.problem import Lane
+from lotmode.planning.review import announce, notes_on
 from lotmode.planning.solving import Options, best_plan, options_of
 from lotmode.results import Sweep
 
@@ -103,6 +104,7 @@ def sweep(
     if not is_sequence(values) or not (values := list(values)):
         raise InputError("values: expected a list of at least one value to try")
     strategies = names_of("strategies", strategies, STRATEGIES)
+    announce(problem)
     variants = [_variant(problem, parameter, value) for value in values]
     tasks = [(variant, strategy) for variant in variants for strategy in strategies]
     results = run_all(partial(_solve_row, options=options_of(**options)), tasks, jobs, executor, progress)
@@ -112,7 +114,7 @@ def sweep(
         if isinstance(result, FreightPlan):
             row |= {f"share: {mode[0]}": mode[5] for mode in result._mode_rows()}
         rows.append(row)
-    return Sweep(pd.DataFrame(rows), parameter, "strategy", "total_cost", problem._card.currency)
+    return Sweep(pd.DataFrame(rows), parameter, "strategy", "total_cost", problem._card.currency, notes_on(problem))
 
 
 def mode_volumes(plans: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:

@@ -1,15 +1,15 @@
 """A set of freight modes on one lane."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from lotmode._checks import Checker, Record, checked, is_sequence, suggest
 from lotmode._text import amount, count, listing, money
-from lotmode.errors import InputError, LotmodeWarning
+from lotmode._warnings import Remark, warn
+from lotmode.errors import InputError
 from lotmode.rates.conversion import repriced, resized
 from lotmode.rates.modes import FTL, LTL, Mode
 from lotmode.results import Result, Summary, printable
@@ -84,7 +84,7 @@ class RateCard(Record, Result):
         return len(self.modes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"modes": self.modes, "unit": self.unit, "currency": self.currency}
+        return {"modes": self.modes, "unit": self.unit, "currency": self.currency, "_remarks": self._remarks}
 
     def quote(self, quantity: float, step: float = 1) -> Quote:
         """The cheapest mix of modes for `quantity` in one period, within each mode's `max_per_period`.
@@ -148,15 +148,19 @@ class RateCard(Record, Result):
         currencies = sorted({card.currency for card in cards if card.currency})
         if len(currencies) > 1:
             raise InputError(f"the cards are priced in {listing(currencies)}; convert them with an `exchange_rate`")
+        remarks = [remark for card in cards for remark in card._remarks]
         if currencies and not all(card.currency for card in cards):
             message = f"a card that names no currency was taken to be in {currencies[0]}; set `currency` to confirm"
-            warnings.warn(message, LotmodeWarning, stacklevel=2)
-        return cls([mode for card in cards for mode in card], next(iter(units), None), next(iter(currencies), None))
+            warn(message)
+            remarks.append(Remark(message))
+        modes = [mode for card in cards for mode in card]
+        return cls(modes, next(iter(units), None), next(iter(currencies), None))._remarked(remarks)
 
     def _summary(self) -> Summary:
         from lotmode.rates.description import describe
 
-        return describe(self.modes, self.unit, self.currency)
+        summary = describe(self.modes, self.unit, self.currency)
+        return replace(summary, notes=[*(remark.text for remark in self._remarks), *summary.notes])
 
     def _position(self, name: str) -> int:
         if name not in self._positions:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,8 @@ from lotmode.errors import InputError, LotmodeError
 from lotmode.planning.inputs import STRATEGIES
 from lotmode.planning.plan import SHIPMENT_COLUMNS
 from lotmode.planning.pricing import COMPONENTS
+from lotmode.planning.problem import Lane
+from lotmode.planning.review import announce, notes_on
 from lotmode.planning.solving import Options, best_plan, options_of
 from lotmode.planning.whatif import VOLUME_COLUMNS, result_row, total_by_mode, volume_rows
 from lotmode.results import Chart, Result, Summary, label
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 
 _HEADER = '{"format": "lotmode batch journal", "version": 1}\n'
 _MOST_BARS = 25
+_MOST_NOTES = 8
 
 Record = dict[str, Any]
 
@@ -40,8 +44,18 @@ class Batch(Result):
         resumed: How many results came from the journal of an earlier run.
     """
 
-    def __init__(self, records: Mapping[str, Record], strategy: str, resumed: int) -> None:
-        self._records, self._strategy, self.resumed = records, strategy, resumed
+    def __init__(
+        self, records: Mapping[str, Record], strategy: str, resumed: int, notes: Mapping[str, Sequence[str]]
+    ) -> None:
+        self._records, self._strategy, self.resumed, self._notes = records, strategy, resumed, notes
+
+    @property
+    def warnings(self) -> pd.DataFrame:
+        """One row per problem and warning about its inputs."""
+        import pandas as pd
+
+        rows = [(name, note) for name, notes in self._notes.items() for note in notes]
+        return pd.DataFrame(rows, columns=["problem", "warning"])
 
     @property
     def table(self) -> pd.DataFrame:
@@ -79,6 +93,10 @@ class Batch(Result):
             len(solved) < len(table)
         )
         notes += [f"{self.resumed:,} results come from the journal of an earlier run."] * bool(self.resumed)
+        distinct = self.warnings.drop_duplicates("warning")
+        notes += [f"{name}: {text}" for name, text in distinct.head(_MOST_NOTES).itertuples(index=False)]
+        if len(distinct) > _MOST_NOTES:
+            notes.append(f"{len(distinct) - _MOST_NOTES:,} more warnings are in the table Warnings; --out writes it.")
         used = [name for name in COMPONENTS if table[name].any()]
         failed = table.loc[table["total_cost"].isna(), ["problem", "status", "message"]]
         results = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].any()])
@@ -92,6 +110,8 @@ class Batch(Result):
             "Results": results,
             "Shipments": self.shipments,
         }
+        if len(distinct):
+            tables["Warnings"] = self.warnings
         top = solved.nlargest(_MOST_BARS, "total_cost") if len(totals) == 1 else solved[:0]
         bars, unit = (
             {name: top[name].tolist() for name in used},
@@ -184,6 +204,9 @@ def batch(
         raise InputError("two problems have names that read the same, such as 1 and '1'; rename one")
     strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
     records = {name: {"row": result_row(error)} for name, error in problems.items() if isinstance(error, LotmodeError)}
+    notes = {str(name): notes_on(problem) for name, problem in problems.items() if isinstance(problem, Lane)}
+    for problem in islice((p for name, p in problems.items() if notes.get(str(name))), _MOST_NOTES):
+        announce(problem)
     with _journal(journal) as (known, add):
         keys = {
             name: _key(p, strategy, settings[:4]) if journal else ""
@@ -199,4 +222,4 @@ def batch(
                 add(keys[left[position]], records[left[position]])
             if progress:
                 progress("Solving", len(records), len(problems))
-    return Batch({str(name): records[name] for name in problems}, strategy, len(resumed))
+    return Batch({str(name): records[name] for name in problems}, strategy, len(resumed), notes)

@@ -101,3 +101,10 @@ def test_the_report_in_a_browser(odd, tmp_path):
         [BROWSER, *flags, "--dump-dom", (tmp_path / "frame.html").as_uri()], capture_output=True, text=True, timeout=120
     )
     assert "<title>[[true,true],0,0,true]</title>" in page.stdout
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "html", "png", "csv"])
+def test_a_comparison_in_which_nothing_costs_anything(run, card, kind, tmp_path):
+    lm.write_excel(lm.Problem([5, 5], card, 100, 0, opening_stock=20), "plan.xlsx")
+    assert "at 0 NOK" in run("compare", "plan.xlsx", "--out", f"result.{kind}").stdout
+    assert (tmp_path / f"result.{kind}").stat().st_size

@@ -1,6 +1,6 @@
 import os
 import signal
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import pytest
 
@@ -109,3 +109,28 @@ def test_a_cluster_that_loses_a_worker(problem, run):
         assert "3 optimal" in run("batch", "batch.xlsx", "--scheduler", cluster.scheduler_address).stdout
     assert killed
     assert [plan.total_cost for plan in results] == [lm.solve(p).total_cost for p in problems]
+
+
+class Silent(Executor):
+    """Answers the first task and no other, and then refuses work, as a cluster does once its scheduler is dead."""
+
+    def __init__(self):
+        self.tasks = 0
+
+    def submit(self, function, *arguments):
+        if function is int:
+            raise OSError("closed")
+        self.tasks, future = self.tasks + 1, Future()
+        if self.tasks == 1:
+            future.set_result(function(*arguments))
+        return future
+
+
+def test_a_lost_scheduler_ends_the_batch_and_keeps_the_journal(problem, tmp_path, monkeypatch):
+    monkeypatch.setattr("lotmode._runner._PATIENCE", 0.01)
+    problems = dict(enumerate(portfolio(problem, 3)))
+    with pytest.raises(lm.SolverError, match="scheduler or executor was lost"):
+        lm.batch(problems, journal=tmp_path / "journal", executor=Silent())
+    assert lm.batch(problems, journal=tmp_path / "journal").resumed == 1
+    results = lm.solve_many(problems.values(), executor=Silent())
+    assert [isinstance(result, lm.SolverError) for result in results] == [False, True, True]

@@ -1,7 +1,5 @@
 """Puts the entries of a demand table in periods, in the order of time and with none missing."""
 
-import calendar
-import datetime
 from collections.abc import Hashable
 from itertools import pairwise
 from typing import Any
@@ -13,8 +11,8 @@ from lotmode.files.demand.tables import DemandTable, Entry
 from lotmode.files.sheets import Broken
 from lotmode.planning.inputs import MOST_PERIODS
 from lotmode.vocabulary.dates import Moment, day_comes_first, following, moments, period_label
-from lotmode.vocabulary.labels import text_of
-from lotmode.vocabulary.periods import day_and_month, numbered
+from lotmode.vocabulary.labels import Spellings, text_of
+from lotmode.vocabulary.periods import day_and_month, evident_period, label_like, ordinal
 
 Slots = tuple[dict[Hashable, list[float]], list[Any]]
 """An empty list for each period of the result, and the period of each entry."""
@@ -63,8 +61,11 @@ def _calendar(
             found.append(moment)
     reader.finish()
     spans = {moment.span for moment in found}
+    in_table = [moment for value in values if (moment := moments(value)[day_first is False])]
     if period is None:
-        period = _evident_period(found)
+        # One or two dates say little about their spacing, so the other items' dates have a say.
+        own, in_file = evident_period(found), evident_period(in_table)
+        period = (own or in_file) if len(set(found)) > 2 else (in_file or own)
         if period is None or (table.layout == "series" and len(set(found)) < len(found)):
             raise InputError(
                 f"{sheet.source}: the dates repeat or are uneven; set `period` to day, week or month to add them up"
@@ -72,7 +73,7 @@ def _calendar(
     if spans - {"day", period}:
         raise InputError(f"{sheet.source}: its periods cannot be cut into {period}s; leave `period` out")
     # The horizon is the file's, so that an item without orders at either end has those periods too.
-    known = [m.within(period) for value in values if (m := moments(value)[day_first is False])]
+    known = [moment.within(period) for moment in in_table]
     start, last = min(known), max(known)
     totals: dict[Hashable, list[float]] = {}
     while start <= last:
@@ -93,20 +94,6 @@ def _lack_years(values: list[Any]) -> bool:
     return len(days) == len(values) and neighbours and max(months) - min(months) > 3 * len(days)
 
 
-def _evident_period(found: list[Moment]) -> str | None:
-    spans = {moment.span for moment in found}
-    if spans != {"day"}:
-        return spans.pop() if len(spans) == 1 else None
-    days = sorted({moment.start for moment in found})
-    gaps = [(later - earlier).days for earlier, later in pairwise(days)]
-    month_ends = all((day + datetime.timedelta(1)).day == 1 for day in days)
-    if all(gap == 1 for gap in gaps):
-        return "day"
-    if (month_ends or len({day.day for day in days}) == 1) and min(gaps) <= 31:
-        return "month"
-    return "week" if min(gaps) == 7 and all(gap % 7 == 0 for gap in gaps) else None
-
-
 def _not_a_period(value: Any, kind: str) -> str:
     if isinstance(value, Broken):
         return value.cause
@@ -124,34 +111,47 @@ def _labels(table: DemandTable, entries: list[Entry], reader: Reader, period: st
             f"{place}: {text_of(entries[0].period)!r} is not a date, so it cannot be added up; leave `period` out"
         )
 
+    spelling = Spellings()
+
     def key(value: Any) -> Hashable:
-        text = text_of(value)
+        text = spelling(value)
         return int(text) if text.isdecimal() and len(text) < 10 else text
 
-    keys, seen = [key(entry.period) for entry in entries], set()
+    keys = [key(entry.period) for entry in entries]
+    by_item: dict[str | None, list[Hashable]] = {}
+    for entry in table.entries:
+        by_item.setdefault(entry.item, []).append(key(entry.period))
+    labels = list(dict.fromkeys(key(entry.period) for entry in table.entries))
+    numbers = {label: number for label in labels if (number := ordinal(label))}
+    if len(numbers) == len(labels) and len({kind for kind, _ in numbers.values()}) == 1:
+        # W1 and W01 are one period.
+        names = {number: label for label, (_, number) in reversed(numbers.items())}
+        if max(names) - min(names) >= MOST_PERIODS:
+            ends = f"{names[min(names)]} to {names[max(names)]}"
+            raise InputError(f"{table.sheet.source}: {ends} is more than {MOST_PERIODS:,} periods; check those labels")
+        runs = [[numbers[label][1] for label in run] for run in by_item.values()]
+        order = list(dict.fromkeys(number for _, number in numbers.values()))
+        order = _in_order(table, order, runs, numbers[labels[0]][0] == "month name")
+        keys = [names[numbers[label][1]] for label in keys]
+        labels = [names[number] if number in names else label_like(labels[0], number) for number in order]
+    else:
+        labels = _merged(list(by_item.values()), labels)
+        if table.layout == "lines" and not reader.faults:
+            warn(f"{table.sheet.source}: the periods are not dates or numbers, so they were taken in the file's order")
+    seen = set()
     for entry, label in zip(entries, keys, strict=True):
         if label == "":
             reader.fault(table.sheet, *entry.period_at, _not_a_period(entry.period, "a period"))
         elif label in seen and table.layout == "series":
             reader.fault(table.sheet, *entry.period_at, f"the period {label!r} is there twice; give each its own label")
         seen.add(label)
-    by_item: dict[str | None, list[Hashable]] = {}
-    for entry in table.entries:
-        by_item.setdefault(entry.item, []).append(key(entry.period))
-    labels = list(dict.fromkeys(key(entry.period) for entry in table.entries))
-    numbers = {label: number for label in labels if (number := numbered(label))}
-    if len(set(numbers.values())) == len(labels) and len({prefix for prefix, _ in numbers.values()}) == 1:
-        names = {number: label for label, (_, number) in numbers.items()}
-        is_month = numbers[labels[0]][0] == "month name"
-        runs = [[numbers[label][1] for label in run] for run in by_item.values()]
-        prefix = str(labels[0]).rstrip("0123456789")
-        labels = [
-            names.get(n, calendar.month_abbr[n] if is_month else f"{prefix}{n}" if prefix else n)
-            for n in _in_order(table, list(names), runs, is_month)
-        ]
-    elif table.layout == "lines" and not reader.faults:
-        warn(f"{table.sheet.source}: the periods are not dates or numbers, so they were taken in the file's order")
     return {label: [] for label in labels}, keys
+
+
+def _merged(runs: list[list[Hashable]], as_met: list[Hashable]) -> list[Hashable]:
+    """The order of an item that has every period, since the first item may lack some."""
+    whole = (order for run in runs if len(order := list(dict.fromkeys(run))) == len(as_met))
+    return next(whole, as_met)
 
 
 def _in_order(table: DemandTable, order: list[int], runs: list[list[int]], is_month: bool) -> list[int]:

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lotmode._checks import checked, choose, suggest
 from lotmode._text import amount
-from lotmode._warnings import warn
+from lotmode._warnings import WARNINGS, collected, warn
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader
+from lotmode.files.cells import Reader, warn_of_hidden
 from lotmode.files.demand.periods import slots
-from lotmode.files.demand.tables import ROLES, DemandTable, Entry, find_table
+from lotmode.files.demand.tables import ROLES, DemandTable, Entry, are_apart, find_table
 from lotmode.files.sheets import Book
 from lotmode.vocabulary.dates import PERIODS
-from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.labels import key, near_twins, text_of, twin_warning, words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,23 +59,41 @@ def read_demand(
     size = checked("units_per_pallet", units_per_pallet, positive=True, optional=True) or 1
     period = period and choose("period", period, PERIODS)
     roles = {choose("columns", role, ROLES): heading for role, heading in (columns or {}).items()}
-    table, reader = _only_table(Book(path, encoding), sheet, decimal, item, roles, where or {})
-    name, entries = _chosen(table, item)
+    with collected() as remarks:
+        table, reader = _only_table(Book(path, encoding), sheet, decimal, item, roles, where or {})
+        name, entries = _chosen(table, item)
+        demand = _by_period(table, entries, reader, period, day_first, blank_is_zero)
+    index = pd.Index(list(demand), name="period")
+    series = pd.Series([quantity / size for quantity in demand.values()], index, name=name or "demand")
+    if remarks:
+        series.attrs[WARNINGS] = [remark.text for remark in remarks]
+    return series
+
+
+def _by_period(
+    table: DemandTable,
+    entries: list[Entry],
+    reader: Reader,
+    period: str | None,
+    day_first: bool | None,
+    blank_is_zero: bool,
+) -> dict[Hashable, float]:
     totals, keys = slots(table, entries, reader, period, day_first)
     blanks, returns = [], []
-    for entry, key in zip(entries, keys, strict=True):
+    for entry, slot in zip(entries, keys, strict=True):
         value = table.sheet.rows[entry.at[0]][entry.at[1]]
         if value in (None, "-", "–") and (blank_is_zero or table.layout == "wide"):
             blanks.append(entry)
         elif value is None:
             reader.fault(table.sheet, *entry.at, "the demand is missing; type 0 for none, or set `blank_is_zero`")
-        elif (quantity := reader.number(table.sheet, *entry.at)) is not None and key is not None:
-            totals[key].append(quantity)
-            returns += [(entry, key, quantity)] * (quantity < 0)
-    for entry, key, quantity in returns:
-        if math.fsum(totals[key]) < -1e-9:
-            reader.fault(table.sheet, *entry.at, f"{amount(quantity)} makes the demand of {key} negative; correct it")
+        elif (quantity := reader.number(table.sheet, *entry.at)) is not None and slot is not None:
+            totals[slot].append(quantity)
+            returns += [(entry, slot, quantity)] * (quantity < 0)
+    for entry, slot, quantity in returns:
+        if math.fsum(totals[slot]) < -1e-9:
+            reader.fault(table.sheet, *entry.at, f"{amount(quantity)} makes the demand of {slot} negative; correct it")
     reader.finish()
+    warn_of_hidden(table.sheet, (entry.at for entry in entries))
     if returns:
         warn(
             f"{table.sheet.place(*returns[0][0].at)}: negative quantities ({len(returns)}) were netted off "
@@ -92,13 +110,13 @@ def read_demand(
             f"{table.sheet.source}: periods without a row ({len(absent)}, the first is {absent[0]}) were "
             "given no demand"
         )
-    # Twelve digits drop a spreadsheet's float noise before the division can turn it into another pallet.
-    values = [max(0.0, float(f"{math.fsum(quantities):.12g}")) / size for quantities in totals.values()]
+    # Twelve digits drop a spreadsheet's float noise before a division can turn it into another pallet.
+    values = [max(0.0, float(f"{math.fsum(quantities):.12g}")) for quantities in totals.values()]
     if table.layout == "series" and sum(map(bool, values)) > 3 and math.isclose(values[-1], math.fsum(values[:-1])):
         warn(
             f"{table.sheet.place(*entries[-1].at)}: equals the sum of the periods before; if it is one, label it Total"
         )
-    return pd.Series(values, pd.Index(list(totals), name="period"), name=name or "demand")
+    return dict(zip(totals, values, strict=True))
 
 
 def _only_table(book: Book, name: str | None, decimal: str | None, *choices: Any) -> tuple[DemandTable, Reader]:
@@ -126,17 +144,13 @@ def _only_table(book: Book, name: str | None, decimal: str | None, *choices: Any
 
 
 def _chosen(table: DemandTable, item: Any) -> tuple[str | None, list[Entry]]:
-    spellings: dict[str, Any] = {}
+    by_item: dict[str, list[Entry]] = {}
     for entry in table.entries:
-        spellings.setdefault((entry.item or "").casefold(), entry.item)
-    names = list(spellings.values())
-    wanted = text_of(item)
-    matches = (
-        names
-        if item is None
-        else [n for n in names if (n or "").casefold() == wanted.casefold()]
-        or [n for n in names if words(n) == words(wanted)]
-    )
+        by_item.setdefault(key(entry.item), []).append(entry)
+    names, wanted = [own[0].item for own in by_item.values()], text_of(item)
+    matches = names
+    if item is not None:
+        matches = [n for n in names if key(n) == key(wanted)] or [n for n in names if words(n) == words(wanted)]
     if len(matches) != 1:
         listed = [name for name in names if name]
         more = f" and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
@@ -152,7 +166,11 @@ def _chosen(table: DemandTable, item: Any) -> tuple[str | None, list[Entry]]:
             f"{table.sheet.source}: there is no item {wanted!r}; {near if near.startswith('did') else choices}"
             + ("" if table.layout == "lines" else "; or name the item column with `columns`, as item=HEADING")
         )
-    entries = [entry for entry in table.entries if (entry.item or "").casefold() == (matches[0] or "").casefold()]
+    entries = by_item[key(matches[0])]
+    for pair in near_twins(filter(None, names), lambda a, b: are_apart(by_item[key(a)], by_item[key(b)])):
+        if matches[0] in pair:
+            other = by_item[key(pair[pair[0] == matches[0]])][0]
+            warn(twin_warning(table.sheet.place(*other.at), other.item or "", matches[0], "item"))
     if (column := table.unit_column) is not None:
         units = {
             words(unit): (entry.at[0], unit) for entry in entries if (unit := table.sheet.rows[entry.at[0]][column])

@@ -1,15 +1,16 @@
 """Walks the rows of a demand table: fills in names written once, filters, and leaves totals out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from lotmode._checks import suggest
 from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.demand.vocabulary import WHOLE
+from lotmode.files.cells import Reader
 from lotmode.files.sheets import Sheet
-from lotmode.vocabulary.labels import text_of, words
-from lotmode.vocabulary.totals import is_plain_total, total_of
+from lotmode.vocabulary.labels import Spellings, text_of, words
+from lotmode.vocabulary.totals import Totals, is_plain_total, reads_as_total
 
 
 def column_of(heads: list[Any], name: str, sheet: Sheet) -> int:
@@ -20,33 +21,52 @@ def column_of(heads: list[Any], name: str, sheet: Sheet) -> int:
 
 
 def kept_rows(
-    sheet: Sheet, header: int, heads: list[Any], where: Mapping[str, Any], item: int | None, period: int | None
+    sheet: Sheet,
+    reader: Reader,
+    header: int,
+    heads: list[Any],
+    where: Mapping[str, Any],
+    item: int | None,
+    period: int | None,
 ) -> Iterator[tuple[int, str | None]]:
     """Each row that counts, with its item. `item` and `period` are columns."""
     filters = {column_of(heads, name, sheet): words(value) for name, value in where.items()}
     carried: dict[int, Any] = dict.fromkeys(filters)
-    name, seen, subtotals = None, set[str](), []
+    totals, spelling = reader.totals(sheet, (item, period, *filters), period), Spellings()
+    name, subtotals = None, []
     for r in range(header + 1, len(sheet.rows)):
         row = sheet.rows[r]
         if row == heads:
             continue
-        totals = {c: of for c, value in enumerate(row) if c not in filters and (of := total_of(value)) is not None}
-        if period is not None and (period in totals or (totals and row[period] is None)):
-            continue
-        if any((of in seen or WHOLE.fullmatch(of)) and c in (0, item) for c, of in totals.items()):
-            continue
-        if any(is_plain_total(row[c]) for c in totals):
-            subtotals.append((r, min(totals)))
-            continue
+        if marked := [c for c, value in enumerate(row) if c not in filters and reads_as_total(value)]:
+            if is_total_row(totals, sheet, r, marked, (0, item), period):
+                continue
+            if plain := [c for c in marked if is_plain_total(row[c])]:
+                subtotals.append((r, plain[0]))
+                continue
         first, is_alone = sheet.filled(r)[0], sheet.lone_text(r)
         if item is not None and row[item] is not None and not (is_alone and first != item):
-            name = text_of(row[item])
+            name = spelling(row[item])
         for c in carried:
             # A blank repeats the row above where it leads the row, or where the item's name is left out too.
             if row[c] is not None or not (c < first or is_alone or (item is not None and row[item] is None)):
                 carried[c] = row[c]
-        seen |= {words(name), words(row[0])}
+        totals.counts(r, name, row[0])
         if all(words(carried[c] if wanted else row[c]) == wanted for c, wanted in filters.items()):
             yield r, name
     if subtotals:
         warn(f"{sheet.place(*subtotals[0])}: rows labelled as a total ({len(subtotals)}) were left out")
+
+
+def is_total_row(
+    totals: Totals, sheet: Sheet, row: int, marked: list[int], names: Collection[int | None], period: int | None
+) -> bool:
+    """`marked` are the columns that read like a total. `names` and `period` are the columns that have labels."""
+    cells = sheet.rows[row]
+    if period is not None and cells[period] is None:
+        return True
+    return any(
+        totals.is_total(row, cells[c], "period" if c == period else "product", partial(sheet.place, row, c))
+        for c in marked
+        if c == period or c in names
+    )

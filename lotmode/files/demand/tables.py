@@ -14,8 +14,8 @@ from lotmode.files.demand.vocabulary import BACKLOG, ITEM, UNIT, YEAR, is_period
 from lotmode.files.sheets import Broken, Sheet
 from lotmode.vocabulary.dates import is_moment
 from lotmode.vocabulary.labels import text_of, words
-from lotmode.vocabulary.periods import family, names_weeks, numbered, year_and_number
-from lotmode.vocabulary.totals import is_total
+from lotmode.vocabulary.periods import family, names_weeks, numbered, ordinal, serial_dates_in, spelt_out
+from lotmode.vocabulary.totals import reads_as_total
 
 ROLES = ("period", "item", "quantity")
 
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 
 
 class DemandTable(NamedTuple):
-    """`layout` is "series", "wide" or "lines"."""
+    """`layout` is "series", "wide", "lines", or "batch" for the long table of a portfolio."""
 
     sheet: Sheet
     layout: str
@@ -38,8 +38,15 @@ class DemandTable(NamedTuple):
     unit_column: int | None = None
 
 
+def are_apart(first: list[Entry], second: list[Entry]) -> bool:
+    """Whether two items have no period in common, as when some rows of one item are misspelt."""
+    return {entry.period for entry in first}.isdisjoint(entry.period for entry in second)
+
+
 def _period_columns(row: list[Any]) -> list[int]:
     """The first run of headings that name periods alike. Totals and quarters between them are passed over."""
+    if serials := serial_dates_in(row):
+        return serials
     families = [family(value) for value in row]
     counts = Counter(families)
     kind = next(
@@ -74,7 +81,7 @@ def find_table(
         ]
         sideways = len(periods) > 1 and any(_is_data(row[c]) for row in below for c in periods)
         if sideways and "period" not in columns and (not down or (is_moment(rows[r][periods[0]]) and len(periods) > 2)):
-            return _wide_by_period(sheet, r, periods, item, columns, where)
+            return _wide_by_period(sheet, reader, r, periods, item, columns, where)
         if any(_is_data(rows[r][c]) for c in filled) and not down:
             if len(filled) == width <= 2 and r == 0:
                 return _down(sheet, reader, -1, item, columns, where)
@@ -98,15 +105,10 @@ def _holds_periods(heading: Any, values: list[Any]) -> bool:
     return bool(values) and is_period_heading(heading) and not family(heading) and family(values[0]) is not None
 
 
-def _dated(entries: list[Entry], heading: Any) -> list[Entry]:
-    """Spells out labels such as 202707: weeks if the heading says so or one is past 12, and otherwise months."""
-    pairs = {label: year_and_number(label) for label in {entry.period for entry in entries}}
-    numbers = [pair[1] for pair in pairs.values() if pair]
-    if 2 * len(numbers) <= len(pairs):
-        return entries
-    is_weekly = names_weeks(heading) or (max(numbers) > 12 and not words(heading).startswith("mo"))
-    spelt = {label: f"{pair[0]}-{'W' * is_weekly}{pair[1]:02}" for label, pair in pairs.items() if pair}
-    return [entry._replace(period=spelt.get(entry.period, entry.period)) for entry in entries]
+def dated(entries: list[Entry], heading: Any) -> list[Entry]:
+    """The entries, with coded periods spelt out."""
+    spelt = spelt_out({entry.period for entry in entries}, heading)
+    return [entry._replace(period=spelt.get(entry.period, entry.period)) for entry in entries] if spelt else entries
 
 
 def _measure(sheet: Sheet, header: int, periods: list[int], wanted: str | None) -> dict[int, int]:
@@ -132,13 +134,19 @@ def _measure(sheet: Sheet, header: int, periods: list[int], wanted: str | None) 
 
 
 def _wide_by_period(
-    sheet: Sheet, header: int, periods: list[int], item: Any, columns: Mapping[str, str], where: Mapping[str, Any]
+    sheet: Sheet,
+    reader: Reader,
+    header: int,
+    periods: list[int],
+    item: Any,
+    columns: Mapping[str, str],
+    where: Mapping[str, Any],
 ) -> DemandTable:
     heads, labels = sheet.rows[header], list(range(periods[0]))
     names = [c for c in labels if ITEM.fullmatch(words(heads[c]))] or [c for c in labels if heads[c]] or labels
     name = column_of(heads, columns["item"], sheet) if "item" in columns else next(iter(names), None)
     quantities = _measure(sheet, header, periods, columns.get("quantity"))
-    kept = list(kept_rows(sheet, header, heads, where, name, None))
+    kept = list(kept_rows(sheet, reader, header, heads, where, name, None))
     filled = [
         (r, current)
         for r, current in kept
@@ -156,7 +164,7 @@ def _wide_by_period(
     if others and filled:
         warn(f"{sheet.source}: left out the columns {listing(others[:5])}, whose headings are unlike the other periods")
     entries = [Entry(current, heads[at], (header, at), (r, c)) for r, current in filled for c, at in quantities.items()]
-    return DemandTable(sheet, "wide", _dated(entries, None))
+    return DemandTable(sheet, "wide", dated(entries, None))
 
 
 def _down(
@@ -184,11 +192,14 @@ def _down(
             role.setdefault(name, found[0])
 
     free = [c for c in used if c not in role.values()]
-    dated = [c for c in free if mostly(is_moment, c) and not ITEM.fullmatch(words(heads[c]))]
-    dated = [c for c in dated if is_period_heading(heads[c]) or not mostly(is_number, c)]
+    dates = [c for c in free if mostly(is_moment, c) and not ITEM.fullmatch(words(heads[c]))]
+    dates = [c for c in dates if is_period_heading(heads[c]) or not mostly(is_number, c)]
     only(
         "period",
-        dated or [c for c in free if is_period_heading(heads[c]) and (c == free[0] or mostly(family, c))][:1],
+        dates
+        or [
+            c for c in free if is_period_heading(heads[c]) and (c == free[0] or mostly(family, c) or mostly(ordinal, c))
+        ][:1],
     )
     named = [c for c in free if c not in role.values() and ITEM.fullmatch(words(heads[c]))]
     if named:
@@ -201,7 +212,7 @@ def _down(
         and (not mostly(is_number, free[0]) or heads[free[0]] is None or words(heads[free[0]]) == "t")
     ):
         role["period"] = free.pop(0)
-    numeric = [c for c in free if mostly(_is_data, c) and not (is_total(heads[c]) and len(free) > 1)]
+    numeric = [c for c in free if mostly(_is_data, c) and not (reads_as_total(heads[c]) and len(free) > 1)]
     numeric = [c for c in numeric if heads[c] is not None or header < 0 or len(numeric) == 1]
     money = [
         c
@@ -229,7 +240,7 @@ def _down(
             f"{sheet.source}: found items but no periods; name their column with `columns`, as period=HEADING"
         )
     entries, last_year = [], None
-    for r, current in kept_rows(sheet, header, heads, where, role.get("item"), role.get("period")):
+    for r, current in kept_rows(sheet, reader, header, heads, where, role.get("item"), role.get("period")):
         row = rows[r]
         period = row[role["period"]] if "period" in role else r - header
         text = sheet.lone_text(r)
@@ -254,4 +265,4 @@ def _down(
         entries += [Entry(text_of(heads[c]) if by_item else current, period, at, (r, c)) for c in quantities]
     layout = "lines" if "item" in role else "wide" if by_item and len(quantities) > 1 else "series"
     unit = next((c for c in used if UNIT.fullmatch(words(heads[c])) and c not in quantities), None)
-    return DemandTable(sheet, layout, _dated(entries, heads[role["period"]] if "period" in role else None), unit)
+    return DemandTable(sheet, layout, dated(entries, heads[role["period"]] if "period" in role else None), unit)

@@ -22,10 +22,6 @@ _NOT_A_QUANTITY = re.compile(r".*\b(price|value|amount|revenue|cost|eur|usd|orde
 YEAR = re.compile(r"((iso|fiscal|financial|calendar|order|delivery) ?)?year|fy|(geschafts|kalender)?jahr|annee|ar")
 UNIT = re.compile(r"unit|uom|unit of measure|(mengen)?einheit|me|unite|enhet")
 BACKLOG = re.compile(r"past due|overdue|backlog|ruckstand")
-WHOLE = re.compile(
-    r"|(of |for )?(all|alle|demand|sales|forecast|result|general|items|products|year|week|month)\b.*|[\d ]+"
-)
-"""What follows "Total" in a total's label, when it is not a name from the rows above."""
 
 
 def is_quantity_heading(heading: Any) -> bool:

@@ -206,7 +206,7 @@ def _add_lanes(
         labels = [c for c in full if sheet.column_numbers[labels[-1]] - sheet.column_numbers[c] <= 2] + labels[-1:]
     labels = labels or inherited or [c for c in others if c < min(bands)] or others[:1]
     table.captions += [text_of(rows[row][c]) for row in tops for c in span if isinstance(rows[row][c], str)]
-    headings, names = distinct([heading(column) for column in labels]), Names(labels)
+    headings, names = distinct([heading(column) for column in labels]), Names(labels, table.spelling)
     above = [rows[header.first - 1][c] for c in (min(bands), *labels)] if header.first else []
     continues = bool(table.lanes and above and not grouped and not sheet.lone_text(header.first - 1)) and (
         table.lanes[-1].at[0] == header.first - 1

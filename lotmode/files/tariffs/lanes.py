@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from lotmode._checks import is_sequence, suggest
+from lotmode._warnings import warn
 from lotmode.errors import InputError
 from lotmode.files.cells import DIGITS, currencies_in, is_number
 from lotmode.files.sheets import Book, Sheet
@@ -15,7 +16,8 @@ from lotmode.files.tariffs.grids import ROWS_SEARCHED, find_grid
 from lotmode.files.tariffs.long_tables import find_long_table, missing_columns
 from lotmode.files.tariffs.tables import Lane, Table
 from lotmode.files.tariffs.vocabulary import ALTERNATIVE, PLACE, SHIPMENT, TRANSIT, role_of, unit_in
-from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.labels import key, near_twins, text_of, twin_warning, words
+from lotmode.vocabulary.totals import total_of
 
 _MOST_LISTED = 25
 _NEAR_THE_EDGE = 10
@@ -134,7 +136,7 @@ def _in_list(wanted: str, label: str) -> bool:
 
 # From strict to lenient. The first that matches anything decides, so that "1" never also finds "01".
 _MATCHERS: tuple[Callable[[str, str], bool], ...] = (
-    lambda wanted, label: wanted.casefold() == label.casefold(),
+    lambda wanted, label: key(wanted) == key(label),
     lambda wanted, label: _codes(wanted) == _codes(label),
     _in_list,
     lambda wanted, label: _codes(label).startswith(_codes(wanted) + " ") or _codes(label) == f"zone {_codes(wanted)}",
@@ -147,7 +149,7 @@ def _with_label(lanes: list[Lane], wanted: Any, headings: Iterable[str]) -> dict
     labels = {lane.labels.get(heading, "") for lane in lanes for heading in headings} - {""}
     fitting = next(filter(None, ({label for label in labels if matches(text, label)} for matches in _MATCHERS)), set())
     found = {id(lane): {h for h in headings if lane.labels.get(h) in fitting} for lane in lanes}
-    return {key: columns for key, columns in found.items() if columns}
+    return {identity: columns for identity, columns in found.items() if columns}
 
 
 def _matching(table: Table, wanted: Any) -> list[Lane]:
@@ -160,7 +162,7 @@ def _matching(table: Table, wanted: Any) -> list[Lane]:
             found = _with_label(table.lanes, label, column)
             lanes = [lane for lane in lanes if id(lane) in found]
         return lanes
-    if isinstance(wanted, str) and (whole := [lane for lane in lanes if str(lane).casefold() == wanted.casefold()]):
+    if isinstance(wanted, str) and (whole := [lane for lane in lanes if key(str(lane)) == key(wanted)]):
         return whole
     if not is_sequence(wanted):
         # A zone's number must not find another zone by its transit time.
@@ -188,12 +190,39 @@ def _listed(lanes: list[Lane]) -> str:
     return f"({' / '.join(lanes[0].labels)}):" + "".join(f"\n  {name}" for name in names[:_MOST_LISTED]) + more
 
 
+def _without_totals(table: Table, lanes: list[Lane]) -> list[Lane]:
+    """A row of totals or averages under the carriers is no offer. One that was asked for by name stays."""
+    shared = set.intersection(*(set(lane.labels.values()) for lane in lanes))
+    totals = [lane for lane in lanes if any(total_of(label) == "" for label in set(lane.labels.values()) - shared)]
+    if len(totals) in (0, len(lanes)):
+        return lanes
+    warn(f"{table.sheet.place(*totals[0].at)}: {str(totals[0])!r} was left out as a total; if it is none, rename it")
+    return [lane for lane in lanes if lane not in totals]
+
+
+def _warn_of_twins(table: Table, chosen: list[Lane]) -> None:
+    """A row whose lane is spelt a little differently takes its band with it."""
+    by_name = {str(lane): lane for lane in table.lanes}
+    names = set(map(str, chosen))
+
+    def share_no_band(first: str, second: str) -> bool:
+        bands = [{price.band for price in by_name[name].prices()} for name in (first, second)]
+        return not table.is_grid and bands[0].isdisjoint(bands[1])
+
+    for pair in near_twins(by_name, lambda a, b: bool({a, b} & names) and share_no_band(a, b)):
+        if not names.isdisjoint(pair):
+            usual, rarer = sorted(pair, key=lambda name: -len(by_name[name].prices()))
+            warn(twin_warning(table.sheet.place(*by_name[rarer].at), rarer, usual, "lane"))
+
+
 def choose_lanes(table: Table, wanted: Any) -> dict[str, Lane]:
     """The chosen lane's alternatives, by the carrier or service that tells them apart."""
     source = table.sheet.source
     lanes = table.lanes if wanted is None else _matching(table, wanted)
     if not lanes:
         raise InputError(f"{source}: there is no lane {wanted!r}; set `lane` to one of these {_listed(table.lanes)}")
+    lanes = _without_totals(table, lanes)
+    _warn_of_twins(table, lanes)
     varying = [h for h in lanes[0].labels if len({lane.labels.get(h) for lane in lanes}) > 1]
     if not all(ALTERNATIVE.fullmatch(words(heading)) for heading in varying):
         cause = f"holds {len(lanes)} lanes" if wanted is None else f"{len(lanes)} lanes match {wanted!r}"

@@ -12,7 +12,7 @@ from lotmode.files.tariffs.bands import Notation, from_and_to, notation
 from lotmode.files.tariffs.grids import UNKNOWN
 from lotmode.files.tariffs.tables import Lane, Names, Price, Table, distinct
 from lotmode.files.tariffs.vocabulary import REMARK, role_of, unit_in
-from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.labels import Spellings, text_of, words
 
 COLUMN_ROLES = ("from", "to", "quantity", "rate", "total", "price", "min charge", "max charge", "fee", "currency")
 _ROWS_SEARCHED = 100
@@ -64,7 +64,7 @@ def find_long_table(sheet: Sheet, columns: Mapping[str, str]) -> Table | None:
         return None
     heads = rows[header]
     labels = [c for c in sheet.filled(header) if c not in roles.values() and not REMARK.fullmatch(words(heads[c]))]
-    headings, names = distinct([text_of(heads[c]) for c in labels]), Names(labels)
+    headings, names = distinct([text_of(heads[c]) for c in labels]), Names(labels, Spellings())
     band_column = next(roles[role] for role in ("from", "to", "quantity") if role in roles)
     kinds = [role for role in ("rate", "total", "price") if role in roles]
     prices: dict[tuple[str, ...], list[Price]] = {}

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from lotmode._checks import Checker, choose
 from lotmode._text import listing
-from lotmode._warnings import warn
+from lotmode._warnings import collected, warn
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader
+from lotmode.files.cells import Reader, warn_of_hidden
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.lanes import Charges, choose_lanes, find_table
 from lotmode.files.tariffs.long_tables import COLUMN_ROLES
@@ -129,14 +129,16 @@ def read_rates(
     check.finish()
     unit = unit and (unit_in(unit) or unit)
     book = Book(path, encoding)
-    if sheet is None and not columns and holds_card(book):
-        card = _restated(read_card(book, decimal), book.source, terms, over_declare, unit, currency)
-    else:
-        table, charges = _table(book, sheet, columns, capacities, bands)
-        reader = LaneReader(table, charges, Reader([table.sheet], decimal), terms)
-        card = _lane_card(reader, lane, name, Path(path).stem, unit, currency)
-        given = {"discount": discount, "fuel": fuel, "fee": fee, "min_charge": min_charge, "capacity": capacity}
-        _warn_of_terms(table, reader.notes, {option for option, value in given.items() if value})
+    with collected() as remarks:
+        if sheet is None and not columns and holds_card(book):
+            card = _restated(read_card(book, decimal), book.source, terms, over_declare, unit, currency)
+        else:
+            table, charges = _table(book, sheet, columns, capacities, bands)
+            reader = LaneReader(table, charges, Reader([table.sheet], decimal), terms)
+            card = _lane_card(reader, lane, name, Path(path).stem, unit, currency)
+            given = {"discount": discount, "fuel": fuel, "fee": fee, "min_charge": min_charge, "capacity": capacity}
+            _warn_of_terms(table, reader.notes, {option for option, value in given.items() if value})
+    card = card._remarked(remarks)
     changes: dict[str, Any] = {"max_per_period": max_per_period, "lead_time": lead_time}
     if changes := {argument: value for argument, value in changes.items() if value is not None}:
         card = card.replace(modes=[mode.replace(**changes) for mode in card])
@@ -181,7 +183,8 @@ def _lane_card(
     lanes, sheet = choose_lanes(reader.table, wanted), reader.table.sheet
     modes: list[Mode] = []
     for label, lane in lanes.items():
-        prices = lane.prices()
+        prices, before = lane.prices(), len(modes)
+        warn_of_hidden(sheet, (price.at for price in prices))
         title = f"{name or ''} {label}".strip() if len(lanes) > 1 else name or label
         if prices[0].band.form == "container":
             modes += reader.containers(title if name or len(lanes) > 1 else "", prices)
@@ -192,6 +195,8 @@ def _lane_card(
             )
             remarks = [f"per {text}" for heading, text in lane.labels.items() if RATE_BASIS.fullmatch(words(heading))]
             modes += reader.banded(title or stem, prices, unit, remarks)
+        for mode in modes[before:]:
+            mode._store(_places={"": sheet.place(*lane.at)})
     if not modes:
         first = next(iter(lanes.values()))
         raise InputError(f"{sheet.place(*first.at)}: the lane {first} has no prices; choose another `lane`")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import Notation
-from lotmode.vocabulary.labels import text_of
+from lotmode.vocabulary.labels import Spellings
 
 At = tuple[int, int]
 
@@ -50,18 +50,19 @@ class Table:
     heading: set[At] = field(default_factory=set)
     counts_from_one: bool = False
     unused: list[str] = field(default_factory=list)
+    spelling: Spellings = field(default_factory=Spellings)
 
 
 class Names:
     """Fills in lane names that were written once. A new name in one column starts afresh in those to its right."""
 
-    def __init__(self, columns: Sequence[int]) -> None:
-        self.current = dict.fromkeys(columns, "")
+    def __init__(self, columns: Sequence[int], spelling: Spellings) -> None:
+        self.current, self.spelling = dict.fromkeys(columns, ""), spelling
 
     def read(self, row: Sequence[Any]) -> list[str]:
         changed = False
         for column, before in self.current.items():
-            text = text_of(row[column])
+            text = self.spelling(row[column])
             if text or changed:
                 self.current[column] = text
             changed = changed or text not in ("", before)

@@ -1,5 +1,6 @@
 """The sheets FTL and LTL."""
 
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -9,15 +10,16 @@ from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.vocabulary import is_no_price
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
+from lotmode.files.workbook.unread import warn_of_near_names
 from lotmode.rates import FTL, LTL, Mode, RateCard
-from lotmode.vocabulary.labels import words
+from lotmode.vocabulary.labels import are_twins, key, near_twins, twin_warning, words
 
 CARD_SHEETS = ("Settings", "FTL", "LTL")
 CARD_SETTINGS = ("unit", "currency", "discount", "fuel")
 SHARED = ("max_per_period", "lead_time", "fee", "co2")
-FTL_COLUMNS = ("mode", "capacity", "price", *SHARED, "max_weight", "max_volume")
+FTL_COLUMNS = ("mode", "capacity", "price", *SHARED, "max_weight", "max_volume", "position")
 LTL_TERMS = ("max_charge", "capacity", *SHARED)
-LTL_COLUMNS = ("mode", "from", "to", "rate", "total", "min_charge", *LTL_TERMS, "over_declare", "gaps")
+LTL_COLUMNS = ("mode", "from", "to", "rate", "total", "min_charge", *LTL_TERMS, "over_declare", "gaps", "position")
 
 
 def holds_card(book: Book) -> bool:
@@ -31,6 +33,7 @@ def holds_card(book: Book) -> bool:
 
 def read_card(book: Book, decimal: str | None) -> RateCard:
     workbook = Workbook(book, CARD_SHEETS, decimal)
+    warn_of_near_names(book, CARD_SHEETS)
     rows = workbook.rows("Settings", ("setting", "value"), ("setting", "value"))
     settings = {name: row["value"] for row in rows if (name := argument_of(row["setting"].value, CARD_SETTINGS))}
     card = card_of(workbook, {name: cell for name, cell in settings.items() if cell.value is not None})
@@ -43,14 +46,17 @@ def read_card(book: Book, decimal: str | None) -> RateCard:
 def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateCard | None:
     """None if there are no modes, or none without faults. With `lane`, only its rows count, and those of no lane."""
     named = [*_ftl_modes(workbook, lane), *_ltl_modes(workbook, lane)]
+    named.sort(key=lambda entry: given(entry[0], ["position"]).get("position") or math.inf)
     first: dict[str, Cell] = {}
-    for cell, _ in named:
-        if (name := cell.text()) and first.setdefault(name.casefold(), cell) is not cell:
-            other = first[name.casefold()]
+    for cell in (row["mode"] for row, _ in named):
+        if (name := cell.text()) and (other := first.setdefault(cell.identity, cell)) is not cell:
             where = f"{other.sheet.name}!{other.sheet.cell(other.row, other.column)}"
             cell.fault(
                 f"the mode {name!r} is already in {where}; give each mode its own name, and keep its bands together"
             )
+    plain = {name: cell for cell in first.values() if not cell.quoted and (name := cell.text())}
+    for usual, name in near_twins(plain, lambda *_: False):
+        warn(twin_warning(plain[name].place, name, usual, "mode"))
     modes = list({mode.name: mode for _, mode in named if mode}.values())
     if not modes:
         return None
@@ -65,10 +71,14 @@ def _rows(workbook: Workbook, sheet: str, columns: tuple[str, ...], required: st
     """The later bands of a mode may leave its lane blank."""
     rows, mode, own = [], "", ""
     for row in workbook.rows(sheet, columns if lane is None else ("lane", *columns), ("mode", required)):
-        continues = sheet == "LTL" and words(row["mode"].value) in ("", mode)
-        own = words(row["lane"].value if "lane" in row else None) or (own if continues else "")
-        mode = words(row["mode"].value) or mode
-        rows += [row] * (own in ("", words(lane)))
+        continues = sheet == "LTL" and row["mode"].identity in ("", mode)
+        own = key(row["lane"].value if "lane" in row else None) or (own if continues else "")
+        mode = row["mode"].identity or mode
+        if own in ("", key(lane)):
+            rows.append(row)
+        elif are_twins(own, lane or ""):
+            warn(f"{row['lane'].place}: {row['lane'].value!r} was taken for the lane {lane!r}; spell them alike")
+            rows.append(row)
     return rows
 
 
@@ -78,28 +88,26 @@ def _name(cell: Cell) -> str:
     return cell.text() or "?"
 
 
-def _ftl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Cell, Mode | None]]:
-    modes: list[tuple[Cell, Mode | None]] = []
+def _ftl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Row, Mode | None]]:
+    modes: list[tuple[Row, Mode | None]] = []
     for row in _rows(workbook, "FTL", FTL_COLUMNS, "price", lane):
-        arguments = {"name": _name(row["mode"]), "capacity": None, "price": None, **given(row, FTL_COLUMNS[1:])}
+        arguments = {"name": _name(row["mode"]), "capacity": None, "price": None, **given(row, FTL_COLUMNS[1:-1])}
         if not given(row, ("capacity", "max_weight", "max_volume")) and not workbook.reader.faults:
             warn(
                 f"{row['mode'].place}: {arguments['name']} has no capacity, so it carries any quantity; write "
                 "unlimited to confirm"
             )
-        modes.append((row["mode"], workbook.build(FTL, arguments, row, row["mode"].place)))
+        modes.append((row, workbook.build(FTL, arguments, row, row["mode"].place)))
     return modes
 
 
-def _ltl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Cell, Mode | None]]:
+def _ltl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Row, Mode | None]]:
     groups: list[list[Row]] = []
     for row in _rows(workbook, "LTL", LTL_COLUMNS, "from", lane):
-        if not groups or (
-            row["mode"].value is not None and words(row["mode"].value) != words(groups[-1][0]["mode"].value)
-        ):
+        if not groups or row["mode"].identity not in ("", groups[-1][0]["mode"].identity):
             groups.append([])
         groups[-1].append(row)
-    return [(rows[0]["mode"], _ltl_mode(workbook, rows)) for rows in groups]
+    return [(rows[0], _ltl_mode(workbook, rows)) for rows in groups]
 
 
 def _ltl_mode(workbook: Workbook, rows: list[Row]) -> LTL | None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lotmode.files.workbook.inputs import Rows, card_settings, card_sheets, problem_sheets, settings_sheet
+from lotmode.files.workbook.inputs import Rows, Spelling, card_settings, card_sheets, problem_sheets, settings_sheet
 from lotmode.planning.problem import Lane
 from lotmode.rates import RateCard
 
@@ -10,7 +10,8 @@ from lotmode.rates import RateCard
 def input_sheets(subject: Any) -> dict[str, Rows]:
     """Empty for a result that has no single set of inputs."""
     if isinstance(subject, RateCard):
-        return {"Settings": settings_sheet(card_settings(subject)), **card_sheets(subject)}
+        sheets = card_sheets(subject, spell := Spelling(subject))
+        return {"Settings": settings_sheet(card_settings(subject), spell), **sheets}
     problem = getattr(subject, "problem", subject)
     if hasattr(problem, "_items"):
         from lotmode.files.workbook.stochastic import model_sheets

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import fields
-from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lotmode._text import spaced
-from lotmode._warnings import warn
+from lotmode._warnings import collected, warn
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
-from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
+from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, check_names, given, setting_in, without
+from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.planning.inputs import MOST_PERIODS, Commitment
 from lotmode.planning.items import Item, MultiItemProblem
 from lotmode.planning.problem import Problem
+from lotmode.planning.review import announce
 from lotmode.rates import RateCard
-from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.labels import find, text_of, words
+from lotmode.vocabulary.totals import reads_as_total
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,6 +37,7 @@ BY_MODE = ("price_factor", "vehicle_limit")
 COMMITMENT_COLUMNS = tuple(field.name for field in fields(Commitment))
 ITEM_COLUMNS = tuple(field.name for field in fields(Item) if field.name not in ("name", "demand", "periods"))
 SHARED_BY_ITEMS = ("order_cost", "storage_capacity", "switch_cost", "co2_price", "co2_cap")
+OF_EACH_ITEM = tuple(name for name in ITEM_COLUMNS if name not in SHARED_BY_ITEMS)
 
 
 def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any) -> Any:
@@ -46,29 +49,41 @@ def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any
 
     Args:
         decimal: "." or ",", for numbers typed as text where the workbook does not show which mark is decimal.
-        changes: Arguments of the problem that take the place of the workbook's, such as `rates=card`.
+        changes: Arguments of the problem that take the place of the workbook's, such as `rates=card`. With
+            several items, a stock rule such as `safety_stock` holds for each of them.
     """
     book = Book(path)
-    for row in book.sheet("Settings").rows if book.find("Settings") else ():
-        if len(cells := [value for value in row if value is not None]) > 1 and words(cells[0]) == "model":
+    with collected() as remarks:
+        if model := setting_in(book, "model"):
             from lotmode.files.workbook.stochastic import read_model
 
-            return read_model(book, text_of(cells[1]), decimal, changes)
+            return read_model(book, text_of(model.value), decimal, changes)._remarked(remarks)
+        problem = _planning_problem(book, decimal, changes)
+    announce(problem._remarked(remarks))
+    return problem
+
+
+def _planning_problem(book: Book, decimal: str | None, changes: dict[str, Any]) -> Problem | MultiItemProblem:
     if book.find("Demand") is None and "demand" not in changes:
         sheets = f"its sheets are {', '.join(book.names)}" if any(book.names) else "it is a text file"
         raise InputError(
             f"{book.source}: is not a lotmode workbook, which has a sheet Demand ({sheets}); see `lotmode template`"
         )
     workbook = Workbook(book, SHEETS, decimal)
+    warn_of_unread_sheets(book, SHEETS)
     settings = workbook.settings((*PER_PERIOD, *WHOLE_HORIZON, *TEXTS, *CARD_SETTINGS))
     faults = len(workbook.reader.faults)
     card = card_of(workbook, settings)
     sound_card = len(workbook.reader.faults) == faults
     items = workbook.rows("Items", ("item", *ITEM_COLUMNS), ("item",))
-    source = Arguments(workbook, settings, changes.get("rates", card), [row["item"].text() or "" for row in items])
+    names = [row["item"].text() or "" for row in items]
+    _check_changes(book, changes, names)
+    source = Arguments(workbook, settings, changes.get("rates", card), names)
     arguments = {"rates": card, **source.lane(sound_card)}
     if items:
-        arguments |= source.values(SHARED_BY_ITEMS) | {"items": [source.item(row) for row in items]}
+        for_each = {name: value for name, value in changes.items() if name in OF_EACH_ITEM}
+        changes = {name: value for name, value in changes.items() if name not in for_each}
+        arguments |= source.values(SHARED_BY_ITEMS) | {"items": [source.item(row, for_each) for row in items]}
     else:
         arguments |= source.values((*PER_PERIOD, *WHOLE_HORIZON)) | {"demand": source.demand("demand")}
     if "demand" in changes:
@@ -78,16 +93,25 @@ def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any
     if (all(arguments["items"]) if items else source.rows or "demand" in changes) and (
         sound_card or "co2_cap" not in arguments
     ):
-        problem = workbook.build(MultiItemProblem if items else Problem, arguments, source.cells, book.source)
+        kind: Callable[..., Problem | MultiItemProblem] = MultiItemProblem if items else Problem
+        problem = workbook.build(kind, arguments, without(source.cells, changes), book.source)
     elif not workbook.reader.faults:
         workbook.fault(f"{book.source}, sheet Demand", "lists no demand; add a row for each period")
     workbook.finish()
+    assert problem is not None
     if arguments["rates"] is None:
-        warn(f"{book.source}: has no FTL or LTL mode, so freight is free")
+        warn(f"{book.source}: has no FTL or LTL mode, so freight is free", "rates")
     for cost in () if items else ("order_cost", "holding_cost"):
         if cost not in arguments:
-            warn(f"{book.source}: has no {spaced(cost)}, so it is 0; add it to the sheet Settings")
+            warn(f"{book.source}: has no {spaced(cost)}, so it is 0; add it to the sheet Settings", cost)
     return problem
+
+
+def _check_changes(book: Book, changes: dict[str, Any], items: list[str]) -> None:
+    if items and "demand" in changes:
+        raise InputError(f"{book.source}: has several items, and `demand` is for one; put theirs on the sheet Demand")
+    known = [field.name for field in fields(MultiItemProblem if items else Problem)]
+    check_names(book, changes, [*known, *OF_EACH_ITEM] if items else known)
 
 
 class Arguments:
@@ -108,17 +132,20 @@ class Arguments:
 
     def _qualified(self, heading: str) -> str | None:
         """Headings such as "price factor: rail" and "safety stock: tea"; an item's bare name heads its demand."""
-        if item := next((name for name in self.items if name.casefold() == heading.casefold()), None):
-            return f"demand: {item}"
         ours, colon, theirs = (part.strip() for part in heading.partition(":"))
-        if colon and (argument := argument_of(ours, BY_MODE)):
-            return f"{argument}: {self._mode(theirs)}"
-        item = next((name for name in self.items if name.casefold() == theirs.casefold()), None)
+        theirs = self.workbook.name_in(theirs)
         argument = argument_of(ours, ("demand", *(name for name in PER_PERIOD if name in ITEM_COLUMNS)))
-        return f"{argument}: {item}" if item and argument else None
+        if argument and (item := find(theirs, self.items)):
+            return f"{argument}: {item}"
+        is_by_mode = argument_of(ours, BY_MODE) if colon else None
+        if is_by_mode and self.card and self._mode(theirs) in self.card:
+            return f"{is_by_mode}: {self._mode(theirs)}"
+        if item := find(self.workbook.name_in(heading), self.items):
+            return f"demand: {item}"
+        return is_by_mode and f"{is_by_mode}: {theirs}"
 
     def _mode(self, name: str | None) -> str | None:
-        return next((mode.name for mode in self.card or () if mode.name.casefold() == (name or "").casefold()), name)
+        return find(name, (mode.name for mode in self.card or ())) or name
 
     def _column(self, key: str, default: Any) -> list[Any]:
         self.cells[key] = [row[key] for row in self.rows]
@@ -154,7 +181,6 @@ class Arguments:
         if self.rows and "period" in self.rows[0]:
             self.cells["periods"] = [row["period"] for row in self.rows]
             arguments["periods"] = list(map(period_of, self.cells["periods"]))
-            _warn_of_gaps(self.cells["periods"], arguments["periods"])
         if "name" in self.settings:
             arguments["name"] = self.settings["name"].text()
         if not sound_card:
@@ -176,30 +202,21 @@ class Arguments:
                 known[name] = terms
         return arguments
 
-    def item(self, row: Row) -> Item | None:
+    def item(self, row: Row, changes: dict[str, Any]) -> Item | None:
         name = row["item"].text()
-        defaults = given(self.settings, [column for column in ITEM_COLUMNS if column not in SHARED_BY_ITEMS])
+        defaults = given(self.settings, OF_EACH_ITEM)
         self.cells.setdefault("items", []).append(row["item"])
         if not self.rows or name is None:
             return row["item"].fault("the item has no name; give it one") if name is None else None
-        own = self.values(ITEM_COLUMNS, f": {name}", {**{key: self.settings[key] for key in defaults}, **row})
+        filled = {key: cell for key, cell in row.items() if cell.value is not None}
+        own = self.values(ITEM_COLUMNS, f": {name}", {**{key: self.settings[key] for key in defaults}, **filled})
         arguments = {"name": name, "demand": self.demand(f"demand: {name}"), "holding_cost": None, **defaults, **own}
         cells = {
-            **self.settings,
-            **row,
+            **{key: self.settings[key] for key in defaults},
+            **{key: cell for key, cell in row.items() if cell.value is not None or key not in defaults},
             **{key: self.cells[f"{key}: {name}"] for key in arguments if f"{key}: {name}" in self.cells},
         }
-        return self.workbook.build(Item, arguments, cells, row["item"].place)
-
-
-def _warn_of_gaps(cells: list[Cell], periods: list[Any]) -> None:
-    if all(type(period) is int for period in periods):
-        steps = [later - earlier for earlier, later in pairwise(periods)]
-        if 1 in steps and (at := next((k for k, step in enumerate(steps, 1) if 1 < step < 40), None)):
-            warn(
-                f"{cells[at].place}: period {periods[at]} was taken to follow {periods[at - 1]} at once; add a row "
-                "for each period between"
-            )
+        return self.workbook.build(Item, arguments | changes, without(cells, changes), row["item"].place)
 
 
 def period_of(cell: Cell) -> Hashable:
@@ -207,6 +224,8 @@ def period_of(cell: Cell) -> Hashable:
     if text is None:
         cell.fault("the period is missing; fill it in, or label the row Total")
         return cell.place
+    if cell.quoted:
+        return text
     return int(text) if text.isdecimal() and len(text) < 10 and text == str(int(text)) else text
 
 
@@ -224,6 +243,8 @@ def read_plan(path: str | Path, sheet: str | None = None, *, decimal: str | None
         raise InputError(f"{book.source}: has no sheet {OWN_PLAN_SHEET!r}; add one, or name another with `sheet`")
     name = book.sheet(book.names[0] if name is None else name).name
     workbook = Workbook(book, [name], decimal)
+    # A result lists loads alone, whatever its periods are called.
+    is_result = name == book.find("Shipments") and book.find("Summary") is not None
 
     def other(heading: str) -> str | None:
         if words(heading) in ("delivered", "delivery"):
@@ -233,7 +254,11 @@ def read_plan(path: str | Path, sheet: str | None = None, *, decimal: str | None
         )
 
     entries = []
-    for row in workbook.rows(name, ("period", "mode", "quantity", "vehicles"), ("period", "quantity"), other):
+    for row in workbook.rows(
+        name, ("period", "mode", "quantity", "vehicles"), ("period", "quantity"), other, is_result
+    ):
+        if is_result and "mode" in row and row["mode"].value is None and reads_as_total(row["period"].value):
+            continue
         entry = {"period": period_of(row["period"]), "quantity": 0, **given(row, ("quantity", "vehicles"))}
         if (entry["quantity"] or 0) < 0:
             row["quantity"].fault(f"must be 0 or more, got {text_of(row['quantity'].value)}")

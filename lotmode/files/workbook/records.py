@@ -3,17 +3,20 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from lotmode._checks import suggest
-from lotmode._text import spaced
+from lotmode._checks import Record, suggest
+from lotmode._text import amount, spaced
 from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
-from lotmode.files.cells import Reader
+from lotmode.files.cells import Reader, is_number, warn_of_hidden
 from lotmode.files.sheets import Book, Broken, Sheet
-from lotmode.vocabulary.labels import text_of, words
-from lotmode.vocabulary.totals import is_total
+from lotmode.files.workbook.names import unquoted
+from lotmode.vocabulary.labels import key, text_of, words
+from lotmode.vocabulary.totals import Role
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The latest. It adds quoted names and the position of a mode; a workbook that needs neither is written as 1."""
 NO_LIMIT = ("unlimited", "no limit", "none", "inf", "continuous")
+_SHARES = ("discount", "fuel", "rebate_share", "price_factor")
 _REMARKS = ("note", "notes", "comment", "comments", "meaning")
 _YES, _NO = (
     ("yes", "y", "true", "1", "on", "ja", "oui", "wahr", "vrai"),
@@ -29,6 +32,7 @@ class Cell(NamedTuple):
     sheet: Sheet
     row: int
     column: int
+    may_quote: bool = False
 
     @property
     def value(self) -> Any:
@@ -48,10 +52,23 @@ class Cell(NamedTuple):
             return None
         return self.reader.number(self.sheet, self.row, self.column, percent)
 
+    @property
+    def is_percentage(self) -> bool:
+        return is_number(self.value) and self.sheet.is_percentage(self.row, self.column)
+
     def text(self) -> str | None:
         if isinstance(self.value, Broken):
             self.fault(self.value.cause)
-        return text_of(self.value) or None
+        return self.quoted or text_of(self.value) or None
+
+    @property
+    def quoted(self) -> str | None:
+        return unquoted(self.value) if self.may_quote and isinstance(self.value, str) else None
+
+    @property
+    def identity(self) -> str:
+        """The same for cells that hold the same name. In a quoted name, letter case counts."""
+        return self.value if self.quoted else key(self.value)
 
     def flag(self) -> bool | None:
         if self.value is not None and words(self.value) not in _YES + _NO:
@@ -72,10 +89,11 @@ class Workbook:
         self.book = book
         self.sheets = {name: book.sheet(name) for name in sheets if book.find(name) is not None}
         self.reader = Reader(self.sheets.values(), decimal)
-        for name in book.names:
-            near = [known for known in sheets if known not in self.sheets and _resembles(name, known)]
-            if near:
-                warn(f"{book.source}: the sheet {name!r} was not read; name it {near[0]} if it should be")
+        self.may_quote = _version(book) > 1
+
+    def name_in(self, heading: str) -> str:
+        """A name as it stands in a heading, without its quotes."""
+        return (self.may_quote and unquoted(heading)) or heading
 
     def fault(self, place: str, cause: str) -> None:
         self.reader.faults.append(Fault(place, cause))
@@ -86,6 +104,7 @@ class Workbook:
         known: Collection[str],
         required: Collection[str],
         other: Callable[[str], str | None] | None = None,
+        with_totals: bool = False,
     ) -> list[Row]:
         """The rows under the sheet's headings. `other` names the argument of a heading that is not in `known`."""
         sheet = self.sheets.get(name)
@@ -95,10 +114,10 @@ class Workbook:
         header = max(top, key=lambda r: (len({argument_of(v, known) for v in sheet.rows[r]} - {None}), -r))
         columns: dict[str, int] = {}
         for column, heading in enumerate(sheet.rows[header]):
-            cell = Cell(self.reader, sheet, header, column)
-            argument = argument_of(heading, known) or (
-                other(text_of(heading)) if other and heading is not None else None
-            )
+            cell = Cell(self.reader, sheet, header, column, self.may_quote)
+            argument = None if cell.quoted else argument_of(heading, known)
+            if argument is None and other and heading is not None:
+                argument = other(text_of(heading))
             if argument in columns:
                 cell.fault(f"the heading {heading!r} is there twice; remove one")
             elif argument:
@@ -113,14 +132,32 @@ class Workbook:
             self.fault(sheet.source, f"has no column {' or '.join(repr(spaced(name)) for name in missing)}; add it")
             return []
         rows = [
-            {argument: Cell(self.reader, sheet, row, column) for argument, column in columns.items()}
+            {argument: Cell(self.reader, sheet, row, column, self.may_quote) for argument, column in columns.items()}
             for row in range(header + 1, len(sheet.rows))
             if any(sheet.rows[row][column] is not None for column in columns.values())
         ]
         # A sentence below the table is a note. A bare name there is a row that lacks its numbers.
         while rows and len(columns) > 1 and len((sheet.lone_text(next(iter(rows[-1].values())).row) or "").split()) > 3:
             rows.pop()
-        return [row for row in rows if not ("period" in row and is_total(row["period"].value))]
+        rows = rows if with_totals else self._without_totals(sheet, rows, columns)
+        warn_of_hidden(sheet, ((c.row, c.column) for row in rows for c in row.values() if c.value is not None))
+        return rows
+
+    def _without_totals(self, sheet: Sheet, rows: list[Row], columns: Mapping[str, int]) -> list[Row]:
+        labels = [name for name in ("period", "lane", "mode", "item") if name in columns]
+        totals = self.reader.totals(sheet, [columns[name] for name in labels], columns.get("period"))
+
+        def is_total(name: str, cell: Cell) -> bool:
+            role: Role = "period" if name == "period" else "name"
+            return not cell.quoted and totals.is_total(cell.row, cell.value, role, lambda: cell.place)
+
+        kept = []
+        for row in rows:
+            # Beside a period, a mode's name only refers to the rate card.
+            if not any(is_total(name, row[name]) for name in (["period"] if "period" in row else labels)):
+                totals.counts(next(iter(row.values())).row, *(row[name].value for name in labels))
+                kept.append(row)
+        return kept
 
     def settings(self, known: Collection[str]) -> Row:
         found: Row = {}
@@ -133,9 +170,7 @@ class Workbook:
                 row["setting"].fault(f"{spaced(argument)} is set twice; remove one")
             else:
                 found[argument] = row["value"]
-        version = found.pop("format_version", None)
-        if version is not None and (version.number() or 0) > FORMAT_VERSION:
-            raise InputError(f"{version.place}: this workbook comes from a later lotmode; upgrade to read it")
+        found.pop("format_version", None)
         return {argument: cell for argument, cell in found.items() if cell.value is not None}
 
     def build(
@@ -143,7 +178,7 @@ class Workbook:
     ) -> Built | None:
         """`cells` has, per argument, its cell or its list of cells. Faults elsewhere are put down to `place`."""
         try:
-            return make(**arguments)
+            built = make(**arguments)
         except InputError as error:
             for fault in error.faults:
                 source = cells.get(fault.argument or "")
@@ -154,14 +189,51 @@ class Workbook:
                 else:
                     source.fault(f"{spaced(fault.argument or '')}: {fault.cause}")
             return None
+        places = {name: _places(cells[name]) for name in arguments if cells.get(name)}
+        places |= {name: _places(own) for name, own in cells.items() if name.partition(":")[0] in places}
+        if isinstance(built, Record):
+            built._store(_places={"": place, **places})
+        _warn_of_percentages({name: cells[name] for name in places})
+        return built
 
     def finish(self) -> None:
         self.reader.finish()
 
 
-def _resembles(name: str, known: str) -> bool:
-    name, known = words(name), words(known)
-    return sorted(name) == sorted(known) or name.removesuffix("s") == known.removesuffix("s") or known in name.split()
+def setting_in(book: Book, name: str) -> Cell | None:
+    """The value of a setting that says how to read the rest."""
+    if book.find("Settings") is None:
+        return None
+    sheet = book.sheet("Settings")
+    for row in range(len(sheet.rows)):
+        if len(filled := sheet.filled(row)) > 1 and words(sheet.rows[row][filled[0]]) == name:
+            return Cell(Reader([sheet]), sheet, row, filled[1])
+    return None
+
+
+def _version(book: Book) -> float:
+    cell = setting_in(book, "format version")
+    version = (cell and cell.number()) or 1
+    if cell and version > FORMAT_VERSION:
+        raise InputError(f"{cell.place}: this workbook comes from a later lotmode; upgrade to read it")
+    return version
+
+
+def _places(cells: Cell | list[Cell]) -> str | list[str]:
+    return cells.place if isinstance(cells, Cell) else [cell.place for cell in cells]
+
+
+def _warn_of_percentages(cells: Mapping[str, Cell | list[Cell]]) -> None:
+    for name, own in cells.items():
+        argument = name.partition(":")[0]
+        cell = next((cell for cell in (own if isinstance(own, list) else [own]) if cell.is_percentage), None)
+        if cell is None or argument in _SHARES:
+            continue
+        fix = "type the amount itself, without %"
+        if argument.endswith("holding_cost"):
+            fix = "for a yearly rate, type the rate times the value of a unit, divided by the periods in a year"
+        shown = f"{spaced(argument)} shows {amount(100 * cell.value)}%"
+        warn(f"{cell.place}: {shown}, but is not a share, and was read as {amount(cell.value)}; {fix}", argument)
 
 
 def given(row: Row, arguments: Iterable[str]) -> dict[str, Any]:
@@ -171,3 +243,14 @@ def given(row: Row, arguments: Iterable[str]) -> dict[str, Any]:
         for name in arguments
         if name in row and row[name].value is not None
     }
+
+
+def without(cells: Mapping[str, Any], changes: Collection[str]) -> dict[str, Any]:
+    """The cells of the arguments that the caller has not replaced."""
+    return {name: cell for name, cell in cells.items() if name.partition(":")[0] not in changes}
+
+
+def check_names(book: Book, changes: Collection[str], known: Collection[str]) -> None:
+    for name in changes:
+        if name not in known:
+            raise InputError(f"{book.source}: `{name}` is not an argument of its problem; {suggest(name, known)}")

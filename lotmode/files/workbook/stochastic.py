@@ -9,12 +9,23 @@ from lotmode._checks import suggest
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
-from lotmode.files.workbook.inputs import MEANINGS, Rows, card_settings, card_sheets, changed, settings_sheet, table
-from lotmode.files.workbook.records import Row, Workbook, argument_of, given
+from lotmode.files.workbook.inputs import (
+    MEANINGS,
+    Rows,
+    Spelling,
+    card_settings,
+    card_sheets,
+    changed,
+    settings_sheet,
+    table,
+)
+from lotmode.files.workbook.records import Row, Workbook, argument_of, check_names, given, without
+from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.stochastic.distributions import Distribution, Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
-from lotmode.vocabulary.labels import words
+from lotmode.vocabulary.labels import find, words
 
 MODELS = ("tbs", "joint_tbs", "consolidation", "truckload")
+SHEETS = (*CARD_SHEETS, "Items", "History")
 DISTRIBUTIONS: dict[str, Any] = {
     "poisson": Poisson,
     "normal": Normal,
@@ -42,23 +53,37 @@ def _own_settings(model: str) -> list[str]:
 def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, Any]) -> Any:
     if (known := argument_of(model, MODELS)) is None:
         raise InputError(f"{book.source}, sheet Settings: the model {model!r} is not known; {suggest(model, MODELS)}")
-    workbook = Workbook(book, (*CARD_SHEETS, "Items", "History"), decimal)
+    check_names(book, changes, [field.name for field in fields(getattr(stochastic, known).Problem)])
+    workbook = Workbook(book, SHEETS, decimal)
+    warn_of_unread_sheets(book, SHEETS)
     settings = workbook.settings(("model", *_own_settings(known), *CARD_SETTINGS))
     card = changes.get("rates") or card_of(workbook, settings)
     rows = workbook.rows("Items", ("item", "distribution", "mean", "std", *ITEM_COLUMNS), ("item", "distribution"))
     names = [row["item"].text() or "" for row in rows]
-    history = workbook.rows("History", ("period",), (), lambda heading: argument_of(heading, names))
+
+    def column_of(heading: str) -> str | None:
+        name = find(workbook.name_in(heading), names) or argument_of(heading, names)
+        return name and f"history: {name}"
+
+    history = workbook.rows("History", ("period",), (), column_of)
     items = [_item(workbook, row, history) for row in rows]
     if not workbook.reader.faults and not (card and items):
         workbook.fault(book.source, "needs at least one row on the sheet Items, and one mode on FTL or LTL")
     if known == "tbs" and len(rows) > 1:
         rows[1]["item"].fault("tbs takes one item; for several, use the model joint-tbs")
     workbook.finish()
-    arguments: dict[str, Any] = {name: settings[name].text() for name in ("fast", "slow", "mode") if name in settings}
+    arguments: dict[str, Any] = {
+        name: find(settings[name].text(), (mode.name for mode in card or ())) or settings[name].text()
+        for name in ("fast", "slow", "mode")
+        if name in settings
+    }
     arguments |= given(settings, ("cycle", "step")) | ({"item": items[0]} if known == "tbs" else {"items": items})
     cells = {**settings, "item": rows[0]["item"], "items": [row["item"] for row in rows]}
     problem = workbook.build(
-        getattr(stochastic, known).Problem, {"rates": card, **arguments, **changes}, cells, book.source
+        getattr(stochastic, known).Problem,
+        {"rates": card, **arguments, **changes},
+        without(cells, changes),
+        book.source,
     )
     workbook.finish()
     return problem
@@ -67,7 +92,7 @@ def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, A
 def _item(workbook: Workbook, row: Row, history: list[Row]) -> Any:
     name, kind = row["item"].text(), DISTRIBUTIONS.get(words(row["distribution"].value))
     arguments = given(row, ("mean", "std"))
-    cells = [period[name] for period in history if name in period]
+    cells = [period[f"history: {name}"] for period in history if f"history: {name}" in period]
     while cells and cells[-1].value is None:
         cells.pop()
     if kind is None:
@@ -99,12 +124,14 @@ def _demand_cells(demand: Distribution) -> dict[str, Any]:
 def model_sheets(problem: Any) -> dict[str, Rows]:
     own = _own_settings(problem._name)
     values = {"model": problem._name.replace("_", "-"), **{name: getattr(problem, name) for name in own}}
-    rows = [{"item": item.name, **_demand_cells(item.demand), **changed(item, ITEM_COLUMNS)} for item in problem._items]
-    sheets = {
-        "Settings": settings_sheet(values | card_settings(problem.rates), _MEANINGS, own),
-        "Items": table(("item", "distribution", "mean", "std", *ITEM_COLUMNS), rows),
-        **card_sheets(problem.rates),
-    }
+    spell = Spelling(problem.rates, (item.name for item in problem._items))
+    rows = [
+        {"item": spell(item.name), **_demand_cells(item.demand), **changed(item, ITEM_COLUMNS)}
+        for item in problem._items
+    ]
+    sheets = {"Items": table(("item", "distribution", "mean", "std", *ITEM_COLUMNS), rows)}
+    sheets |= card_sheets(problem.rates, spell)
     if histories := {item.name: item.demand.history for item in problem._items if isinstance(item.demand, Empirical)}:
-        sheets["History"] = [list(histories), *map(list, zip_longest(*histories.values()))]
-    return sheets
+        headings = [spell(name, always=words(name) == "period") for name in histories]
+        sheets["History"] = [headings, *map(list, zip_longest(*histories.values()))]
+    return {"Settings": settings_sheet(values | card_settings(problem.rates), spell, _MEANINGS, own), **sheets}

@@ -20,6 +20,7 @@ from lotmode.planning.milp.item_solver import solve_packed
 from lotmode.planning.offers import Booked
 from lotmode.planning.plan import FreightPlan, Plan, cost_tolerance
 from lotmode.planning.problem import Problem
+from lotmode.planning.review import announce
 from lotmode.planning.solving import FORMULATIONS, Options, out_of_time, watcher_for
 
 _SHORT_HORIZON = 18
@@ -50,6 +51,7 @@ def build_model(
     if not isinstance(problem, Problem | MultiItemProblem):
         raise InputError(f"expected a Problem, got {type(problem).__name__}")
     headroom = checked("headroom", headroom, optional=True)
+    announce(problem)
     vehicle = max((mode.capacity or 0 for mode in problem._card.modes), default=0)
 
     def extra(item: Any) -> float:
@@ -109,13 +111,13 @@ def solve_model(
         with_bound(plan, outcome)
     elif own_objective:
         plan.status = "feasible"
-        plan.notes = (
+        plan._notes = (
             f"The model's solution costs {money(objective)}, because it pays for something that carries nothing. The "
             "plan leaves that out, and so may break your constraints; require a load as well as an order or a vehicle.",
         )
     else:
         plan.status = "optimal" if proven else "feasible"
-        plan.notes = (f"The status refers to the model's objective, {money(objective)}, and not to the total cost.",)
+        plan._notes = (f"The status refers to the model's objective, {money(objective)}, and not to the total cost.",)
     return plan
 
 

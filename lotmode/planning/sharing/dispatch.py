@@ -58,7 +58,7 @@ def separately(problem: MultiItemProblem, strategy: str, options: Options) -> Se
     shared = ("storage_capacity", "co2_cap", "commitments", "vehicle_limit")
     limited = any(mode.max_per_period is not None for mode in problem._card.modes if isinstance(mode, FTL))
     if limited or any(getattr(problem, name) is not None for name in shared):
-        result.notes = (
+        result._notes = (
             "Planned alone, each item has the storage and the vehicles to itself, and no cap or commitment.",
         )
     return result

@@ -1,0 +1,141 @@
+"""Doubts about the rate card and the terms of its modes."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from lotmode._text import amount, money
+from lotmode.planning.inputs import each
+from lotmode.planning.items import MultiItemProblem, fits
+from lotmode.planning.offers import greatest, load_limit
+from lotmode.planning.problem import Problem
+from lotmode.planning.review.places import place
+from lotmode.rates import FTL, LTL, Mode, RateCard
+from lotmode.rates.segments import in_steps
+
+_DEARER, _DEARER_IF_FASTER = 25, 80
+"""How many times the cheapest mode's price per unit another may cost. Air does cost dozens of times what sea does."""
+
+
+def doubts(problem: Problem | MultiItemProblem) -> Iterator[str]:
+    card = problem._card
+    if "doubts" not in card._memo:
+        card._memo["doubts"] = tuple(_of_the_card(card))
+    yield from card._memo["doubts"]
+    for mode in card.modes:
+        if reason := _why_unusable(problem, mode):
+            yield reason
+    if problem.price_factor:
+        yield from _price_factors(problem)
+    if problem.co2_price:
+        yield from _carbon_price(problem)
+
+
+def unit_price(mode: Mode) -> float:
+    """What a unit costs in a full load; 0 where one price holds for any quantity."""
+    last = mode._segments[-1]
+    return last.rate if last.high == math.inf else (last.price(last.high) + mode.fee) / last.high
+
+
+def cheapest_unit_price(card: RateCard) -> float:
+    """0 if no mode has a price per unit to go by."""
+    if "cheapest" not in card._memo:
+        card._memo["cheapest"] = min(filter(None, map(unit_price, card.modes)), default=0)
+    return float(card._memo["cheapest"])
+
+
+def _of_the_card(card: RateCard) -> Iterator[str]:
+    for mode in card.modes:
+        if isinstance(mode, LTL):
+            yield from _free_by_declaring(mode)
+            yield from _basis(mode)
+    priced = [mode for mode in card.modes if unit_price(mode)]
+    cheapest = min(priced, key=unit_price, default=None)
+    for mode in priced:
+        assert cheapest is not None
+        times = unit_price(mode) / unit_price(cheapest)
+        if times >= (_DEARER_IF_FASTER if mode.lead_time < cheapest.lead_time else _DEARER):
+            yield (
+                f"{place(mode, 'price' if isinstance(mode, FTL) else 'rates')}: in a full load, a "
+                f"{card.unit or 'unit'} costs {times:,.0f} times as much by {mode.name} as by {cheapest.name}; "
+                "check that both count the same unit and currency, that a rate is for one unit, and that a price is "
+                "for a container"
+            )
+
+
+def _free_by_declaring(mode: LTL) -> Iterator[str]:
+    for at, band in enumerate(mode._bands):
+        is_free = band.start <= mode._largest and band.price(band.start) == 0
+        if mode.over_declare and is_free and any(0 < lower.price(lower.end) < math.inf for lower in mode._bands[:at]):
+            yield (
+                f"{place(mode, 'rates' if band.total is None else 'totals', at)}: {mode.name} is free from "
+                f"{amount(band.start)}, so a smaller shipment is declared as {amount(band.start)} and is free too; if "
+                "that much must really be ordered, set over declare to no (`over_declare`)"
+            )
+            return
+
+
+def _basis(mode: LTL) -> Iterator[str]:
+    rates, totals = ([price for price in prices or () if price] for prices in (mode.rates, mode.totals))
+    if len(rates) > 2 and rates[-1] > 2 * rates[0] and all(a < b for a, b in pairwise(rates)):
+        yield (
+            f"{place(mode, 'rates')}: the rates of {mode.name} rise with the quantity, and each is charged on every "
+            "unit; if they are prices of whole shipments, give them as totals"
+        )
+    if len(totals) > 2 and all(a > b for a, b in pairwise(totals)):
+        yield (
+            f"{place(mode, 'totals')}: the totals of {mode.name} fall with the quantity, and each pays for a whole "
+            "shipment; if they are prices per unit, give them as rates"
+        )
+
+
+def _why_unusable(problem: Problem | MultiItemProblem, mode: Mode) -> str | None:
+    never = f"{mode.name} is never used"
+    if mode.max_per_period == 0:
+        return f"{place(mode, 'max_per_period')}: {never}, since its limit per period is 0; clear that to let it run"
+    if problem.vehicle_limit and mode.name in problem.vehicle_limit:
+        later = range(mode.lead_time, len(problem.periods or ()))
+        if later and all(load_limit(problem, mode, period) == 0 for period in later):
+            where = place(problem, f"vehicle_limit: {mode.name}")
+            return f"{where}: {never}, since its vehicle limit is 0 throughout; a blank is no limit"
+    if problem.commitments and mode.name in problem.commitments and problem._commitments[mode.name].maximum == 0:
+        where = problem._commitments[mode.name]._place("maximum") or "commitments"
+        return f"{where}: {never}, since its maximum is 0; a blank is no limit"
+    if isinstance(problem, MultiItemProblem):
+        if any(fits(item, mode) for item in problem.items):
+            return None
+        return f"{place(mode, 'capacity')}: {never}, since no item fits it; check its limits against their units"
+    if problem.step and mode._segments[-1].high < problem.step and not in_steps(mode._segments, problem.step):
+        return (
+            f"{place(mode, 'capacity')}: {never}, since it holds less than one step of {amount(problem.step)}; "
+            "check its unit, or set a smaller step"
+        )
+    smallest = mode._segments[0].low
+    if smallest and None not in (limits := each(problem.max_order, 1)) and smallest > max(limits):
+        return f"{place(problem, 'max_order')}: {never}, since it takes at least {amount(smallest)}; check both limits"
+    return None
+
+
+def _price_factors(problem: Problem | MultiItemProblem) -> Iterator[str]:
+    for name, given in (problem.price_factor or {}).items():
+        factors = each(given, 1)
+        at = next((at for at, factor in enumerate(factors) if factor >= 5 or 0 < factor <= 0.25), None)
+        if at is not None:
+            yield (
+                f"{place(problem, f'price_factor: {name}', at if len(factors) > 1 else None)}: the price of {name} is "
+                f"multiplied by {amount(factors[at])}; for 10% more, write 1.1"
+            )
+
+
+def _carbon_price(problem: Problem | MultiItemProblem) -> Iterator[str]:
+    price, card = greatest(problem.co2_price), problem._card
+    modes = [mode for mode in card.modes if unit_price(mode)]
+
+    def carbon(mode: Mode) -> float:
+        return price * (mode._co2_per_unit + mode._co2_per_load / mode._segments[-1].high)
+
+    if modes and max(carbon(mode) / unit_price(mode) for mode in modes) >= 5:
+        yield (
+            f"{place(problem, 'co2_price')}: at {money(price, card.currency)} per kg, CO2 costs many times "
+            "the freight; if that is the price per tonne, divide it by 1,000"
+        )
