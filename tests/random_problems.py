@@ -111,3 +111,65 @@ def items_problem(rng):
     return lm.MultiItemProblem(
         items, lm.RateCard(modes), rng.choice([0, 35]), storage_capacity=storage, single_mode="box"
     )
+
+
+def heavy_and_bulky(rng, periods):
+    """Items that fill a truck by different limits, so that a mix loads best."""
+    items = [
+        lm.Item(
+            f"item {position}",
+            [rng.randint(0, 12) for _ in range(periods)],
+            rng.choice([0.5, 5, 50]),
+            order_cost=rng.choice([0, 0, 30]),
+            size=rng.choice([1, 1, 0.5, 1.5]),
+            weight=rng.choice([60, 400, 1900]),
+            volume=rng.choice([0.4, 2, 7]),
+            **rng.choice([{}, {}, {"backlog_cost": 9}, {"opening_stock": 7, "safety_stock": 2}, {"unit_cost": 20}]),
+        )
+        for position in range(rng.randint(2, 3))
+    ]
+    modes = [lm.FTL("truck", rng.choice([33, 33, None]), 1000, max_weight=24000, max_volume=80)]
+    if rng.random() < 0.4:
+        modes.append(lm.FTL("van", 8, 380, max_weight=3500))
+    if rng.random() < 0.4:
+        modes.append(lm.LTL("part", [1, 5], [110, 80], capacity=12, min_charge=150, over_declare=rng.random() < 0.7))
+    return lm.MultiItemProblem(items, lm.RateCard(modes), rng.choice([0, 120]), single_mode="truck")
+
+
+def _times(value, factor):
+    if isinstance(value, tuple):
+        return [_times(entry, factor) for entry in value]
+    return None if value is None else float(f"{value * factor:.12g}")
+
+
+def _rescaled(record, factor, quantities, rates):
+    changes = {name: _times(getattr(record, name), factor) for name in quantities.split()}
+    return changes | {name: _times(getattr(record, name), 1 / factor) for name in rates.split()}
+
+
+def _stock_in_smaller_units(goods, factor):
+    quantities = "demand opening_stock receipts safety_stock storage_capacity min_order max_order order_multiple step"
+    return _rescaled(goods, factor, quantities, "holding_cost backlog_cost unit_cost transit_holding_cost")
+
+
+def in_smaller_units(problem, factor):
+    """The same problem, with the same optimum, in which each unit has become `factor` units."""
+    if isinstance(problem, lm.MultiItemProblem):
+        items = [
+            item.replace(**_stock_in_smaller_units(item, factor), **_rescaled(item, factor, "", "size weight volume"))
+            for item in problem.items
+        ]
+        return problem.replace(items=items)
+    modes = [
+        mode.replace(**_rescaled(mode, factor, "capacity", ""))
+        if isinstance(mode, lm.FTL)
+        else mode.replace(**_rescaled(mode, factor, "capacity breaks ends", "rates co2"))
+        for mode in problem.rates
+    ]
+    commitments = {
+        name: terms.replace(**_rescaled(terms, factor, "minimum maximum rebate_from", "shortfall_fee"))
+        for name, terms in (problem.commitments or {}).items()
+    }
+    return problem.replace(
+        **_stock_in_smaller_units(problem, factor), rates=lm.RateCard(modes), commitments=commitments
+    )

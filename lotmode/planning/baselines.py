@@ -12,10 +12,11 @@ from lotmode.errors import InputError
 from lotmode.planning.evaluation import with_cheapest_loads
 from lotmode.planning.inputs import STRATEGIES, each
 from lotmode.planning.offers import cumulative_need, load_limit, modes_in_use, net_demand
+from lotmode.planning.options import Options
 from lotmode.planning.plan import Plan
 from lotmode.planning.problem import Problem
 from lotmode.planning.review import announce
-from lotmode.planning.solving import Options, best_plan
+from lotmode.planning.solving import best_plan
 from lotmode.rates.segments import TOLERANCE, round_down, round_up
 
 BASELINES = ("lot-for-lot", "fixed-quantity", "part-period", "least-unit-cost", "silver-meal", "wagner-whitin")

@@ -11,10 +11,11 @@ from lotmode.errors import InfeasibleError, InputError
 from lotmode.planning.inputs import STRATEGIES, Commitment
 from lotmode.planning.items import MultiItemProblem
 from lotmode.planning.offers import Booked
+from lotmode.planning.options import Options, options_of
 from lotmode.planning.plan import FreightPlan, cost_tolerance
 from lotmode.planning.problem import Lane
 from lotmode.planning.review import announce, notes_on
-from lotmode.planning.solving import Options, best_plan, find_plan, options_of
+from lotmode.planning.solving import best_plan, find_plan
 from lotmode.results import Chart, Result, Summary
 
 if TYPE_CHECKING:

@@ -15,11 +15,12 @@ from lotmode.planning.evaluation import evaluate
 from lotmode.planning.inputs import STRATEGIES
 from lotmode.planning.item_plan import ALONE
 from lotmode.planning.items import MultiItemProblem
-from lotmode.planning.plan import FreightPlan, Plan, cost_tolerance
+from lotmode.planning.options import options_of
+from lotmode.planning.plan import SEARCHES, FreightPlan, Plan, cost_tolerance
 from lotmode.planning.pricing import COMPONENTS
 from lotmode.planning.review import announce
 from lotmode.planning.sharing.dispatch import separately
-from lotmode.planning.solving import best_plan, options_of
+from lotmode.planning.solving import best_plan
 from lotmode.results import Chart, Result, Summary
 
 if TYPE_CHECKING:
@@ -136,7 +137,7 @@ class Comparison(Result, Mapping[str, Plan]):
 
     def _headline(self) -> str:
         best, currency = self.best, self[self.best].problem._card.currency
-        proven = all(plan.status == "optimal" for plan in self.values() if plan.method in ("dp", "milp"))
+        proven = all(plan.status == "optimal" for plan in self.values() if plan.method in SEARCHES)
         text = (
             f"{best} is cheapest{'' if proven else ' among the plans found'}, at "
             f"{money(self[best].total_cost, currency)}"

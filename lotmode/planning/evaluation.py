@@ -8,11 +8,12 @@ from lotmode._text import amount, count
 from lotmode.errors import InfeasibleError, InputError
 from lotmode.planning.inputs import STRATEGIES, HorizonChecker, each
 from lotmode.planning.offers import Loads
+from lotmode.planning.options import Options
 from lotmode.planning.plan import Plan
 from lotmode.planning.pricing import Audit, is_multiple
 from lotmode.planning.problem import Lane, Problem
 from lotmode.planning.review import announce
-from lotmode.planning.solving import Options, best_plan
+from lotmode.planning.solving import best_plan
 from lotmode.rates import FTL
 from lotmode.rates.offers import vehicles_for
 from lotmode.rates.segments import round_down, round_up

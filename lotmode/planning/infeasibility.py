@@ -7,8 +7,9 @@ from lotmode._text import amount, count, listing
 from lotmode.errors import InfeasibleError
 from lotmode.planning.inputs import each
 from lotmode.planning.offers import Booked, net_demand
+from lotmode.planning.options import Options
 from lotmode.planning.problem import Problem
-from lotmode.planning.solving import Options, find_plan
+from lotmode.planning.solving import find_plan
 from lotmode.rates.segments import round_down, round_up
 
 RULES = {

@@ -11,7 +11,7 @@ from lotmode.planning.inputs import each
 from lotmode.planning.items import Item, MultiItemProblem, limits_of
 from lotmode.planning.offers import transit_cost
 from lotmode.planning.plan import FreightPlan, Plan
-from lotmode.planning.pricing import TOLERANCE, Audit, is_multiple
+from lotmode.planning.pricing import Audit, exceeds, is_multiple, stock_tolerance
 from lotmode.rates import FTL
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class MultiItemPlan(FreightPlan):
             mode = modes[at]
             for cargo in vehicles:
                 for name, limit in limits_of(mode).items():
-                    if (held := measure(items, cargo, name)) > limit + TOLERANCE:
+                    if exceeds(held := measure(items, cargo, name), limit):
                         checked.breach(
                             period, "rates", f"a {mode.name} holds a {name} of {amount(held)}, above {amount(limit)}"
                         )
@@ -73,9 +73,10 @@ class MultiItemPlan(FreightPlan):
         ]
         order_cost = each(problem.order_cost, periods)
         checked.costs["ordering"] += sum(order_cost[period] for period in {load.period for load in loads})
+        noise = 0 if problem.storage_capacity is None else sum(item.size * stock_tolerance(item) for item in items)
         for period, room in enumerate(each(problem.storage_capacity, periods)):
             held = sum(item.size * max(0, stock[period]) for item, stock in zip(items, self._closing, strict=True))
-            if room is not None and held > room + TOLERANCE:
+            if room is not None and held > room + noise:
                 checked.breach(
                     period, "storage_capacity", f"the items take {checked.units(held)}, above the storage capacity"
                 )
@@ -143,7 +144,9 @@ def item_loads(problem: MultiItemProblem, position: int, plan: Plan) -> list[Ite
         room = math.floor(room / step + 1e-9) * step if step else room
         shares = [min(room, quantity - k * room) for k in range(vehicles)]
         loads.append(
-            ItemLoad(period, problem._card._position(mode.name), [{position: q} for q in shares if q > TOLERANCE])
+            ItemLoad(
+                period, problem._card._position(mode.name), [{position: q} for q in shares if q > 1e-12 * quantity]
+            )
         )
     return loads
 

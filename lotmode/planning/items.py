@@ -163,7 +163,7 @@ def item_surplus(problem: MultiItemProblem, item: Item, step: float | None) -> f
     together = stuck_loads(problem._card, step)[1]
     loads = sum(mode.max_per_period or 1 for mode in problem._card if isinstance(mode, LTL)) if together else 0
     loads += len(problem._card.modes) * bool(problem.switch_cost)
-    held = together / item.size + loads * max(multiple, 1)
+    held = together / item.size + loads * (multiple or 1e-3 / item.size)
     surplus = max(greatest(item.min_order), held) + multiple
     promised = [max(c.minimum, c.rebate_from or 0) for c in problem._commitments.values()]
     return surplus + sum(promised) / item.size + len(promised) * surplus

@@ -10,7 +10,7 @@ from lotmode.planning.inputs import each
 from lotmode.planning.problem import Lane, Problem
 from lotmode.rates import Mode, RateCard
 from lotmode.rates.offers import Offer
-from lotmode.rates.segments import in_steps, round_up, settles_at
+from lotmode.rates.segments import in_steps, settles_at
 
 Loads = Sequence[tuple[int, int, float, int]]
 """Loads as (period of delivery, position of the mode, quantity, vehicles), in order of period."""
@@ -90,9 +90,15 @@ def cumulative_need(item: Any) -> list[float]:
     floors = (
         net + floor for net, floor in zip(net_demand(item), each(item.safety_stock, len(item.demand)), strict=True)
     )
-    return [
-        round_up(need / item.step) * item.step if item.step else need for need in accumulate(floors, max, initial=0)
-    ]
+    needs, step, noise = accumulate(floors, max, initial=0), item.step, stock_noise(item)
+    return [max(0, math.ceil((need - noise) / step)) * step if step else need for need in needs]
+
+
+def stock_noise(item: Any) -> float:
+    """The rounding that adding up an item's quantities can leave."""
+    receipts = sum(each(item.receipts, len(item.demand))) if item.receipts else 0
+    gross = sum(item.demand) + receipts + abs(item.opening_stock) + greatest(item.safety_stock)
+    return float(1e-9 * min(item.step or 1, 1) + 5e-14 * gross)
 
 
 def greatest(value: Any) -> float:

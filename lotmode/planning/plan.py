@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
 
 from lotmode._text import count, money
@@ -18,6 +19,8 @@ from lotmode.results import Chart, Result, Summary, plain
 if TYPE_CHECKING:
     import pandas as pd
 
+SEARCHES = ("dp", "milp", "annealing")
+"""The methods that look for the cheapest plan."""
 _MOST_BARS = 120
 SHIPMENT_COLUMNS = ["period", "order_period", "mode", "vehicles", "quantity", "billed", "cost", "load_factor", "co2"]
 _MODE_COLUMNS = ["mode", "kind", "orders", "vehicles", "quantity", "share", "billed", "load_factor", "cost", "co2"]
@@ -38,7 +41,7 @@ class FreightPlan(Result):
         status: "optimal" only when proven, else "feasible".
         bound: No plan costs less than this; None where nothing is proven, as for a plan that was only evaluated.
         emissions: Kilograms of CO2; None unless every mode has a factor.
-        method: "dp", "milp", "evaluated" or the name of a baseline.
+        method: "dp", "milp", "annealing", "evaluated" or the name of a baseline.
         runtime: Seconds spent solving.
     """
 
@@ -63,6 +66,15 @@ class FreightPlan(Result):
         if bound is not None:
             plan._prove(bound)
         return plan
+
+    @classmethod
+    def _that_hold(cls, problem: Lane, strategy: str, candidates: Iterable[Any], method: str) -> list[Self]:
+        """The plans of those loads that keep every rule."""
+        plans = []
+        for loads in candidates:
+            with suppress(InfeasibleError):
+                plans.append(cls(problem, strategy, loads, method))  # type: ignore[call-arg]
+        return plans
 
     def _prove(self, bound: float) -> None:
         """Records a lower bound, and with it the status."""
@@ -206,7 +218,7 @@ class FreightPlan(Result):
                 if self.gap is None
                 else f"feasible, and within {math.ceil(self.gap * 1e4) / 1e4:.2%} of the best"
             )
-        name = self.strategy if self.method in ("dp", "milp") else self.method
+        name = self.strategy if self.method in SEARCHES else self.method
         volume = count(sum(load[2] for load in self._loads), card.unit)
         headline = (
             f"The {name} plan delivers {volume} in {count(self.orders, 'order')} "

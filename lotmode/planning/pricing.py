@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from lotmode._text import amount, count
 from lotmode.errors import InfeasibleError
 from lotmode.planning.inputs import each
-from lotmode.planning.offers import Loads, load_limit, price_factor, transit_cost
+from lotmode.planning.offers import Loads, load_limit, price_factor, stock_noise, transit_cost
 from lotmode.planning.problem import Lane, Problem
 from lotmode.rates import FTL
 from lotmode.rates.segments import round_down
@@ -15,8 +15,6 @@ from lotmode.rates.segments import round_down
 COMPONENTS = ("ordering", "holding", "freight", "purchase", "backlog", "transit", "switching", "carbon", "commitments")
 NO_COSTS = dict.fromkeys(COMPONENTS, 0.0)
 _MOST_BREACHES = 8
-TOLERANCE = 1e-6
-"""A rule counts as kept within this many units, which is the precision of a MILP solver."""
 
 
 class Breach(NamedTuple):
@@ -25,8 +23,23 @@ class Breach(NamedTuple):
     text: str
 
 
+def tolerance(quantity: float) -> float:
+    """A rule about such a quantity counts as kept within this: the precision of a MILP solver, or else of a float."""
+    quantity = abs(quantity)
+    return 1e-6 * min(quantity, 1) + 2e-12 * quantity + 1e-12
+
+
+def exceeds(quantity: float, limit: float) -> bool:
+    return quantity > limit and quantity > limit + tolerance(limit)
+
+
 def is_multiple(quantity: float, unit: float) -> bool:
-    return abs(quantity - round(quantity / unit) * unit) <= TOLERANCE
+    return abs(quantity - round(quantity / unit) * unit) <= tolerance(quantity)
+
+
+def stock_tolerance(item: Any) -> float:
+    """Stock is a difference of large sums, and as precise as they are."""
+    return 1e-6 * min(max(item.demand), 1) + 2 * stock_noise(item)
 
 
 class Audit:
@@ -104,7 +117,7 @@ class Audit:
         emitted = [modes[at]._co2_per_load * n + modes[at]._co2_per_unit * quantity for _, at, quantity, n in loads]
         self.emissions = math.fsum(emitted)
         self.costs["carbon"] = math.fsum(price[load[0]] * kg for load, kg in zip(loads, emitted, strict=True))
-        if cap is not None and self.emissions > cap + TOLERANCE + 1e-12 * cap:
+        if cap is not None and exceeds(self.emissions, cap):
             self.breach(None, "co2_cap", f"{amount(self.emissions)} kg of CO2 is above the cap of {amount(cap)} kg")
 
     def _commitments(self, loads: Loads) -> None:
@@ -113,14 +126,14 @@ class Audit:
             volume = math.fsum(load[2] for load in loads if load[1] == at)
             spent = math.fsum(cost for load, (_, cost) in zip(loads, self.charges, strict=True) if load[1] == at)
             carried = f"{name} carries {self.units(volume)}"
-            if volume < terms.minimum - TOLERANCE:
+            if exceeds(terms.minimum, volume):
                 if terms.shortfall_fee is None:
                     self.breach(None, "commitments", f"{carried}, below the minimum of {amount(terms.minimum)}")
                 else:
                     self.costs["commitments"] += terms.shortfall_fee * (terms.minimum - volume)
-            if terms.maximum is not None and volume > terms.maximum + TOLERANCE:
+            if terms.maximum is not None and exceeds(volume, terms.maximum):
                 self.breach(None, "commitments", f"{carried}, above the allotment of {amount(terms.maximum)}")
-            if terms.rebate_from is not None and volume >= terms.rebate_from - TOLERANCE:
+            if terms.rebate_from is not None and not exceeds(terms.rebate_from, volume):
                 self.costs["commitments"] -= terms.rebate_amount + terms.rebate_share * spent
 
     def stock(self, item: Any, delivered: Sequence[float], owner: str = "") -> list[float]:
@@ -152,16 +165,16 @@ class Audit:
         return closing
 
     def _stock_rules(self, item: Any, closing: list[float], owner: str) -> None:
-        periods = len(closing)
+        periods, noise = len(closing), stock_tolerance(item)
         limits = zip(closing, each(item.safety_stock, periods), each(item.storage_capacity, periods), strict=True)
         for period, (level, floor, ceiling) in enumerate(limits):
-            if level < floor - TOLERANCE and (item.backlog_cost is None or period == periods - 1):
-                if level < -TOLERANCE:
+            if level < floor - noise and (item.backlog_cost is None or period == periods - 1):
+                if level < -noise:
                     self.breach(period, "demand", f"{owner}short by {self.units(-level)}")
                 else:
                     text = f"stock of {amount(level)} is below the safety stock of {amount(floor)}"
                     self.breach(period, "safety_stock", owner + text)
-            if ceiling is not None and level > ceiling + TOLERANCE:
+            if ceiling is not None and level > ceiling + noise:
                 text = f"stock of {amount(level)} is above the storage capacity of {amount(ceiling)}"
                 self.breach(period, "storage_capacity", owner + text)
 
@@ -170,9 +183,9 @@ class Audit:
         for period, (quantity, least, most, multiple) in enumerate(zip(delivered, *rules, strict=True)):
             if not quantity:
                 continue
-            if quantity < least - TOLERANCE:
+            if exceeds(least, quantity):
                 rule, text = "min_order", f"below the minimum order of {amount(least)}"
-            elif most is not None and quantity > most + TOLERANCE:
+            elif most is not None and exceeds(quantity, most):
                 rule, text = "max_order", f"above the maximum order of {amount(most)}"
             elif multiple and not is_multiple(quantity, multiple):
                 rule, text = "order_multiple", f"not a multiple of {amount(multiple)}"
@@ -192,7 +205,7 @@ def audit(problem: Problem, strategy: str, loads: Loads) -> tuple[Audit, list[fl
             result.breach(period, "step", f"a load of {amount(quantity)} is not a multiple of the step, {amount(step)}")
         elif step and mode.capacity and mode.capacity % step and isinstance(mode, FTL):
             room = vehicles * round_down(mode.capacity / step) * step
-            if quantity > room + TOLERANCE:
+            if exceeds(quantity, room):
                 result.breach(period, "step", f"{vehicles} x {mode.name} hold only {amount(room)} in whole steps")
         if mode.lead_time:
             result.costs["transit"] += quantity * transit_cost(problem.transit_holding_cost, mode, period)

@@ -10,11 +10,12 @@ from lotmode.planning.comparison import Comparison, outcome
 from lotmode.planning.evaluation import as_table, cheapest_loads, loads_from_table, quantities_of
 from lotmode.planning.inputs import STRATEGIES
 from lotmode.planning.offers import Booked, Loads
+from lotmode.planning.options import Options, options_of
 from lotmode.planning.plan import Plan
 from lotmode.planning.pricing import audit
 from lotmode.planning.problem import Problem
 from lotmode.planning.review import announce
-from lotmode.planning.solving import Options, best_plan, options_of
+from lotmode.planning.solving import best_plan
 
 
 def _placed(problem: Problem, loads: Loads, periods: int) -> Booked:

@@ -2,76 +2,26 @@
 
 from __future__ import annotations
 
-import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-from lotmode._checks import checked, choose
+from lotmode._checks import choose
 from lotmode._runner import Progress, run_all
-from lotmode._text import money
-from lotmode.errors import InputError, LotmodeError, SolverError
+from lotmode.errors import InputError, LotmodeError
 from lotmode.planning.dp import solver as dp
 from lotmode.planning.inputs import STRATEGIES
 from lotmode.planning.items import MultiItemProblem
 from lotmode.planning.offers import Booked
+from lotmode.planning.options import DEFAULT_TIME_LIMIT, Options, options_of
 from lotmode.planning.plan import Plan
-from lotmode.planning.problem import Lane
+from lotmode.planning.problem import Lane, Problem
 from lotmode.planning.review import announce
 
-METHODS = ("auto", "dp", "milp")
-FORMULATIONS = ("strong", "published")
-DEFAULT_TIME_LIMIT = 60
-"""Seconds, where the user did not ask for the MILP and so does not expect to wait for it."""
 NOTHING_BOOKED = Booked()
-
-
-class Options(NamedTuple):
-    method: str = "auto"
-    formulation: str = "strong"
-    time_limit: float | None = DEFAULT_TIME_LIMIT
-    gap: float = 0
-    progress: Progress | None = None
-
-
 _USUAL = Options()
-
-
-def options_of(
-    method: str = "auto",
-    formulation: str = "strong",
-    time_limit: float | None = None,
-    gap: float = 0,
-    progress: Progress | None = None,
-) -> Options:
-    method = choose("method", method, METHODS)
-    if time_limit is None:
-        time_limit = None if method == "milp" else DEFAULT_TIME_LIMIT
-    else:
-        time_limit = checked("time_limit", time_limit, positive=True, optional=True) or math.inf
-    gap = gap and checked("gap", gap)
-    return Options(method, choose("formulation", formulation, FORMULATIONS), time_limit, gap, progress)
-
-
-def out_of_time(time_limit: float | None) -> SolverError:
-    within = "" if time_limit is None else f" within {time_limit:g} s"
-    return SolverError(f"the solver found no plan{within}, and did not prove that there is none; raise the time limit")
-
-
-def watcher_for(strategy: str, options: Options) -> Callable[[float, float | None, float | None], None] | None:
-    progress, limit = options.progress, options.time_limit
-    if progress is None:
-        return None
-
-    def watch(seconds: float, best: float | None, bound: float | None) -> None:
-        text = "searching" if best is None else f"best {money(round(best))}"
-        if best and bound is not None:
-            text += f", within {max(0, best - bound) / abs(best):.2%}"
-        progress(f"{strategy}: {text}", seconds, limit if limit and limit < math.inf else 0)
-
-    return watch
 
 
 def solve(
@@ -90,9 +40,9 @@ def solve(
         strategy: "SM" is one mode throughout, "SSM" at most one mode per period, and "MM" any mix.
         method: "dp" is the exact recursion and "milp" is HiGHS. "auto" takes the recursion wherever it applies.
         formulation: Of the MILP: "strong" or "published".
-        time_limit: Seconds for the MILP, after which the best plan so far comes back with its bound. The default is
+        time_limit: Seconds, after which the best plan so far comes back with its bound. The default is
             60, or no limit if `method` is "milp" and there is one item. `math.inf` is no limit.
-        gap: The MILP stops once its plan is proven within this share of the optimum.
+        gap: The search stops once its plan is proven within this share of the optimum.
         progress: Called as `progress(text, done, total)` during long work.
 
     Raises:
@@ -128,31 +78,28 @@ def find_plan(problem: Any, strategy: str, options: Options, booked: Booked, sta
 
         limit = DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit
         return find_shared_plan(problem, strategy, options._replace(time_limit=limit), start)
-    notes, bound, started = [], None, time.perf_counter()
+    started, obstacle = time.perf_counter(), None
     if options.method != "milp":
         try:
-            if problem.co2_cap is None and not problem.commitments:
-                found = dp.solve(problem, strategy, booked)
-            else:
-                from lotmode.planning.dp.limits import solve_within_limits
-
-                found = solve_within_limits(problem, strategy, booked, options.time_limit)
-            return found and Plan._from_solver(problem, strategy, found[1], "dp", found[0])
+            return _by_recursion(problem, strategy, options, booked)
         except dp.Unsuited as reason:
             if options.method == "dp":
                 raise InputError(f"the recursion cannot take this problem: {reason}. Use the method auto") from None
-            notes, bound = [f"Solved as a MILP, because {reason}."], reason.bound
-            start = min(filter(None, (start, reason.plan)), key=lambda plan: plan.total_cost, default=None)
-    from lotmode.planning.milp.solver import solve_single
+            obstacle = reason
+    from lotmode.planning.fallback import search
 
-    if options.time_limit is not None and (spent := round(time.perf_counter() - started)):
-        options = options._replace(time_limit=max(options.time_limit - spent, options.time_limit / 4))
-    plan = solve_single(problem, strategy, options, booked, start)
-    if plan is not None:
-        plan._notes = (*notes, *plan._notes)
-        if bound is not None and (plan.bound is None or bound > plan.bound):
-            plan._prove(bound)
-    return plan
+    return search(problem, strategy, options, booked, start, obstacle, started)
+
+
+def _by_recursion(problem: Problem, strategy: str, options: Options, booked: Booked) -> Plan | None:
+    time_limit = None if options.method == "dp" else options.time_limit
+    if problem.co2_cap is None and not problem.commitments:
+        found = dp.solve(problem, strategy, booked, dp.room_within(time_limit))
+    else:
+        from lotmode.planning.dp.limits import solve_within_limits
+
+        found = solve_within_limits(problem, strategy, booked, options.time_limit)
+    return found and Plan._from_solver(problem, strategy, found[1], "dp", found[0])
 
 
 def solve_many(

@@ -14,10 +14,11 @@ from lotmode._runner import Progress, run_all
 from lotmode.errors import InfeasibleError, InputError, LotmodeError
 from lotmode.planning.comparison import names_of
 from lotmode.planning.inputs import STRATEGIES, Commitment
+from lotmode.planning.options import Options, options_of
 from lotmode.planning.plan import FreightPlan
 from lotmode.planning.problem import Lane
 from lotmode.planning.review import announce, notes_on
-from lotmode.planning.solving import Options, best_plan, options_of
+from lotmode.planning.solving import best_plan
 from lotmode.results import Sweep
 
 if TYPE_CHECKING:

@@ -77,7 +77,7 @@ def around_steps(segments: Iterable[Segment], step: float) -> tuple[Segment, ...
 
 def has_holes(steps: tuple[Segment, ...]) -> bool:
     """Whether some load below the largest is not offered."""
-    return any(segment.low != end + 1 for segment, end in zip(steps, [0, *(s.high for s in steps)], strict=False))
+    return any(segment.low > end + 1 for segment, end in zip(steps, [0, *(s.high for s in steps)], strict=False))
 
 
 def settles_at(steps: tuple[Segment, ...]) -> int:

@@ -19,11 +19,12 @@ from lotmode._runner import Progress, as_finished
 from lotmode._text import listing, money
 from lotmode.errors import InputError, LotmodeError
 from lotmode.planning.inputs import STRATEGIES
+from lotmode.planning.options import Options, options_of
 from lotmode.planning.plan import SHIPMENT_COLUMNS
 from lotmode.planning.pricing import COMPONENTS
 from lotmode.planning.problem import Lane
 from lotmode.planning.review import announce, notes_on
-from lotmode.planning.solving import Options, best_plan, options_of
+from lotmode.planning.solving import best_plan
 from lotmode.planning.whatif import VOLUME_COLUMNS, result_row, total_by_mode, volume_rows
 from lotmode.results import Chart, Result, Summary, label
 

@@ -13,21 +13,21 @@ METHODS = [{"method": "dp"}, {"method": "milp"}, {"method": "milp", "formulation
 STRATEGIES = ["SM", "SSM", "MM", "MM"]
 
 
-def agrees(problem, strategy, methods=METHODS):
+def assert_agrees(problem, strategy, methods=METHODS):
     expected = same(least_cost(problem, strategy))
-    return [optimum(problem, strategy, **options) for options in methods] == [expected] * len(methods)
+    assert [optimum(problem, strategy, **options) for options in methods] == [expected] * len(methods)
 
 
 @given(seeds)
 @settings(max_examples=100)
 def test_odd_tariffs(rng):
-    assert agrees(random_problems.problem(rng), rng.choice(STRATEGIES))
+    assert_agrees(random_problems.problem(rng), rng.choice(STRATEGIES))
 
 
 @given(seeds)
 @settings(max_examples=200)
 def test_all_rules_together(rng):
-    assert agrees(random_problems.problem(rng, rules=True), rng.choice(STRATEGIES))
+    assert_agrees(random_problems.problem(rng, rules=True), rng.choice(STRATEGIES))
 
 
 def with_limits(rng):
@@ -42,7 +42,7 @@ def with_limits(rng):
 @given(seeds)
 @settings(max_examples=80)
 def test_caps_and_commitments(rng):
-    assert agrees(with_limits(rng), rng.choice(STRATEGIES), [{"method": "auto"}, *METHODS[1:]])
+    assert_agrees(with_limits(rng), rng.choice(STRATEGIES), [{"method": "auto"}, *METHODS[1:]])
 
 
 @given(seeds)

@@ -5,8 +5,6 @@ import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
-from lotmode.planning.sharing.bound import relax
-from lotmode.planning.sharing.heuristic import first_plan
 from tests import random_problems
 from tests.known import optimum, same
 
@@ -55,17 +53,6 @@ def test_a_user_constraint_on_one_item(card):
     model = lm.build_model(problem)
     model.fresh = pyo.Constraint(expr=model.item["a"].stock[1] == 0)
     assert lm.solve_model(model).periods.query("item == 'a'")["delivered"].tolist() == [5, 5]
-
-
-@given(random_problems.seeds)
-@settings(max_examples=25)
-def test_the_bound_and_the_first_plan_enclose_the_optimum(rng):
-    problem, strategy = random_problems.items_problem(rng), rng.choice(["SM", "SSM", "MM"])
-    if best := optimum(problem, strategy):
-        relaxation = relax(problem, strategy, float("inf"))
-        plan = first_plan(problem, strategy, relaxation.holding, 0.05, lambda cost: None)
-        assert relaxation.bound is None or relaxation.bound <= best + 1e-6
-        assert plan is None or plan.total_cost >= best - 1e-6
 
 
 def test_a_larger_problem_gets_a_plan_and_an_honest_gap(card):

@@ -9,28 +9,28 @@ TWELVE = [case for case in BASIC if case["id"].startswith("study-12")]
 formulations = pytest.mark.parametrize("formulation", ["strong", "published"])
 
 
-def holds(case, **options):
+def assert_optima(case, **options):
     problem = problem_of(case)
-    return {s: optimum(problem, s, **options) for s in case["optimum"]} == {
+    assert {s: optimum(problem, s, **options) for s in case["optimum"]} == {
         s: same(c) for s, c in case["optimum"].items()
     }
 
 
 @pytest.mark.parametrize("case", as_params(BASIC + RULES + cases("kilograms") + cases("carbon-cap")))
 def test_recursion(case):
-    assert holds(case, method="dp")
+    assert_optima(case, method="dp")
 
 
 @formulations
 @pytest.mark.parametrize("case", as_params(ODD + RULES))
 def test_milp(case, formulation):
-    assert holds(case, method="milp", formulation=formulation)
+    assert_optima(case, method="milp", formulation=formulation)
 
 
 @formulations
 @pytest.mark.parametrize("case", as_params(TWELVE, quick=["study-12-card2-scenario17"]))
 def test_milp_on_the_study(case, formulation):
-    assert holds(case, method="milp", formulation=formulation)
+    assert_optima(case, method="milp", formulation=formulation)
 
 
 @pytest.mark.parametrize("case", as_params(cases("carbon-cap")))

@@ -146,12 +146,13 @@ def test_series_are_aligned_by_label():
     assert problem.unit_cost == (10, 20)
 
 
-def test_a_problem_beyond_the_recursion_goes_to_the_milp():
+def test_a_problem_beyond_the_exact_recursion_is_still_solved():
     huge = lm.Problem([4e8, 3e8], lm.RateCard([lm.FTL("tanker", 2.5e8, 1000)]), step=10)
     with pytest.raises(lm.InputError, match="the limits are"):
         lm.solve(huge.replace(demand=[4e9, 3e9]), method="dp")
     plan = lm.solve(huge.replace(demand=[4e9, 3e9]))
-    assert (plan.total_cost, plan.method) == (28_000, "milp")
+    assert (plan.total_cost, plan.status) == (28_000, "optimal")
+    assert "the limits are" in plan.notes[0]
     with pytest.raises(lm.InputError, match="continuous"):
         lm.solve(huge.replace(step=None), method="dp")
 

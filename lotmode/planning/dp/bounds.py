@@ -30,17 +30,20 @@ def stock_range(
 ) -> tuple[np.ndarray, float, float, float]:
     """Converts `horizon` in place to grains of `size` units, and bounds the state after each period.
 
-    Returns the bounds (rows low and high; column 0 is the start), the number of states, the widest span that one
-    period works on, and the number of elementary steps. No states means that no plan exists.
+    Returns the bounds (rows low and high; column 0 is the start) and their `size_of`.
+    No states means that no plan exists.
     """
     count = horizon.shape[1]
     bounds = np.zeros((2, count + 1))
     low, high = bounds[0], bounds[1]
-    net, top, carried = -opening, 0.0, 0.0
+    net, gross, top, carried = -opening, abs(opening), 0.0, 0.0
     for t in range(count):
         net += horizon[at.DEMAND, t] - horizon[at.RECEIPTS, t]
         horizon[at.NET, t] = net / size
-        horizon[at.FLOOR, t] = _up((net + horizon[at.FLOOR, t]) / size)
+        gross += horizon[at.DEMAND, t] + horizon[at.RECEIPTS, t]
+        # As `stock_noise`: rounding in the sums must not call for another step.
+        noise = 1e-9 * min(size, 1.0) + 5e-14 * (gross + horizon[at.FLOOR, t])
+        horizon[at.FLOOR, t] = np.ceil((net + horizon[at.FLOOR, t] - noise) / size)
         top = max(top, horizon[at.FLOOR, t])
         # A blank limit arrives as NaN.
         for row in (at.CEILING, at.MOST):
@@ -58,16 +61,24 @@ def stock_range(
         if not backlog or t == count - 1:
             low[t + 1] = max(low[t + 1], horizon[at.FLOOR, t])
         most = min(horizon[at.MOST, t], _down(tariffs[tariff, at.CAN_CARRY] / grain))
-        high[t + 1] = min(high[t] + most, _down((net + horizon[at.CEILING, t]) / size))
+        high[t + 1] = min(high[t] + most, np.floor((net + horizon[at.CEILING, t] + noise) / size))
     high[count] = min(high[count], max(top, carried) + _down(surplus / size))
     for t in range(count - 1, -1, -1):
         high[t] = min(high[t], high[t + 1])
     if exchange and high[count] >= low[count]:
         _exchange(horizon, tariffs, low, high, grain, first_free, backlog)
+    states, widest, work = size_of(horizon, tariffs, bounds, grain)
+    return bounds, states, widest, work
+
+
+@kernel
+def size_of(horizon: np.ndarray, tariffs: np.ndarray, bounds: np.ndarray, grain: int) -> tuple[float, float, float]:
+    """The number of states, the widest span that one period works on, and the number of elementary steps."""
+    low, high = bounds[0], bounds[1]
     states, widest, work = 0.0, 1.0, 0.0
-    for t in range(count):
+    for t in range(horizon.shape[1]):
         if high[t + 1] < low[t + 1]:
-            return bounds, 0.0, 0.0, 0.0
+            return 0.0, 0.0, 0.0
         span, tariff = high[t + 1] - low[t] + 1, int(horizon[at.TARIFF, t])
         states += high[t + 1] - low[t + 1] + 1
         widest = max(widest, span)
@@ -77,7 +88,7 @@ def stock_range(
             passes = min(most, passes * (1 + most * grain / tariffs[tariff, at.LARGEST_LOAD]))
             passes *= tariffs[tariff, at.END_CHOICE] - tariffs[tariff, at.FIRST_CHOICE]
         work += span * passes
-    return bounds, states, widest, work
+    return states, widest, work
 
 
 @helper

@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotmode.errors import InfeasibleError
 from lotmode.planning.dp import layout as at
 from lotmode.planning.dp.kernel import recurse
 from lotmode.planning.dp.labels import Search
-from lotmode.planning.dp.solver import Prepared, Unsuited, loads_of, prepare
+from lotmode.planning.dp.solver import Prepared, Unsuited, loads_of, prepare, room_within
 from lotmode.planning.inputs import each
 from lotmode.planning.offers import Booked, Loads
 from lotmode.planning.plan import Plan, cost_tolerance
+from lotmode.planning.pricing import tolerance
 from lotmode.planning.problem import Problem
 from lotmode.rates import FTL
 
 _MOST_REBATES = 3
+_RECURSIONS = 10
+"""About how many it takes to find the price of a limit."""
 
 
 class Limit(NamedTuple):
@@ -35,6 +37,14 @@ class Limit(NamedTuple):
             self.per_load[m] * vehicles + self.per_unit[m] * quantity for _, m, quantity, vehicles in loads
         )
 
+    def allows(self, use: float) -> bool:
+        return use <= self.most + tolerance(self.most) / 10
+
+
+def no_limit(problem: Problem) -> Limit:
+    nothing = (0.0,) * len(problem._card.modes)
+    return Limit(nothing, nothing, 0)
+
 
 class _Trial(NamedTuple):
     cost: float
@@ -42,7 +52,7 @@ class _Trial(NamedTuple):
     loads: Loads
 
 
-def _cases(problem: Problem) -> Iterator[tuple[Problem, list[Limit], float]]:
+def cases(problem: Problem) -> Iterator[tuple[Problem, list[Limit], float]]:
     """For each set of rebates earned: the problem at those prices, its limits, and the sums paid back."""
     card, terms = problem._card, problem._commitments
     rebates = [name for name, commitment in terms.items() if commitment.rebate_from is not None]
@@ -81,31 +91,25 @@ def solve_within_limits(
     if booked.periods:
         raise Unsuited("it re-plans under a limit across the horizon")
     deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit / 2)
+    room = room_within(time_limit and time_limit / _RECURSIONS)
     seen: list[Loads] = []
     bounds, reason = [], None
-    for priced, limits, repaid in _cases(problem):
-        prepared = prepare(priced, strategy, booked, exchange=False)
+    for priced, limits, repaid in cases(problem):
+        prepared = prepare(priced, strategy, booked, exchange=False, room=room)
         if prepared is not None and prepared.tariffs.layers > 1:
             raise Unsuited("it has both a switch_cost and a limit across the horizon")
         bound, open_ = -math.inf, None
-        for limit in limits or [Limit(*[(0.0,) * len(problem._card.modes)] * 2, 0)]:  # type: ignore[call-arg, arg-type]
+        for limit in limits or [no_limit(problem)]:
             value, loads, open_ = (
                 _one_limit(priced, strategy, prepared, limit, seen, deadline) if prepared else (math.inf, (), None)
             )
             bound = max(bound, value)
-            if value == math.inf or (
-                not open_ and all(o is limit or o.used_by(loads) <= o.most + 1e-7 for o in limits)
-            ):
+            if value == math.inf or (not open_ and all(o is limit or o.allows(o.used_by(loads)) for o in limits)):
                 break
             open_ = open_ or "several of its limits across the horizon bind at once"
         bounds.append(bound - repaid)
         reason = reason or open_
-    plans = []
-    for loads in seen:
-        try:
-            plans.append(Plan(problem, strategy, loads, "dp"))
-        except InfeasibleError:
-            continue
+    plans = Plan._that_hold(problem, strategy, seen, "dp")
     best, bound = min(plans, key=lambda plan: plan.total_cost, default=None), min(bounds)
     if bound == math.inf:
         return None
@@ -114,58 +118,85 @@ def solve_within_limits(
     return bound, best._loads
 
 
+class Pricing:
+    """Finds the price of one limit by cutting planes. Every plan that it meets is added to `seen`.
+
+    Attributes:
+        best: The cheapest trial, with its penalty; None if there is no plan.
+        bound: No plan within the limit costs less.
+        multiplier: The price of the limit that gave the bound.
+    """
+
+    def __init__(self, problem: Problem, strategy: str, prepared: Prepared, limit: Limit, seen: list[Loads]) -> None:
+        self.free = problem.replace(co2_cap=None, commitments=None)
+        self.strategy, self.prepared, self.limit, self.seen = strategy, prepared, limit, seen
+        tariffs, modes = prepared.tariffs, problem._card.modes
+        self.uses = np.zeros_like(tariffs.segments)
+        for first, end, _, m in tariffs.stages.tolist():
+            # A bundle of containers starts at one step per container.
+            loads = tariffs.segments[first:end, 0] if type(modes[m]) is FTL else 1
+            self.uses[first:end, 2] = limit.per_load[m] * loads
+            self.uses[first:end, 3] = limit.per_unit[m] * (problem.step or 1)
+        self.best, self.bound, self.multiplier = self._search()
+
+    def trial(self, flat: list[int]) -> _Trial:
+        self.seen.append(loads := loads_of(self.free, Booked(), flat))
+        cost = Plan._from_solver(self.free, self.strategy, loads, "dp", None).total_cost
+        return _Trial(cost, self.limit.used_by(loads), loads)
+
+    def total(self, plan: _Trial) -> float:
+        return (
+            plan.cost if self.limit.allows(plan.use) else plan.cost + (plan.use - self.limit.most) * self.limit.penalty
+        )
+
+    def _priced_in(self, multiplier: float) -> _Trial | None:
+        horizon, bounds, tariffs, grain = self.prepared
+        horizon, segments = horizon.copy(), tariffs.segments.copy()
+        if multiplier == math.inf:
+            horizon[[at.HOLDING, at.BACKLOG, at.ORDER, at.PURCHASE, at.SWITCH]], segments[:, 2:], multiplier = 0, 0, 1
+        segments[:, 2:] += multiplier * self.uses[:, 2:]
+        cost, flat = recurse(horizon, bounds, *tariffs._replace(segments=segments), grain)
+        return self.trial(flat) if cost < math.inf else None
+
+    def _search(self) -> tuple[_Trial | None, float, float]:
+        limit = self.limit
+        over = self._priced_in(0)
+        if over is None or limit.allows(over.use):
+            return over, over.cost if over else math.inf, 0
+        under = self._priced_in(limit.penalty)
+        assert under is not None
+        if not limit.allows(under.use):
+            return under, self.total(under), limit.penalty if limit.penalty < math.inf else 0
+        best = min(over, under, key=self.total)
+        while True:
+            multiplier = max(0.0, (under.cost - over.cost) / (over.use - under.use))
+            between = self._priced_in(multiplier)
+            assert between is not None
+            bound, best = between.cost + multiplier * (between.use - limit.most), min(best, between, key=self.total)
+            if bound >= over.cost + multiplier * (over.use - limit.most) - cost_tolerance(bound) / 10:
+                return best, bound, multiplier
+            over, under = (over, between) if limit.allows(between.use) else (between, under)
+
+
 def _one_limit(
     problem: Problem, strategy: str, prepared: Prepared, limit: Limit, seen: list[Loads], deadline: float
 ) -> tuple[float, Loads, str | None]:
     """A lower bound, the best loads, and why the two do not meet if they do not. Adds every plan it meets to `seen`."""
-    free = problem.replace(co2_cap=None, commitments=None)
-    tariffs, modes, step = prepared.tariffs, problem._card.modes, problem.step or 1
-    uses = np.zeros_like(tariffs.segments)
-    for first, end, _, m in tariffs.stages.tolist():
-        # A bundle of containers starts at one step per container.
-        uses[first:end, 2] = limit.per_load[m] * (tariffs.segments[first:end, 0] if type(modes[m]) is FTL else 1)
-        uses[first:end, 3] = limit.per_unit[m] * step
-
-    def trial(flat: list[int]) -> _Trial:
-        seen.append(loads := loads_of(problem, Booked(), flat))
-        return _Trial(Plan._from_solver(free, strategy, loads, "dp", None).total_cost, limit.used_by(loads), loads)
-
-    def priced_in(multiplier: float) -> _Trial | None:
-        horizon, segments = prepared.horizon.copy(), tariffs.segments.copy()
-        if multiplier == math.inf:
-            horizon[[at.HOLDING, at.BACKLOG, at.ORDER, at.PURCHASE]], segments[:, 2:], multiplier = 0, 0, 1
-        segments[:, 2:] += multiplier * uses[:, 2:]
-        cost, flat = recurse(horizon, prepared.bounds, *tariffs._replace(segments=segments), prepared.grain)
-        return trial(flat) if cost < math.inf else None
-
-    def total(plan: _Trial) -> float:
-        return plan.cost + ((plan.use - limit.most) * limit.penalty if plan.use > limit.most + 1e-7 else 0)
-
-    over = priced_in(0)
-    if over is None or over.use <= limit.most + 1e-7:
-        return (over.cost, over.loads, None) if over else (math.inf, (), None)
-    under = priced_in(limit.penalty)
-    assert under is not None
-    if under.use > limit.most + 1e-7:
-        return total(under), under.loads, None
-    best = min(over, under, key=total)
-    while True:
-        multiplier = max(0.0, (under.cost - over.cost) / (over.use - under.use))
-        between = priced_in(multiplier)
-        assert between is not None
-        bound, best = between.cost + multiplier * (between.use - limit.most), min(best, between, key=total)
-        if bound >= over.cost + multiplier * (over.use - limit.most) - cost_tolerance(bound) / 10:
-            break
-        over, under = (between, under) if between.use > limit.most + 1e-7 else (over, between)
+    pricing = Pricing(problem, strategy, prepared, limit, seen)
+    best, bound, total = pricing.best, pricing.bound, pricing.total
+    if best is None:
+        return math.inf, (), None
     proven, noise = bound, cost_tolerance(bound) / 2
+    if total(best) <= bound + noise:
+        return total(best), best.loads, None
     try:
-        search = Search(prepared, uses, limit.most, limit.penalty, multiplier) if total(best) > bound + noise else None
-        for share in (1 / 256, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1) if search else ():
+        search = Search(prepared, pricing.uses, limit.most, limit.penalty, pricing.multiplier)
+        for share in (1 / 256, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1):
             if time.perf_counter() > deadline:
                 raise Unsuited("its limit across the horizon took more than half of the time limit")
             gap = share * (total(best) - bound) + noise
-            if search and (flat := search.below(bound + gap, gap)) is not None:
-                best = min(best, trial(flat), key=total)
+            if (flat := search.below(bound + gap, gap)) is not None:
+                best = min(best, pricing.trial(flat), key=total)
                 break
             proven = bound + gap - noise
     except Unsuited as reason:

@@ -1,24 +1,26 @@
 """Prepares a problem for the compiled recursion, and reads its answer."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotmode.planning.dp import layout as at
-from lotmode.planning.dp.bounds import stock_range
+from lotmode.planning.dp.bounds import size_of, stock_range
 from lotmode.planning.dp.kernel import recurse
 from lotmode.planning.dp.tariffs import Tariffs, pack
 from lotmode.planning.inputs import each
 from lotmode.planning.offers import Booked, Loads, is_steady, offers_by_period, useful_surplus
 from lotmode.planning.problem import Problem
 from lotmode.rates import FTL
-from lotmode.rates.offers import uncapped, vehicles_for
+from lotmode.rates.offers import Offer, uncapped, vehicles_for
 
 MOST_STATES = 60_000_000
 """At 8 bytes each, this keeps the recursion within 500 MB."""
 MOST_WORK = 20_000_000_000
 """Elementary steps: about half a minute."""
+_WORK_PER_SECOND = 700_000_000
 MOST_SWITCHING_MODES = 6
 MOST_SHIPMENTS = 200
 
@@ -49,6 +51,50 @@ class Unsuited(Exception):
         self.plan, self.bound = plan, bound
 
 
+class TooLarge(Unsuited):
+    """It could take the problem on a coarser step. `excess` is how many times too large the problem is."""
+
+    def __init__(self, reason: str, excess: float = 1) -> None:
+        super().__init__(reason)
+        self.excess = excess
+
+
+class Room(NamedTuple):
+    """What one recursion may use. With `may_narrow`, it follows fewer stock levels if need be, and proves nothing."""
+
+    states: float = MOST_STATES
+    work: float = MOST_WORK
+    may_narrow: bool = False
+
+
+ALL_ROOM = Room()
+
+
+def room_within(seconds: float | None) -> Room:
+    if seconds is None or seconds * _WORK_PER_SECOND >= MOST_WORK:
+        return ALL_ROOM
+    return Room(work=max(seconds, 0.5) * _WORK_PER_SECOND)
+
+
+class Relaxed(NamedTuple):
+    """Makes the grid a relaxation of a problem with finer loads, whose surplus is at most `surplus`.
+
+    `per_load` and `per_unit` are added to the price of each mode.
+    """
+
+    surplus: float
+    per_load: Sequence[float] = ()
+    per_unit: Sequence[float] = ()
+
+    def offer(self, offer: Offer) -> Offer:
+        if not self.per_load:
+            return offer._replace(outer=True)
+        per_load, per_unit = self.per_load[offer.at], self.per_unit[offer.at]
+        return offer._replace(
+            outer=True, extra_per_load=offer.extra_per_load + per_load, extra_per_unit=offer.extra_per_unit + per_unit
+        )
+
+
 class Prepared(NamedTuple):
     horizon: np.ndarray
     bounds: np.ndarray
@@ -56,21 +102,27 @@ class Prepared(NamedTuple):
     grain: int
 
 
-def prepare(
-    problem: Problem, strategy: str, booked: Booked, exchange: bool = True, outer_surplus: float | None = None
-) -> Prepared | None:
-    """The arrays of the recursion, or None if the bounds alone show that no plan exists.
+def grain_of(problem: Problem) -> int:
+    """The steps of which every delivery is a multiple."""
+    if not (problem.order_multiple and (step := problem.step)):
+        return 1
+    return math.gcd(*(round((multiple or step) / step) for multiple in set(each(problem.order_multiple, 1))))
 
-    With `outer_surplus`, the grid relaxes a problem with continuous loads, whose surplus is at most that.
-    """
-    step = problem.step
+
+def prepare(
+    problem: Problem,
+    strategy: str,
+    booked: Booked,
+    exchange: bool = True,
+    relaxed: Relaxed | None = None,
+    room: Room = ALL_ROOM,
+) -> Prepared | None:
+    """The arrays of the recursion, or None if the bounds alone show that no plan exists."""
+    step, grain = problem.step, grain_of(problem)
     if step is None:
-        raise Unsuited("its loads are continuous (step=None)")
-    grain = 1
-    if problem.order_multiple:
-        grain = math.gcd(*(round((multiple or step) / step) for multiple in set(each(problem.order_multiple, 1))))
-    surplus = useful_surplus(problem, booked) if outer_surplus is None else outer_surplus
-    tariffs, which = _tariffs(problem, strategy, booked, surplus, outer_surplus is not None)
+        raise TooLarge("its loads are continuous (step=None)")
+    surplus = useful_surplus(problem, booked) if relaxed is None else relaxed.surplus
+    tariffs, which = _tariffs(problem, strategy, booked, surplus, relaxed)
     horizon, given = _DEFAULTS.repeat(len(problem.demand), axis=1), problem.__dict__
     for row, name, default in _ROWS:
         if (values := given[name]) is not default:
@@ -80,28 +132,54 @@ def prepare(
     first_free = 0
     if booked.periods:
         first_free = min(booked.periods + problem._card._longest_lead_time, len(problem.demand))
-    bounds, states, widest, work = stock_range(
+    bounds, *size = stock_range(
         *(horizon, tariffs.tariffs, float(problem.opening_stock), float(surplus), float(step * grain), grain),
         *(first_free, problem.backlog_cost is not None, exchange),
     )
-    if not states:
-        return None
-    cells = states * tariffs.layers + widest * grain * (6 + min(len(tariffs.stages), MOST_SHIPMENTS) / len(tariffs[0]))
-    if cells > MOST_STATES or work * tariffs.layers > MOST_WORK:
-        raise Unsuited(
-            f"it needs {cells:,.0f} states and {work * tariffs.layers:,.0f} operations, and the limits are "
-            f"{MOST_STATES:,} and {MOST_WORK:,} (a larger step or a storage capacity makes it smaller)"
+    prepared = Prepared(horizon, bounds, tariffs, grain)
+    if size[0] and (excess := _excess(prepared, size, room)) > 1:
+        if room.may_narrow and (narrow := _narrowed(prepared, room)):
+            return narrow
+        states, work = size[0] * tariffs.layers, size[2] * tariffs.layers
+        raise TooLarge(
+            f"it needs {states:,.0f} states and {work:,.0f} operations, and the limits are {room.states:,.0f} and "
+            f"{room.work:,.0f} (a larger step or a storage capacity makes it smaller)",
+            excess,
         )
-    return Prepared(horizon, bounds, tariffs, grain)
+    return prepared if size[0] else None
+
+
+def _excess(prepared: Prepared, size: Sequence[float], room: Room) -> float:
+    (states, widest, work), tariffs = size, prepared.tariffs
+    tables = 6 + min(len(tariffs.stages), MOST_SHIPMENTS) / len(tariffs.tariffs)
+    cells = states * tariffs.layers + widest * prepared.grain * tables
+    return max(cells / room.states, work * tariffs.layers / room.work)
+
+
+def _narrowed(prepared: Prepared, room: Room) -> Prepared | None:
+    """Follows only the stock levels nearest to delivering as late as possible, as many as there is room for."""
+    horizon, (low, high), tariffs, grain = prepared
+    can_carry = tariffs.tariffs[horizon[at.TARIFF].astype(int), at.CAN_CARRY]
+    most = np.minimum(horizon[at.MOST], np.floor(can_carry / grain))
+    latest = np.maximum.accumulate(np.r_[0, horizon[at.FLOOR]]).clip(low, high)
+    for t in reversed(range(len(most))):
+        latest[t] = min(max(latest[t], latest[t + 1] - most[t]), high[t])
+    width = (high - low).max()
+    while (width := width * 0.7 // 1) >= 2 * np.diff(latest).mean() + 1:
+        bounds = np.array([np.maximum(low, latest - width), np.minimum(high, latest + width)])
+        size = size_of(horizon, tariffs.tariffs, bounds, grain)
+        if size[0] and _excess(prepared, size, room) <= 1:
+            return prepared._replace(bounds=bounds)
+    return None
 
 
 def _tariffs(
-    problem: Problem, strategy: str, booked: Booked, surplus: float, outer: bool
+    problem: Problem, strategy: str, booked: Booked, surplus: float, relaxed: Relaxed | None
 ) -> tuple[Tariffs, list[int] | int]:
     card, step = problem._card, problem.step or 1
     switching = strategy != "SM" and problem.switch_cost != 0 and any(each(problem.switch_cost, 1))
-    key = (strategy, step, switching, problem.single_mode, outer)
-    steady = not booked.periods and is_steady(problem)
+    key = (strategy, step, switching, problem.single_mode)
+    steady = not booked.periods and relaxed is None and is_steady(problem)
     if steady and key in card._memo:
         return card._memo[key], 0
     if switching and strategy == "MM" and len(card.modes) > MOST_SWITCHING_MODES:
@@ -113,17 +191,17 @@ def _tariffs(
         offer_sets = [tuple(uncapped(offer, math.ceil(most / step)) for offer in offers) for offers in offer_sets]
         if any((o.limit or 0) > MOST_SHIPMENTS and type(o.mode) is not FTL for offers in offer_sets for o in offers):
             raise Unsuited(f"an LTL mode has a limit above {MOST_SHIPMENTS} shipments a period (None is no limit)")
-    if outer:
-        offer_sets = [tuple(offer._replace(outer=True) for offer in offers) for offers in offer_sets]
+    if relaxed:
+        offer_sets = [tuple(map(relaxed.offer, offers)) for offers in offer_sets]
     tariffs = pack(offer_sets, strategy, step, switching)
     if steady:
         card._memo[key] = tariffs
     return tariffs, which
 
 
-def solve(problem: Problem, strategy: str, booked: Booked) -> tuple[float, Loads] | None:
+def solve(problem: Problem, strategy: str, booked: Booked, room: Room = ALL_ROOM) -> tuple[float, Loads] | None:
     """The least cost and its loads, with no regard to limits across the horizon; None if no plan exists."""
-    prepared = prepare(problem, strategy, booked)
+    prepared = prepare(problem, strategy, booked, room=room)
     if prepared is None:
         return None
     cost, flat = recurse(prepared.horizon, prepared.bounds, *prepared.tariffs, prepared.grain)

@@ -6,19 +6,30 @@ Models for one item and for several share it. The caller ties `model.carried` to
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
 from lotmode.planning.inputs import each
+from lotmode.planning.milp.program import SHARE, greatest_value
 from lotmode.planning.offers import load_limit, modes_in_use, price_factor
 from lotmode.planning.problem import Lane
 from lotmode.rates import FTL, Mode
 from lotmode.rates.segments import Segment, in_steps, round_down, round_up
 
-MARGIN = 1e-4
-"""A continuous load stays this far from a point where its price jumps up, since no load just below it is the last."""
+_MARGIN = 1e-4
+
+
+def margin(quantity: float) -> float:
+    """How far a continuous load stays from a point where its price jumps up, since no load just below is the last."""
+    return max(_MARGIN * min(quantity, 1), 1e-9 * quantity)
+
+
+def segment_count(lane: Lane, strategy: str) -> int:
+    """What the size of a model grows with, in each period."""
+    return 2 + sum(1 + len(lane._card.modes[at]._segments) for at in modes_in_use(lane, strategy))
 
 
 def load_segments(mode: Mode, step: float | None, most: float) -> list[Segment]:
@@ -31,9 +42,11 @@ def load_segments(mode: Mode, step: float | None, most: float) -> list[Segment]:
     else:
         segments = []
         for s in mode._segments:
-            low = s.low + MARGIN * (s.open_low and s.low > 0 and mode._charge(s.low, 1)[0] > s.price(s.low) + 1e-9)
+            low = s.low + margin(s.low) * (
+                s.open_low and s.low > 0 and mode._charge(s.low, 1)[0] > s.price(s.low) + 1e-9
+            )
             jumps = s.open_high and s.high < math.inf and mode._charge(s.high, 1)[0] > s.price(s.high) + 1e-9
-            segments.append(Segment(low, s.high - MARGIN * jumps, s.fixed, s.rate))
+            segments.append(Segment(low, s.high - margin(s.high) if jumps else s.high, s.fixed, s.rate))
     return [s._replace(high=min(s.high, most)) for s in segments if s.low <= min(s.high, most) + 1e-12]
 
 
@@ -81,8 +94,24 @@ class Freight:
             # Two containers that are at most half full by every measure could be one.
             useful = 6 * useful + 1 if self.largest_unit else useful
         else:
-            useful = round_up(self.most[t - 1] / (self.step or max(self.segments[m, t][0].high / 2, MARGIN)))
+            useful = round_up(self.most[t - 1] / (self.step or max(self.segments[m, t][0].high / 2, self.least_load)))
         return useful if limit is None else min(limit, useful)
+
+    @cached_property
+    def greatest(self) -> float:
+        """Of a load."""
+        goods = getattr(self.lane, "items", [self.lane])
+        return greatest_value(max(self.most), sum(sum(own.demand) * getattr(own, "size", 1) for own in goods))
+
+    @cached_property
+    def least_load(self) -> float:
+        """What it takes for a mode to count as used."""
+        return self.step or margin(self.greatest) or _MARGIN
+
+    @cached_property
+    def speck(self) -> float:
+        """A load this small is a solver's rounding."""
+        return min(self.least_load / 2, 1e-9 * min(self.greatest, 1) + 1e-14 * self.greatest)
 
     @property
     def switching(self) -> bool:
@@ -108,6 +137,8 @@ def add_freight(model: Any, freight: Freight) -> None:
         bounds=lambda _, m, t: (0, freight.limit(m, t)),
         doc="Containers of an FTL mode, or shipments of an LTL mode",
     )
+    # The greatest value of each quantity, by which a solver's units are chosen.
+    model._largest = [(model.carried, freight.greatest)]
     _whole_steps(model, freight)
     _containers(model, freight)
     _segments(model, freight)
@@ -122,6 +153,7 @@ def _whole_steps(model: Any, freight: Freight) -> None:
     if freight.step in (1, None) or not freight.whole:
         return
     model.load_steps = pyo.Var(model.modes, model.periods, domain=pyo.NonNegativeIntegers)
+    model._largest.append((model.load_steps, max(freight.most) / (freight.step or 1)))
 
     @model.Constraint(model.modes, model.periods, doc="A load is a multiple of the step")
     def whole_steps(model: Any, m: str, t: int) -> Any:
@@ -149,6 +181,7 @@ def _segments(model: Any, freight: Freight) -> None:
     model.segment_fill = pyo.Var(
         model.segments, domain=pyo.NonNegativeReals, doc="Load as a share of the segment's end"
     )
+    model._largest.append((model.segment_fill, SHARE))
 
     @model.Expression(model.segments)
     def segment_load(model: Any, m: str, s: int, t: int) -> Any:
@@ -214,7 +247,7 @@ def _switching(model: Any, freight: Freight) -> None:
         model.track_modes.add(model.order[t] <= sum(model.uses[m, t] for m in model.modes))
         for m in model.modes:
             now, before = model.latest[m, t], model.latest[m, t - 1] if t > 1 else 0
-            model.track_modes.add(model.carried[m, t] >= (freight.step or MARGIN) * model.uses[m, t])
+            model.track_modes.add(model.carried[m, t] >= freight.least_load * model.uses[m, t])
             model.track_modes.add(model.uses[m, t] <= model.order[t])
             model.track_modes.add(now >= model.uses[m, t])
             model.track_modes.add(now <= model.uses[m, t] + 1 - model.order[t])
@@ -257,6 +290,7 @@ def _commitments(model: Any, freight: Freight) -> None:
     model.shortfall = pyo.Var(
         model.committed_modes, bounds=lambda _, m: (0, 0 if terms[m].shortfall_fee is None else None)
     )
+    model._largest += [(model.volume, freight.greatest), (model.shortfall, freight.greatest)]
     model.rebate_modes = pyo.Set(initialize=[m for m in terms if terms[m].rebate_from is not None])
     model.earns_rebate = pyo.Var(model.rebate_modes, domain=pyo.Binary)
     sharing = [m for m in model.rebate_modes if terms[m].rebate_share and m in freight.modes]

@@ -6,13 +6,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from lotmode.errors import InfeasibleError
 from lotmode.planning.item_plan import MultiItemPlan
 from lotmode.planning.items import MultiItemProblem
 from lotmode.planning.milp import items
-from lotmode.planning.milp.highs import Outcome, Watcher, run_highs
+from lotmode.planning.milp.search import Outcome, Request, run_search
 from lotmode.planning.milp.single import start_from
-from lotmode.planning.solving import Options
+from lotmode.planning.milp.timing import OutOfTime
 
 
 def solve_packed(model: Any, run: Callable[[], Outcome], deadline: float) -> tuple[Outcome, list[Any]]:
@@ -50,26 +49,18 @@ def _start(model: Any, plan: MultiItemPlan) -> None:
 
 
 def solve_items(
-    problem: MultiItemProblem,
-    strategy: str,
-    options: Options,
-    start: MultiItemPlan | None,
-    deadline: float,
-    watcher: Watcher,
+    problem: MultiItemProblem, strategy: str, formulation: str, start: MultiItemPlan | None, request: Request
 ) -> tuple[Outcome, list[MultiItemPlan]]:
-    model = items.build(problem, strategy, options.formulation)
+    try:
+        model = items.build(problem, strategy, formulation, deadline=request.deadline)
+    except OutOfTime:
+        return Outcome(found=False), []
 
     def run() -> Outcome:
         if start is not None:
             _start(model, start)
-        return run_highs(model, max(deadline - time.perf_counter(), 0.5), options.gap, {}, watcher)
+        return run_search(model, request)
 
-    outcome, seen = solve_packed(model, run, deadline)
-    plans = []
-    for loads in seen:
-        # A load that needed an extra container may break a limit.
-        try:
-            plans.append(MultiItemPlan(problem, strategy, loads, "milp"))
-        except InfeasibleError:
-            continue
-    return outcome, plans
+    outcome, seen = solve_packed(model, run, request.deadline)
+    # A load that needed an extra container may break a limit.
+    return outcome, MultiItemPlan._that_hold(problem, strategy, seen, "milp")

@@ -11,10 +11,12 @@ from lotmode.planning.inputs import each
 from lotmode.planning.item_plan import ItemLoad
 from lotmode.planning.items import Item, MultiItemProblem, fits, item_surplus, limits_of
 from lotmode.planning.milp import cuts
-from lotmode.planning.milp.freight import Freight, add_freight
+from lotmode.planning.milp.freight import Freight, add_freight, segment_count
 from lotmode.planning.milp.packing import pack
-from lotmode.planning.milp.single import add_objective, value_of
+from lotmode.planning.milp.program import greatest_value
+from lotmode.planning.milp.single import add_objective, expressions_of, value_of
 from lotmode.planning.milp.stock import add_stock, largest_deliveries
+from lotmode.planning.milp.timing import built, check_size, new_model
 from lotmode.planning.offers import cumulative_need, greatest, net_demand, transit_cost
 from lotmode.rates.segments import common_step
 
@@ -31,8 +33,14 @@ def _needs_order(item: Item) -> bool:
 
 
 def build(
-    problem: MultiItemProblem, strategy: str, formulation: str, extra: Callable[[Item], float] = lambda _: 0
+    problem: MultiItemProblem,
+    strategy: str,
+    formulation: str,
+    extra: Callable[[Item], float] = lambda _: 0,
+    deadline: float = math.inf,
 ) -> Any:
+    per_period = segment_count(problem, strategy) + len(problem.items) * (2 + len(problem._card.modes))
+    check_size(len(problem.items[0].demand) * per_period, deadline)
     items, step = {item.name: item for item in problem.items}, _common_step(problem.items)
     most = {
         name: largest_deliveries(item, item_surplus(problem, item, step) + extra(item)) for name, item in items.items()
@@ -49,7 +57,7 @@ def build(
         default=math.inf,
     )
     freight.largest_unit = max(item.size * (item.step or 0) for item in problem.items)
-    model = pyo.ConcreteModel(name=f"lotmode_{strategy}")
+    model = new_model(strategy, deadline)
     model._freight, model._packed = freight, {}
     add_freight(model, freight)
     model.item_names = pyo.Set(initialize=list(items))
@@ -59,12 +67,16 @@ def build(
         if _needs_order(items[name]):
             block.order = pyo.Var(model.periods, domain=pyo.Binary, doc="1 if the item is delivered")
             block.joins_order = pyo.Constraint(model.periods, rule=lambda _, t: block.order[t] <= model.order[t])
-        add_stock(
+        model._largest += add_stock(
             block, model.periods, items[name], block.order if _needs_order(items[name]) else model.order, most[name]
         )
 
     _contents(model, freight, items)
     _shipments(model, freight, items)
+    model._steps = {
+        name: greatest_value(max(most[name]), sum(item.demand)) / (item.step or 1) for name, item in items.items()
+    }
+    model._largest += [*_shares(model, model.content), (model.shipment_load, freight.greatest)]
     room = each(problem.storage_capacity, len(total))
 
     @model.Constraint([t for t in model.periods if room[t - 1] is not None], doc="All closing stock fits the storage")
@@ -79,7 +91,16 @@ def build(
     add_objective(model)
     if freight.strong:
         _strengthen(model, freight, items)
-    return model
+    model._as_built = expressions_of(model)
+    return built(model)
+
+
+def _shares(model: Any, content: Any) -> list[tuple[dict[Any, Any], float]]:
+    """Each item's part of `content`, with its greatest value."""
+    by_item: dict[str, dict[Any, Any]] = {}
+    for key, share in content.items():
+        by_item.setdefault(key[0], {})[key] = share
+    return [(shares, model._steps[name]) for name, shares in by_item.items()]
 
 
 def _contents(model: Any, freight: Freight, items: dict[str, Item]) -> None:
@@ -174,6 +195,7 @@ def _strengthen(model: Any, freight: Freight, items: dict[str, Item]) -> None:
             total_need = [total + item.size * own for total, own in zip(total_need, need, strict=True)]
             spares.append((item.size, spare))
     model.spare = pyo.Var(model.periods, domain=pyo.NonNegativeReals, doc="The size of all stock beyond what is needed")
+    model._largest.append((model.spare, freight.greatest))
     model.total_spare = pyo.Constraint(
         model.periods, rule=lambda _, t: model.spare[t] == sum(size * own[t] for size, own in spares)
     )
@@ -194,7 +216,7 @@ def read_loads(model: Any) -> tuple[list[ItemLoad], list[tuple[str, int]]]:
     def cargo(variable: Any, m: str, k: int, t: int) -> dict[int, float]:
         counts = ((positions[name], value_of(variable[name, m, k, t])) for name in model._riders[m])
         tidy = ((i, round(n) * step if (step := problem.items[i].step) else n) for i, n in counts)
-        return {i: quantity for i, quantity in tidy if quantity > 1e-9}
+        return {i: quantity for i, quantity in tidy if quantity > 1e-11 * min(1, max(problem.items[i].demand) or 1)}
 
     loads, stuck = [], []
     for (m, t), numbers in model._slots.items():
@@ -224,6 +246,7 @@ def pack_exactly(model: Any, m: str, t: int) -> None:
         [(name, m, k, t) for name in riders for k in numbers],
         domain=lambda _, name, *__: model.content[name, m, 1, t].domain,
     )
+    model._largest += _shares(model, block.content)
     block.used = pyo.Var(numbers, domain=pyo.NonNegativeIntegers, bounds=lambda _, k: (0, 1 if k <= size else None))
     block.rules = rules = pyo.ConstraintList()
     rules.add(model.vehicles[m, t] == sum(block.used.values()))

@@ -1,22 +1,27 @@
 """The model for one item, and the reading of its solution."""
 
+import math
 from typing import Any
 
 import pyomo.environ as pyo
 
 from lotmode.planning.inputs import each
 from lotmode.planning.milp.cuts import strengthen
-from lotmode.planning.milp.freight import Freight, add_freight
+from lotmode.planning.milp.freight import Freight, add_freight, segment_count
 from lotmode.planning.milp.stock import add_stock, largest_deliveries
+from lotmode.planning.milp.timing import built, check_size, new_model
 from lotmode.planning.offers import Booked, Loads, transit_cost, useful_surplus
 from lotmode.planning.pricing import COMPONENTS, is_multiple
 from lotmode.planning.problem import Problem
 from lotmode.rates import FTL
 from lotmode.rates.offers import vehicles_for
-from lotmode.rates.segments import Segment
+from lotmode.rates.segments import Segment, slack
 
 
-def build(problem: Problem, strategy: str, formulation: str, booked: Booked, extra: float = 0) -> Any:
+def build(
+    problem: Problem, strategy: str, formulation: str, booked: Booked, extra: float = 0, deadline: float = math.inf
+) -> Any:
+    check_size(len(problem.demand) * segment_count(problem, strategy), deadline)
     surplus = useful_surplus(problem, booked)
     if formulation == "published":
         # The source allows the remaining demand plus the largest container less one. Odd tariffs can need more.
@@ -27,10 +32,10 @@ def build(problem: Problem, strategy: str, formulation: str, booked: Booked, ext
         limit = each(problem.max_order, len(most))[period]
         most[period] = max(most[period], ordered if limit is None else min(ordered, limit))
     freight = Freight(problem, strategy, formulation == "strong", problem.step, most)
-    model = pyo.ConcreteModel(name=f"lotmode_{strategy}")
+    model = new_model(strategy, deadline)
     model._freight, model._booked = freight, booked
     add_freight(model, freight)
-    add_stock(model, model.periods, problem, model.order, most)
+    model._largest += add_stock(model, model.periods, problem, model.order, most)
 
     @model.Constraint(model.periods, doc="A delivery is the sum of its loads")
     def delivery(model: Any, t: int) -> Any:
@@ -47,7 +52,8 @@ def build(problem: Problem, strategy: str, formulation: str, booked: Booked, ext
         _keep_booked(model, freight, booked)
     if freight.strong:
         strengthen(model, freight, problem)
-    return model
+    model._as_built = expressions_of(model)
+    return built(model)
 
 
 def implied_integers(model: Any, problem: Problem) -> list[Any]:
@@ -67,12 +73,20 @@ def add_objective(model: Any) -> None:
     parts = (model.component(f"{name}_cost") for name in COMPONENTS)
     model.total_cost = pyo.Expression(expr=sum(part for part in parts if part is not None))
     model.objective = pyo.Objective(expr=model.total_cost)
-    model._as_built = [model.total_cost.expr]
+
+
+def expressions_of(model: Any) -> list[tuple[Any, Any]]:
+    """Each named expression and what it stands for, so that a later change to the cost can be told."""
+    return [(named, named.expr) for named in model.component_data_objects(pyo.Expression)]
 
 
 def _on_segment(segments: list[Segment], quantity: float) -> int:
     """The number of the cheapest segment that holds `quantity`; 0 if none does."""
-    holding = [(s.price(quantity), k) for k, s in enumerate(segments, 1) if s.low - 1e-9 <= quantity <= s.high + 1e-9]
+    holding = [
+        (s.price(quantity), k)
+        for k, s in enumerate(segments, 1)
+        if s.low - slack(quantity) <= quantity <= s.high + slack(quantity)
+    ]
     return min(holding, default=(0, 0))[1]
 
 
@@ -122,7 +136,7 @@ def shipments(model: Any, m: str, t: int, load: float) -> list[float]:
         extra = max(0, min(left, segment.high - segment.low))
         sizes.append(segment.low + extra)
         left -= extra
-    return [size for size in sizes if size > 1e-7]
+    return [size for size in sizes if size > model._freight.speck]
 
 
 def read_loads(model: Any, trim: bool) -> Loads:
@@ -132,11 +146,11 @@ def read_loads(model: Any, trim: bool) -> Loads:
     step, loads = freight.step, list(booked.loads)
 
     def tidy(quantity: float) -> float:
-        return round(quantity / step) * step if step else round(quantity, 9)
+        return round(quantity / step) * step if step else float(f"{quantity:.14g}")
 
     for (m, t), variable in model.carried.items():
         mode, at, load = freight.modes[m], freight.lane._card._position(m), tidy(value_of(variable))
-        if load <= 1e-7 or t - 1 - mode.lead_time < booked.periods:
+        if load <= freight.speck or t - 1 - mode.lead_time < booked.periods:
             continue
         if isinstance(mode, FTL):
             vehicles = round(value_of(model.vehicles[m, t]))

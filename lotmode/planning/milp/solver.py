@@ -15,13 +15,15 @@ from lotmode.planning.inputs import STRATEGIES
 from lotmode.planning.item_plan import MultiItemPlan
 from lotmode.planning.items import MultiItemProblem
 from lotmode.planning.milp import items, single
-from lotmode.planning.milp.highs import Outcome, run_highs, run_other
 from lotmode.planning.milp.item_solver import solve_packed
+from lotmode.planning.milp.other_solvers import run_other
+from lotmode.planning.milp.search import Outcome, Request, run_search
+from lotmode.planning.milp.timing import OutOfTime
 from lotmode.planning.offers import Booked
+from lotmode.planning.options import FORMULATIONS, out_of_time
 from lotmode.planning.plan import FreightPlan, Plan, cost_tolerance
 from lotmode.planning.problem import Problem
 from lotmode.planning.review import announce
-from lotmode.planning.solving import FORMULATIONS, Options, out_of_time, watcher_for
 
 _SHORT_HORIZON = 18
 _PROOF_FIRST = {
@@ -81,15 +83,12 @@ def solve_model(
     """
     if not hasattr(model, "_freight"):
         raise InputError(f"expected a model from build_model, got {type(model).__name__}")
-    limits = checked("time_limit", time_limit, positive=True, optional=True), checked("gap", gap), dict(options or {})
-    run = (
-        partial(run_highs, model, *limits) if solver.lower() == "highs" else partial(run_other, model, solver, *limits)
-    )
-    lane, strategy, deadline = (
-        model._freight.lane,
-        model._freight.strategy,
-        time.perf_counter() + (limits[0] or math.inf),
-    )
+    time_limit, gap = checked("time_limit", time_limit, positive=True, optional=True), checked("gap", gap)
+    lane, strategy = model._freight.lane, model._freight.strategy
+    deadline = time.perf_counter() + (time_limit or math.inf)
+    run = partial(run_other, model, solver, time_limit, gap, dict(options or {}))
+    if solver.lower() == "highs":
+        run = partial(run_search, model, Request(deadline, gap, dict(options or {})))
     several = isinstance(lane, MultiItemProblem)
     outcome, seen = solve_packed(model, run, deadline) if several else (run(), [])
     if outcome.infeasible:
@@ -99,58 +98,49 @@ def solve_model(
         )
     if not outcome.found:
         raise out_of_time(time_limit)
-    plan: Any = (
-        MultiItemPlan._from_solver(lane, strategy, seen[-1], "milp", None) if several else read_plan(model, trim=False)
-    )
+    loads = seen[-1] if several else single.read_loads(model, trim=False)
+    plan: Any = (MultiItemPlan if several else Plan)._from_solver(lane, strategy, loads, "milp", None)
+    _set_status(plan, model, outcome.bound)
+    return plan
+
+
+def _minimises_total_cost(model: Any) -> bool:
+    objective = model.objective
+    is_own = objective.active and objective.is_minimizing() and objective.expr is model.total_cost
+    return bool(is_own) and all(named.expr is expression for named, expression in model._as_built)
+
+
+def _set_status(plan: FreightPlan, model: Any, bound: float | None) -> None:
     objective = pyo.value(next(model.component_data_objects(pyo.Objective, active=True)), exception=False)
-    own_objective = model.objective.active and model.objective.expr is model.total_cost
-    own_objective = own_objective and model.total_cost.expr is model._as_built[0]
-    own_objective = own_objective and objective >= plan.total_cost - cost_tolerance(objective)
-    proven = outcome.bound is not None and abs(outcome.bound - objective) <= cost_tolerance(objective)
-    if own_objective and (outcome.bound is None or outcome.bound <= plan.total_cost + cost_tolerance(objective)):
-        with_bound(plan, outcome)
-    elif own_objective:
-        plan.status = "feasible"
+    tolerance = cost_tolerance(objective)
+    if not _minimises_total_cost(model):
+        plan.status = "optimal" if bound is not None and abs(bound - objective) <= tolerance else "feasible"
+        plan._notes = (f"The status refers to the model's objective, {money(objective)}, and not to the total cost.",)
+    elif bound is None:
+        plan._notes = ("The solver gave no bound that can be relied on, so a cheaper plan may exist.",)
+    elif bound <= plan.total_cost + tolerance:
+        plan._prove(bound)
+    else:
         plan._notes = (
             f"The model's solution costs {money(objective)}, because it pays for something that carries nothing. The "
             "plan leaves that out, and so may break your constraints; require a load as well as an order or a vehicle.",
         )
-    else:
-        plan.status = "optimal" if proven else "feasible"
-        plan._notes = (f"The status refers to the model's objective, {money(objective)}, and not to the total cost.",)
-    return plan
 
 
-def read_plan(model: Any, trim: bool) -> Any:
-    freight = model._freight
-    return Plan._from_solver(freight.lane, freight.strategy, single.read_loads(model, trim), "milp", None)
-
-
-def with_bound(plan: FreightPlan, outcome: Outcome) -> None:
-    if outcome.bound is not None:
-        plan._prove(outcome.bound)
-
-
-def solve_single(problem: Problem, strategy: str, options: Options, booked: Booked, start: Plan | None) -> Plan | None:
-    model = single.build(problem, strategy, options.formulation, booked)
+def solve_single(
+    problem: Problem, strategy: str, formulation: str, booked: Booked, start: Plan | None, request: Request
+) -> tuple[Outcome, list[Plan]]:
+    try:
+        model = single.build(problem, strategy, formulation, booked, deadline=request.deadline)
+    except OutOfTime:
+        return Outcome(found=False), []
     if start is not None:
         single.start_from(model, start._loads)
-    search = _PROOF_FIRST if len(problem.demand) <= _SHORT_HORIZON else {}
-    watcher, started = watcher_for(strategy, options), time.perf_counter()
-    relaxed = single.implied_integers(model, problem)
-    outcome = run_highs(model, options.time_limit, options.gap, search, watcher, relaxed)
-    if outcome.found and any(abs((entry.value or 0) - round(entry.value or 0)) > 1e-7 for entry in relaxed):
-        for entry in relaxed:
-            entry.value = None
-        left = options.time_limit and max(options.time_limit - (time.perf_counter() - started), 1)
-        outcome = run_highs(model, left, options.gap, search, watcher)
-    plans = [read_plan(model, trim=True)] if outcome.found else []
-    if start is not None:
-        plans.append(Plan._from_solver(problem, strategy, start._loads, "milp", None))
-    if not plans:
-        if outcome.infeasible:
-            return None
-        raise out_of_time(options.time_limit)
-    plan = min(plans, key=lambda plan: plan.total_cost)
-    with_bound(plan, outcome)
-    return plan
+    request = request._replace(options=_PROOF_FIRST if len(problem.demand) <= _SHORT_HORIZON else {})
+    outcome = run_search(model, request, single.implied_integers(model, problem))
+    if not outcome.found:
+        return outcome, []
+    loads = single.read_loads(model, trim=True)
+    if start is None:
+        return outcome, [Plan._from_solver(problem, strategy, loads, "milp", None)]
+    return outcome, Plan._that_hold(problem, strategy, [loads], "milp")

@@ -6,7 +6,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lotmode.planning.inputs import each
-from lotmode.planning.offers import cumulative_need
+from lotmode.planning.milp.program import greatest_value
+from lotmode.planning.offers import cumulative_need, greatest
 
 
 def largest_deliveries(item: Any, surplus: float) -> list[float]:
@@ -17,8 +18,11 @@ def largest_deliveries(item: Any, surplus: float) -> list[float]:
     return [min(need[-1] - done[t] + surplus, 1e18 if caps[t] is None else caps[t]) for t in range(periods)]
 
 
-def add_stock(block: Any, periods: Any, item: Any, order: Any, most: Sequence[float]) -> None:
-    """Adds one item to `block`. `order[t]` is the binary that allows it a delivery."""
+def add_stock(block: Any, periods: Any, item: Any, order: Any, most: Sequence[float]) -> list[tuple[Any, float]]:
+    """Adds one item to `block`, and returns its quantities with their greatest values.
+
+    `order[t]` is the binary that allows the item a delivery.
+    """
     count = len(item.demand)
 
     def at(argument: str, t: int) -> Any:
@@ -60,3 +64,7 @@ def add_stock(block: Any, periods: Any, item: Any, order: Any, most: Sequence[fl
     block.holding_cost = pyo.Expression(expr=sum(at("holding_cost", t) * block.stock[t] for t in periods))
     block.purchase_cost = pyo.Expression(expr=sum(at("unit_cost", t) * block.delivered[t] for t in periods))
     block.backlog_cost = pyo.Expression(expr=sum(at("backlog_cost", t) * block.backlog[t] for t in may_owe))
+    largest = greatest_value(max(*most, abs(item.opening_stock), greatest(item.receipts)), sum(item.demand))
+    smallest_multiple = min((at("order_multiple", t) for t in with_multiple), default=1)
+    quantities = [(variable, largest) for variable in (block.delivered, block.stock, block.backlog)]
+    return [*quantities, (block.multiples, max(most) / smallest_multiple)]

@@ -3,6 +3,7 @@
 Item rules always hold. A bin may overflow, at a penalty that grows for as long as it does.
 """
 
+import time
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -214,12 +215,18 @@ def _seed(seed: int) -> None:
 
 
 def anneal(
-    start: np.ndarray, bins: Bins, goods: Goods, heat: tuple[float, float], penalty: tuple[float, float], moves: int
+    start: np.ndarray,
+    bins: Bins,
+    goods: Goods,
+    heat: tuple[float, float],
+    penalty: tuple[float, float],
+    moves: int,
+    deadline: float,
 ) -> tuple[float, np.ndarray]:
     """The cheapest counts (items by bins) met on the way from `start` that overflow nothing, and their cost.
 
-    If there were none, the cost is infinite. `heat` falls from its first value to its second, while the least
-    penalty per unit of overflow rises likewise.
+    If there were none, or the `deadline` came first, the cost is infinite. `heat` falls from its first value to its
+    second, while the least penalty per unit of overflow rises likewise.
     """
     delivered = start @ np.eye(len(goods.storage))[bins.period]
     so_far = delivered.cumsum(axis=1)
@@ -230,6 +237,9 @@ def anneal(
     _seed(0)
     schedule = zip(np.geomspace(*heat, _ROUNDS), np.geomspace(*penalty, _ROUNDS), strict=True)
     for turn, (temperature, least) in enumerate(schedule):
+        if time.perf_counter() > deadline:
+            # A longer run would not meet this plan, and so could end dearer.
+            return np.inf, state.counts
         _wander(state, bins, goods, temperature, moves // _ROUNDS)
         cost, seen = _settle(state, bins, goods, least, 1e3 * penalty[1]), state
         if cost == np.inf and turn % 25 == 24:

@@ -5,21 +5,24 @@ Prices on the total stock and on the shared order bring the two together. `model
 """
 
 import math
-import time
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linprog
 
 from lotmode._compiled import kernel
 from lotmode.planning.dp import layout as at
 from lotmode.planning.dp.kernel import recurse
-from lotmode.planning.dp.solver import Unsuited, prepare
+from lotmode.planning.dp.solver import Prepared, Relaxed, Unsuited, prepare
 from lotmode.planning.inputs import each
-from lotmode.planning.items import MultiItemProblem, item_surplus, limits_of
-from lotmode.planning.offers import Booked, cumulative_need, net_demand
-from lotmode.rates import FTL
+from lotmode.planning.items import Item, MultiItemProblem, item_surplus, limits_of
+from lotmode.planning.offers import Booked, cumulative_need, net_demand, stock_noise
+from lotmode.rates import FTL, Mode
+from lotmode.rates.conversion import resized
 
-_MOST_ROUNDS = 600
+MOST_ROUNDS = 600
 _STEPS_IN_ALL = 12_000
 
 
@@ -86,8 +89,59 @@ def _tail(values: np.ndarray) -> np.ndarray:
     return values[..., ::-1].cumsum(axis=-1)[..., ::-1]
 
 
-def relax(problem: MultiItemProblem, strategy: str, deadline: float) -> Relaxation:
-    """Leaves out the items' order rules and every cost or limit across the horizon, so it holds with them too."""
+def most_in_a_container(items: Sequence[Item], mode: FTL, measure: str) -> float | None:
+    """The greatest size, weight or volume that any mix of the items can have in one container.
+
+    A mix can hold more than any item alone, as when heavy goods use up the weight and bulky ones the volume.
+    """
+    if not (limits := limits_of(mode)):
+        return None
+    shares = np.array(
+        [[getattr(i, name) / getattr(i, measure) / limit for i in items] for name, limit in limits.items()]
+    )
+    # Any prices on the limits at which every item pays its way give an upper limit, so the solver need not be exact.
+    unit = shares.max(axis=0).min()
+    result = linprog(np.ones(len(limits)), A_ub=-shares.T / unit, b_ub=-np.ones(len(items)))
+    prices = result.x.clip(0) if result.success else np.ones(len(limits))
+    return float(min(prices.sum() / (prices @ shares).min(), (1 / shares.min(axis=1)).min()))
+
+
+def by_tightest_measure(problem: MultiItemProblem) -> MultiItemProblem | None:
+    """A relaxation that counts weight or volume as the size, if that is what fills the containers first."""
+    limited = [mode for mode in problem._card if limits_of(mode)]
+    if not limited or not all(_never_falls(mode) for mode in problem._card) or problem.commitments:
+        return None
+    limits = limits_of(min(limited, key=lambda mode: mode._unit_price))
+    totals = {name: sum(sum(item.demand) * getattr(item, name) for item in problem.items) for name in limits}
+    if (measure := max(limits, key=lambda name: totals[name] / limits[name])) == "size":
+        return None
+    densest = max(getattr(item, measure) / item.size for item in problem.items)
+    modes = [
+        mode.replace(capacity=most_in_a_container(problem.items, mode, measure), max_weight=None, max_volume=None)
+        if isinstance(mode, FTL)
+        else resized(mode, 1 / densest)
+        for mode in problem._card
+    ]
+    return problem.replace(
+        items=[item.replace(size=getattr(item, measure)) for item in problem.items],
+        rates=problem._card.replace(modes=modes),
+        single_mode=problem._card.modes[problem._single_mode].name,
+        storage_capacity=None,
+    )
+
+
+def _never_falls(mode: Mode) -> bool:
+    """Whether every smaller load is offered, at no higher price."""
+    segments = mode._segments
+    rises = (a.high == b.low and a.price(a.high) <= b.price(b.low) + 1e-9 for a, b in pairwise(segments))
+    return segments[0].low == 0 and all(rises)
+
+
+def relaxations(problem: MultiItemProblem, strategy: str) -> Iterator[Relaxation]:
+    """The best so far after each round, and at least one.
+
+    It leaves out the items' order rules and every cost or limit across the horizon, so it holds with them too.
+    """
     items, periods = problem.items, len(problem.items[0].demand)
     size = np.array([item.size for item in items])[:, None]
     order, unit, holding = (by_item(problem, name) for name in ("order_cost", "unit_cost", "holding_cost"))
@@ -95,48 +149,30 @@ def relax(problem: MultiItemProblem, strategy: str, deadline: float) -> Relaxati
     owing = backlog[:, :1] < np.inf
     need = np.where(owing, net.clip(0), [cumulative_need(item)[1:] for item in items])
     demand = np.diff(need, prepend=0)
-    prices = np.quantile(holding / size, 0.1, axis=0)
-    if demand.min() < -1e-9 or any(c.rebate_from is not None for c in problem._commitments.values()):
-        return Relaxation(None, prices)
+    # A sliver left by rounding must not call for an order.
+    demand[abs(demand) <= np.array([[stock_noise(item)] for item in items])] = 0
+    prices = np.quantile(holding / size, 0.1, axis=0, method="lower")
+    yield Relaxation(None, prices)
+    if demand.min() < 0 or any(c.rebate_from is not None for c in problem._commitments.values()):
+        return
     relaxed = problem.replace(commitments=None, switch_cost=0, co2_cap=None)
     surplus = np.array([item_surplus(relaxed, item, None) + (item.step or 0) for item in items])
     firm = (size * np.where(owing & (np.arange(periods) < periods - 1), 0, need)).sum(axis=0)
-    step = grid_step(firm[-1])
-    floors = np.floor(firm / step + 1e-9) * step
-    room = np.array(each(problem.storage_capacity, periods), float) + (size * net).sum(axis=0)
-    modes = [
-        mode.replace(
-            capacity=max(
-                min(item.size / getattr(item, name) * limit for name, limit in limits_of(mode).items())
-                for item in items
-            )
-        )
-        if isinstance(mode, FTL) and limits_of(mode)
-        else mode
-        for mode in problem._card
-    ]
-    storage = (np.ceil(room / step - 1e-9) * step - floors).clip(0)
-    card = problem._card.replace(modes=modes)
-    total = relaxed._single(demand=np.diff(floors, prepend=0), rates=card, storage_capacity=storage, step=step)
-    try:
-        prepared = prepare(
-            total, strategy, Booked(), exchange=False, outer_surplus=float(surplus @ size[:, 0]) + 2 * step
-        )
-    except Unsuited:
-        prepared = None
+    step = grid_step(max(firm[-1], surplus @ size[:, 0]))
+    prepared = _total(relaxed, strategy, firm, (size * net).sum(axis=0), step, float(surplus @ size[:, 0]))
     if prepared is None:
-        return Relaxation(None, prices)
+        return
     horizon, shared = prepared.horizon, np.array(each(problem.order_cost, periods), float)
     constant, charges = float((holding * (need - net)).sum()), np.zeros_like(order)
     best = Relaxation(-math.inf, prices)
     best_charges, pace, scale = charges, 0.3, (firm[-1] / periods / 2) ** 2 or 1
     towards = np.zeros(periods), np.zeros_like(order)
-    for attempt in range(_MOST_ROUNDS):
+    for attempt in range(MOST_ROUNDS):
         left, own_unit = shared - charges.sum(axis=0), unit - size * _tail(prices)
         horizon[at.ORDER], horizon[at.PURCHASE] = left.clip(0), _tail(prices) * step
         value, flat = recurse(horizon, prepared.bounds, *prepared.tariffs, 1)
         if value == math.inf:
-            return Relaxation(None, prices)
+            return
         shipped = np.bincount(flat[::3], flat[2::3], periods) * step if flat else np.zeros(periods)
         lots_cost, lots = _lot_sizes(demand, order + charges, own_unit, holding, backlog)
         beyond = own_unit + _tail(holding)
@@ -146,17 +182,45 @@ def relax(problem: MultiItemProblem, strategy: str, deadline: float) -> Relaxati
         slopes = (shipped - delivered).cumsum(), (lots > 0) * 1.0 - ((shipped > 0) | (left < 0))
         # The volume algorithm: an average of the subgradients, followed from the best prices so far.
         towards = tuple(0.9 * old + 0.1 * new if attempt else new for old, new in zip(towards, slopes, strict=True))
+        if attempt == 1 and owing.any() and value > (best.bound or 0):
+            towards = slopes
         if value > (best.bound or 0) or not attempt:
-            best, best_charges, pace = Relaxation(value, prices), charges, min(pace * 1.3, 2)
+            best, best_charges, pace = Relaxation(float(value), prices), charges, min(pace * 1.3, 2)
         else:
             pace *= 0.96
+        yield best
+        if attempt == 0 and owing.any():
+            # Where demand may wait, a price on stock can be a far worse start than none.
+            prices = np.zeros(periods)
+            continue
         on_charges = np.where((best_charges <= 0) & (towards[1] < 0), 0, towards[1])
         norm = towards[0] @ towards[0] / scale + (on_charges**2).sum() / len(items)
-        if norm < 1e-12 or pace < 1e-4 or time.perf_counter() > deadline:
-            break
+        if norm < 1e-12 or pace < 1e-4:
+            return
         length = pace * 0.01 * abs(best.bound or 0) / norm
         prices, charges = (
             best.holding + length * towards[0] / scale,
             (best_charges + length * on_charges / len(items)).clip(0),
         )
-    return best._replace(bound=float(best.bound or 0) - 1e-9 * abs(best.bound or 0))
+
+
+def _total(
+    problem: MultiItemProblem, strategy: str, need: np.ndarray, net: np.ndarray, step: float, surplus: float
+) -> Prepared | None:
+    """The recursion for the total size, whose cumulative `need` and `net` demand are given, on a grid of `step`."""
+    floors = np.floor(need / step + 1e-9) * step
+    room = np.array(each(problem.storage_capacity, len(need)), float) + net
+    modes = [
+        mode.replace(capacity=most_in_a_container(problem.items, mode, "size")) if isinstance(mode, FTL) else mode
+        for mode in problem._card
+    ]
+    total = problem._single(
+        demand=np.diff(floors, prepend=0),
+        rates=problem._card.replace(modes=modes),
+        storage_capacity=(np.ceil(room / step - 1e-9) * step - floors).clip(0),
+        step=step,
+    )
+    try:
+        return prepare(total, strategy, Booked(), exchange=False, relaxed=Relaxed(surplus + 2 * step))
+    except Unsuited:
+        return None

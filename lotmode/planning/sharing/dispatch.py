@@ -1,28 +1,20 @@
 """Solves a problem with several items, and plans its items alone for comparison."""
 
-import math
-import time
-from contextlib import suppress
 from typing import Any
 
 from lotmode._text import amount, count
-from lotmode.errors import InfeasibleError, InputError, SolverError
-from lotmode.planning.dp.solver import Unsuited
+from lotmode.errors import InfeasibleError, InputError
 from lotmode.planning.inputs import each
 from lotmode.planning.item_plan import MultiItemPlan, SeparatePlans, item_loads
 from lotmode.planning.items import Item, MultiItemProblem, fits, limits_of
 from lotmode.planning.offers import Booked, cumulative_need, load_limit, modes_in_use
+from lotmode.planning.options import Options
 from lotmode.planning.problem import Problem
-from lotmode.planning.sharing.bound import relax
-from lotmode.planning.sharing.heuristic import first_plan, stock_terms
-from lotmode.planning.solving import DEFAULT_TIME_LIMIT, Options, best_plan, find_plan, out_of_time, watcher_for
+from lotmode.planning.sharing.heuristic import stock_terms
+from lotmode.planning.sharing.search import search
+from lotmode.planning.solving import best_plan, find_plan
 from lotmode.rates import FTL
 from lotmode.rates.conversion import resized
-
-_SMALL = 60
-"""Items times periods up to which HiGHS needs no help."""
-_HIGHS_PER_SECOND = 30
-"""Items times periods, per second of the time limit, up to which HiGHS gets a turn."""
 
 
 def alone(problem: MultiItemProblem, item: Item) -> Problem:
@@ -69,59 +61,14 @@ def find_shared_plan(problem: MultiItemProblem, strategy: str, options: Options,
     if len(problem.items) == 1 and options.method != "milp" and (item.size == 1 or not problem.commitments):
         single = alone(problem, item).replace(co2_cap=problem.co2_cap, commitments=problem.commitments)
         plan = find_plan(single, strategy, options, Booked())
-        return plan and MultiItemPlan._from_solver(
-            problem, strategy, item_loads(problem, 0, plan), plan.method, plan.bound
-        )
+        if plan is None:
+            return None
+        shared = MultiItemPlan._from_solver(problem, strategy, item_loads(problem, 0, plan), plan.method, plan.bound)
+        shared._notes = plan._notes
+        return shared
     if options.method == "dp":
         raise InputError("the recursion cannot take this problem: it has several items. Use the method auto")
-    return _search(problem, strategy, options, start)
-
-
-def _search(problem: MultiItemProblem, strategy: str, options: Options, start: Any) -> MultiItemPlan | None:
-    started, limit, watcher = time.perf_counter(), options.time_limit or math.inf, watcher_for(strategy, options)
-    size = len(problem.items) * len(problem.items[0].demand)
-    plans = [MultiItemPlan._from_solver(problem, strategy, start._raw, "milp", None)] if start is not None else []
-    bounds: list[float | None] = []
-
-    def best() -> MultiItemPlan | None:
-        return min(plans, key=lambda plan: plan.total_cost, default=None)
-
-    def bound() -> float | None:
-        return max((value for value in bounds if value is not None), default=None)
-
-    def watch(_: float = 0, cost: float | None = None, proven: float | None = None) -> None:
-        if watcher:
-            cost = min(filter(None, (cost, *(plan.total_cost for plan in plans))), default=None)
-            watcher(time.perf_counter() - started, cost, max(filter(None, (proven, bound())), default=None))
-
-    # On a large model HiGHS would spend the whole time on its first linear relaxation.
-    for_highs = size <= _HIGHS_PER_SECOND * limit
-    if size > _SMALL:
-        effort = min(limit, DEFAULT_TIME_LIMIT) if for_highs else limit
-        relaxation = relax(problem, strategy, started + 0.2 * effort)
-        bounds.append(relaxation.bound)
-        seconds = (0.4 if for_highs else 0.6) * effort
-        with suppress(Unsuited, SolverError):
-            plans += filter(
-                None, [first_plan(problem, strategy, relaxation.holding, seconds, lambda cost: watch(0, cost))]
-            )
-    plan, proven, deadline = best(), bound(), started + 0.94 * limit
-    close = plan and (
-        options.gap > 1 or (proven is not None and plan.total_cost - proven <= options.gap * plan.total_cost)
-    )
-    if plan is None or (for_highs and not close and time.perf_counter() < deadline):
-        from lotmode.planning.milp.item_solver import solve_items
-
-        outcome, found = solve_items(problem, strategy, options, plan, deadline, watch)
-        plans += found
-        bounds.append(outcome.bound)
-        if not plans and outcome.infeasible:
-            return None
-    if (plan := best()) is None:
-        raise out_of_time(options.time_limit)
-    if (proven := bound()) is not None:
-        plan._prove(proven)
-    return plan
+    return search(problem, strategy, options, start)
 
 
 def explain_shared(problem: MultiItemProblem, strategy: str, options: Options) -> InfeasibleError:

@@ -2,14 +2,13 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotmode.errors import InfeasibleError
 from lotmode.planning.dp import solver as dp
 from lotmode.planning.inputs import each
 from lotmode.planning.item_plan import ItemLoad, MultiItemPlan
@@ -23,15 +22,20 @@ from lotmode.planning.offers import (
     offers_by_period,
     transit_cost,
 )
+from lotmode.planning.options import Options
 from lotmode.planning.problem import Problem
 from lotmode.planning.sharing.annealing import HOLDING, NET, ORDER, Bins, Goods, anneal
 from lotmode.planning.sharing.bound import by_item, grid_step
-from lotmode.planning.solving import Options, find_plan
-from lotmode.rates import FTL, LTL
+from lotmode.planning.solving import find_plan
+from lotmode.rates import FTL, LTL, Mode
 
 _MEASURES = ("size", "weight", "volume")
-_MOVES_PER_SECOND = 3_500_000
-"""Sizes the search by a count rather than by the clock, so that a run can be repeated."""
+_FEWEST_MOVES, _MOST_MOVES = 400_000, 90_000_000
+"""The search is sized by a count rather than by the clock, so that a run can be repeated. The most take 25 s."""
+_MARGINS, _ROOMY_MARGINS = (0.001, 0.005, 0.02, 0.08, 0), (0.02, 0.1, 0, 0.4, 1)
+"""Spare room in the vehicles, as a share of the need."""
+_MOST_FINISHED = 3
+_MOST_STEPS = 5_000
 _MOVES_PER_ITEM_PERIOD = 150_000
 _MOST_VEHICLES = 5_000
 
@@ -49,11 +53,23 @@ def stock_terms(item: Item) -> dict[str, Any]:
     return {f.name: getattr(item, f.name) for f in fields(item) if f.name not in ("name", "periods", *_MEASURES)}
 
 
+def _step_of(item: Item, modes: Sequence[Mode]) -> float:
+    """The quantity that the search moves at the least. Thousands of small units a period go in tens or hundreds."""
+    step = item.step or greatest(item.order_multiple) or max(item.demand) / 256 or 1
+    if item.order_multiple:
+        multiples = {multiple or step for multiple in each(item.order_multiple, 1)}
+        return max(multiples) if len(multiples) == 1 and max(item.demand) / step > _MOST_STEPS else step
+    rooms = [limit / getattr(item, name) for mode in modes for name, limit in limits_of(mode).items()]
+    coarsest = min(10 * max(item.demand) / _MOST_STEPS, min(rooms, default=math.inf) / 100)
+    return step * 10 ** max(0, math.floor(math.log10(max(coarsest, step) / step)))
+
+
 class _Search:
-    def __init__(self, problem: MultiItemProblem, strategy: str) -> None:
+    def __init__(self, problem: MultiItemProblem, strategy: str, deadline: float) -> None:
+        self.deadline = deadline
         self.problem, self.strategy, self.periods = problem, strategy, len(problem.items[0].demand)
         items, self.modes = problem.items, problem._card.modes
-        self.steps = [item.step or greatest(item.order_multiple) or max(item.demand) / 256 or 1 for item in items]
+        self.steps = [_step_of(item, self.modes) for item in items]
         step, net = np.array(self.steps, float)[:, None], np.array([net_demand(item) for item in items])
         self.names = [
             name for name in _MEASURES if name == "size" or any(name in limits_of(mode) for mode in self.modes)
@@ -161,9 +177,15 @@ class _Search:
             used, limits[used], np.zeros(len(used) + 1, np.int64), np.zeros((0, 4)), np.zeros((len(lots), len(used)))
         )
         stock = self.stock + self.heat / self.measures[:, 0].mean() / 20
-        cost, counts = anneal(lots[:, used], bins, self.goods, (self.heat, self.heat / 50), (stock, 20 * stock), moves)
+        heat, penalty = (self.heat, self.heat / 50), (stock, 20 * stock)
+        cost, counts = anneal(lots[:, used], bins, self.goods, heat, penalty, moves, self.deadline)
         lots[:, used] = counts
         return cost, lots
+
+    def plan(self, vehicles: tuple[_Vehicle, ...], lots: np.ndarray, moves: int) -> MultiItemPlan | None:
+        loads = self.by_vehicle(vehicles, lots, moves)
+        plans = MultiItemPlan._that_hold(self.problem, self.strategy, [loads] if loads else [], "annealing")
+        return plans[0] if plans else None
 
     def by_vehicle(self, vehicles: tuple[_Vehicle, ...], lots: np.ndarray, moves: int) -> list[ItemLoad] | None:
         """Loads the deliveries, and improves them at the true prices of LTL shipments."""
@@ -200,7 +222,13 @@ class _Search:
         )
         dearest = max(bins.segments[:, 3].max(), (bins.segments[:, 2] / bins.segments[:, 1]).min()) + self.stock + 1e-6
         cost, counts = anneal(
-            counts, bins, self.goods, (self.heat / 4, self.heat / 100), (1.1 * dearest, 5 * dearest), moves
+            counts,
+            bins,
+            self.goods,
+            (self.heat / 4, self.heat / 100),
+            (1.1 * dearest, 5 * dearest),
+            moves,
+            self.deadline,
         )
         if cost == math.inf:
             return None
@@ -212,15 +240,23 @@ class _Search:
         return list(loads.values())
 
 
-def first_plan(
-    problem: MultiItemProblem, strategy: str, prices: np.ndarray, seconds: float, tick: Callable[[float | None], None]
-) -> MultiItemPlan | None:
-    """`prices` is the holding cost of the total stock, from the bound. The search is sized to take about `seconds`."""
-    deadline, search = time.perf_counter() + seconds, _Search(problem, strategy)
-    moves = int(min(seconds * _MOVES_PER_SECOND, _MOVES_PER_ITEM_PERIOD * search.rules[NET].size))
+def efforts(problem: MultiItemProblem) -> list[int]:
+    """The moves of each attempt, which grow fivefold. They depend on the problem alone, and not on the time limit."""
+    most = min(_MOST_MOVES, _MOVES_PER_ITEM_PERIOD * len(problem.items) * len(problem.items[0].demand))
+    return [most // 5**times for times in (3, 2, 1, 0) if most // 5**times >= _FEWEST_MOVES or not times]
+
+
+def annealed(
+    problem: MultiItemProblem, strategy: str, prices: np.ndarray, moves: int, deadline: float, hurried: bool = False
+) -> Iterator[MultiItemPlan | None]:
+    """Yields after each piece of work, with a plan if that gave one. It ends at the `deadline`.
+
+    `prices` is the holding cost of the total stock, from the bound. If `hurried`, the first vehicles that fit will do.
+    """
+    search = _Search(problem, strategy, deadline)
     latest, relaxed = search.lots(search.running, latest=True), search.lots(search.running)
     if latest is None or relaxed is None or not latest.any():
-        return None
+        return
     least, comfortable = ((search.measures[:, 0] @ lots).cumsum() for lots in (latest, relaxed))
     holdings = (
         np.full(search.periods, search.stock + 1e-6),
@@ -228,28 +264,27 @@ def first_plan(
         np.full(search.periods, (search.stock + prices.mean()) / 2).clip(1e-6),
     )
     trials: dict[tuple[_Vehicle, ...], tuple[float, np.ndarray]] = {}
-    for margin in (0.001, 0.005, 0.02, 0.08, 0):
-        for blend, holding in product((0.7, 0.2), holdings):
-            if time.perf_counter() > deadline - seconds / 2 and trials:
-                break
+    for margin in _ROOMY_MARGINS if hurried else _MARGINS:
+        for blend, holding in [(1, holdings[0])] if hurried else product((0.7, 0.2), holdings):
+            if time.perf_counter() > deadline:
+                return
             fleet = search.fleet(np.maximum(least, least + blend * (comfortable - least)), holding, margin)
             if fleet and fleet[1] not in trials and (fitted := search.by_period(fleet[1], moves // 40)):
                 trials[fleet[1]] = fleet[0] + fitted[0], fitted[1]
-            tick(None)
-        if sum(cost < math.inf for cost, _ in trials.values()) > 2:
+                if hurried and (plan := search.plan(fleet[1], fitted[1], moves // 12)):
+                    yield plan
+                    return
+            yield None
+        if not hurried and sum(cost < math.inf for cost, _ in trials.values()) > 2:
             break
-    best: MultiItemPlan | None = None
-    for vehicles in sorted(trials, key=lambda vehicles: trials[vehicles][0]):
-        if time.perf_counter() > deadline - seconds / 4 and (best or time.perf_counter() > deadline + seconds / 4):
-            break
-        if best and trials[vehicles][0] > 1.005 * best.total_cost:
-            break
-        cost, lots = search.by_period(vehicles, moves // 6) or (math.inf, None)
-        loads = search.by_vehicle(vehicles, lots if cost < math.inf else trials[vehicles][1], moves // 12)  # type: ignore[arg-type]
-        try:
-            plan = None if loads is None else MultiItemPlan(problem, strategy, loads, "milp")
-        except InfeasibleError:
-            continue
-        best = min(filter(None, (best, plan)), key=lambda plan: plan.total_cost, default=None)
-        tick(best.total_cost if best else None)
-    return best
+    cheapest = math.inf
+    for vehicles in sorted(trials, key=lambda vehicles: trials[vehicles][0])[: 0 if hurried else _MOST_FINISHED]:
+        if trials[vehicles][0] > 1.005 * cheapest or time.perf_counter() > deadline:
+            return
+        cost, lots = search.by_period(vehicles, moves // 6) or (math.inf, trials[vehicles][1])
+        plan = search.plan(vehicles, lots if cost < math.inf else trials[vehicles][1], moves // 12)
+        cheapest = min(cheapest, plan.total_cost) if plan else cheapest
+        yield plan
+    if cheapest == math.inf and not hurried:
+        # Large units fit single vehicles worse than they fit a period's room.
+        yield from annealed(problem, strategy, prices, moves, deadline, hurried=True)
