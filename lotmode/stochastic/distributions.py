@@ -10,6 +10,7 @@ from scipy import special
 
 from lotmode._checks import Checker, Record
 from lotmode.errors import InputError
+from lotmode.stochastic.history import pattern_in
 
 TAIL = 1e-12
 MOST_POINTS = 2_000_000
@@ -18,6 +19,8 @@ MOST_POINTS = 2_000_000
 class Distribution(Record):
     mean: float
     std: float
+    _pattern: str | None = None
+    """A trend or a season in the history that it came from."""
 
     def __post_init__(self) -> None:
         check = Checker(f"{type(self).__name__} demand")
@@ -165,7 +168,7 @@ class Empirical(Distribution):
         if not check.faults and not any(history):
             check.fault("history", "has no demand; give at least one period with some")
         check.finish()
-        self._store(history=history, mean=fmean(history), std=pstdev(history))
+        self._store(history=history, mean=fmean(history), std=pstdev(history), _pattern=pattern_in(history))
 
     def __repr__(self) -> str:
         return f"<Empirical: {len(self.history)} periods, mean {self.mean:g}, std {self.std:g}>"

@@ -80,3 +80,14 @@ def mix_figures(modes: Sequence[Mode], step: float, steps: int) -> np.ndarray:
         co2 = math.nan if mode.co2 is None else mode._co2_per_load + mode._co2_per_unit * load * step
         figures[1:, quantity] += 1, co2, (isinstance(mode, FTL) and mode.capacity) or load * step
     return figures
+
+
+def linear_runs(prices: np.ndarray) -> list[tuple[int, int]]:
+    """The first and the last of each run of sizes, from 1 up, over which `prices` is a straight line."""
+    bends = np.flatnonzero(abs(np.diff(prices[1:], 2)) > 1e-9 * prices[2:-1]) + 2
+    runs, start = [], 1
+    for bend in bends.tolist():
+        if bend > start:
+            runs.append((start, bend))
+            start = bend + 1
+    return [*runs, (start, len(prices) - 1)] if start < len(prices) else runs

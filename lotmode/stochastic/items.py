@@ -6,9 +6,11 @@ from typing import Any
 
 from lotmode._checks import Checker, Record, is_sequence, suggest
 from lotmode._text import listing, spaced
+from lotmode._warnings import Remark, warn
 from lotmode.errors import InputError
 from lotmode.rates import FTL, RateCard
 from lotmode.stochastic.distributions import Distribution
+from lotmode.stochastic.history import pattern_warning
 
 MOST_ITEMS = 1000
 
@@ -49,6 +51,10 @@ class Item(Record):
             optional = name not in ("holding_cost", "size")
             self._store(**{name: check.number(name, getattr(self, name), positive=True, optional=optional)})
         check.finish()
+        if pattern := self.demand._pattern:
+            where = f"{place}: " if (place := self.demand._place("history")) else ""
+            warn(message := pattern_warning(f"{where}the history of {self.name!r}", pattern))
+            self._remarked([Remark(message, "demand")])
 
 
 class Model(Record):
@@ -64,6 +70,12 @@ class Model(Record):
     @property
     def _notes(self) -> list[str]:
         raise NotImplementedError
+
+    @property
+    def _warnings(self) -> list[str]:
+        """About the inputs: those of the readers, and of histories that are not level."""
+        remarks = (remark.text for part in (self, self.rates, *self._items) for remark in part._remarks)
+        return list(dict.fromkeys(remarks))
 
 
 def checked_items(check: Checker, items: Any, rates: Any, cost: str, argument: str = "items") -> tuple[Item, ...]:

@@ -17,7 +17,9 @@ from lotmode.rates import Load
 from lotmode.results import Result, Summary, plain
 
 FORMAT = "lotmode policy"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The latest. It adds arguments to the `tbs` policy; a policy that has none of them is written as version 1."""
+_SINCE_VERSION_2 = {"tbs": ("reorder", "vehicle_size")}
 _MOST_BYTES = 10_000_000
 
 
@@ -68,7 +70,11 @@ class BasePolicy(Record, Result):
     def save(self, path: str | Path) -> None:
         """Writes the policy as JSON, for `load` or `load_policy`."""
         arguments = json.loads(json.dumps(asdict(self), default=dict), parse_constant=lambda _: None)  # type: ignore[call-overload]
-        content = {"format": FORMAT, "version": FORMAT_VERSION, "model": self._model, "policy": arguments}
+        newer = _SINCE_VERSION_2.get(self._model, ())
+        version = FORMAT_VERSION if any(arguments[name] is not None for name in newer) else 1
+        if version == 1:
+            arguments = {name: value for name, value in arguments.items() if name not in newer}
+        content = {"format": FORMAT, "version": version, "model": self._model, "policy": arguments}
         with replacing(path) as draft:
             draft.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
 
@@ -93,7 +99,7 @@ def load_policy(path: str | Path) -> Any:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path}: is not a saved policy; write one with Policy.save or --save-policy")
-    if content.get("version") != FORMAT_VERSION:
+    if content.get("version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path}: has format version {content.get('version')}, from a later lotmode; upgrade to read it"
         )

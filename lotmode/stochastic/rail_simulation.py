@@ -21,17 +21,31 @@ _PATH = 60
 class Rules(NamedTuple):
     """In steps. `levels` is periods of the cycle by items by (reorder, can-order, order-up-to), on the stock before
     the period's train. Period 0 is the train's. A train `tops_up` in place of the truck if so flagged.
+
+    For one item only: `room` is what one vehicle holds, if no more go than lift the stock above the reorder level;
+    and an order takes `lead_time` periods, so that the levels count what is on its way.
     """
 
     quantities: np.ndarray
     levels: np.ndarray
     tops_up: bool = False
+    room: int = 0
+    lead_time: int = 0
+
+
+class State(NamedTuple):
+    """`stock` counts what is `on_way`, which has the orders of the latest periods."""
+
+    stock: np.ndarray
+    on_way: np.ndarray
 
 
 @helper
 def _play(
     demand: np.ndarray,
     stock: np.ndarray,
+    on_way: np.ndarray,
+    room: int,
     quantities: np.ndarray,
     levels: np.ndarray,
     sizes: np.ndarray,
@@ -44,20 +58,26 @@ def _play(
     items, periods = demand.shape
     phase = 0
     for t in range(periods):
-        leaves, load = False, 0.0
+        leaves, load, added = False, 0.0, 0
         for i in range(items):
             leaves |= stock[i] <= levels[phase, i, 0]
         if leaves:
             for i in range(items):
                 added = (levels[phase, i, 2] - stock[i]) * (stock[i] <= levels[phase, i, 1])
+                if room and added:
+                    added = min(added, ((levels[phase, i, 0] - stock[i]) // room + 1) * room)
                 stock[i] += added
                 load += added * sizes[i]
                 sums[i, 2] += added > 0
             trucks[min(int(np.ceil(load / step - 1e-9)), len(trucks) - 1)] += 1
+        waiting = 0
+        for k in range(len(on_way)):
+            on_way[k] = on_way[k + 1] if k + 1 < len(on_way) else added
+            waiting += on_way[k]
         for i in range(items):
-            level = min(stock[i] + quantities[i] * (phase == 0), caps[i]) - demand[i, t]
+            stock[i] = min(stock[i] + quantities[i] * (phase == 0), caps[i]) - demand[i, t]
+            level = stock[i] - waiting
             owed = max(-level, 0)
-            stock[i] = level
             sums[i, 0] += level + owed
             sums[i, 1] += owed
             sums[i, 3] += owed > 0
@@ -98,16 +118,27 @@ class RailSystem:
         )
         return self.table(self.problem.slow if rules.tops_up else self.problem.fast, float(spans @ self.sizes))
 
-    def play(self, rules: Rules, demand: Any, stock: np.ndarray) -> tuple[np.ndarray, np.ndarray, PriceTable]:
-        """Runs the chunks of `demand`, each a whole number of cycles, from `stock`, which it changes."""
+    def play(self, rules: Rules, demand: Any, state: State) -> tuple[np.ndarray, np.ndarray, PriceTable]:
+        """Runs the chunks of `demand`, each a whole number of cycles, from `state`, which it changes."""
         truck = self._truck(rules)
         loads, sums = np.zeros(len(truck.cost), np.int64), np.zeros((len(self.items), 6), np.int64)
         for chunk in demand:
-            _play(chunk, stock, rules.quantities, rules.levels, self.sizes, self.caps, truck.step, loads, sums)
+            _play(
+                chunk,
+                *state,
+                rules.room,
+                rules.quantities,
+                rules.levels,
+                self.sizes,
+                self.caps,
+                truck.step,
+                loads,
+                sums,
+            )
         return loads, sums, truck
 
-    def start(self, rules: Rules) -> np.ndarray:
-        return rules.levels[0, :, 2].clip(-rules.quantities)
+    def start(self, rules: Rules) -> State:
+        return State(rules.levels[0, :, 2].clip(-rules.quantities), np.zeros(rules.lead_time, np.int64))
 
     def train(self, rules: Rules) -> dict[str, float]:
         """The figures of one train."""
@@ -131,10 +162,10 @@ class RailSystem:
         length, warm_up = (-(-periods // cycle) * cycle for periods in (effort.length, max(1000, effort.length // 100)))
 
         def run(number: int) -> dict[str, float]:
-            streams, stock = self.streams(effort.seed, number), self.start(rules)
+            streams, state = self.streams(effort.seed, number), self.start(rules)
             for periods in (warm_up, length):
                 demand = (self.sampler.draw(streams, count) for count in chunks(periods, len(self.items), cycle))
-                loads, sums, truck = self.play(rules, demand, stock)
+                loads, sums, truck = self.play(rules, demand, state)
             totals = self.table(fast, 0).totals(np.zeros(1)) | {
                 key: value / cycle for key, value in self.train(rules).items()
             }
@@ -173,15 +204,32 @@ class RailSystem:
         return Simulation(self.problem, policy, effort, costs, figures, self._path(rules, effort.seed), notes)
 
     def _path(self, rules: Rules, seed: int) -> Chart:
-        cycle, stock, rows = len(rules.levels), self.start(rules), []
+        cycle, (stock, on_way), rows = len(rules.levels), self.start(rules), []
         for t, demand in enumerate(self.sampler.draw(self.streams(seed, 0), _PATH).T):
             today = Rules(rules.quantities * (t % cycle == 0), rules.levels[t % cycle][None])
             before, loads, sums = stock.copy(), np.zeros(1, np.int64), np.zeros((len(stock), 6), np.int64)
             _play(
-                demand[:, None].copy(), stock, today.quantities, today.levels, self.sizes, self.caps, 1.0, loads, sums
+                demand[:, None].copy(),
+                stock,
+                on_way,
+                rules.room,
+                today.quantities,
+                today.levels,
+                self.sizes,
+                self.caps,
+                1.0,
+                loads,
+                sums,
             )
             rows.append(
-                np.array([(stock + demand - before - today.quantities).clip(0), today.quantities, demand, stock])
+                np.array(
+                    [
+                        (stock + demand - before - today.quantities).clip(0),
+                        today.quantities,
+                        demand,
+                        stock - on_way.sum(),
+                    ]
+                )
                 @ self.sizes
             )
         truck, train, demanded, closing = np.array(rows).T.tolist()

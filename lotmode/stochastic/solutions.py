@@ -46,7 +46,7 @@ class Simulation(Result):
         path: Chart,
         notes: Sequence[str] = (),
     ) -> None:
-        self.problem, self.policy, self.notes, self._path = problem, policy, tuple(notes), path
+        self.problem, self.policy, self.notes, self._path = problem, policy, (*notes, *problem._warnings), path
         self.seed, self.periods, self.runs = effort.seed, effort.periods, effort.runs
         self._by_run = np.sum(list(costs.values()), axis=0)
         self._figures = {"cost": self._by_run, **{f"cost: {name}": runs for name, runs in costs.items()}, **figures}
@@ -112,7 +112,7 @@ class Solution(Result):
         self.cost = cost.cost if isinstance(cost, Simulation) else float(cost)
         self.half_width = self.simulation.half_width if self.simulation else 0.0
         self.seed: int | None = self.simulation.seed if self.simulation else None
-        self.notes = (*notes, *problem._notes, *(self.simulation.notes if self.simulation else ()))
+        self.notes = (*notes, *problem._notes, *(self.simulation.notes if self.simulation else problem._warnings))
         self._tables, self._charts = dict(tables or {}), charts
 
     def __getattr__(self, name: str) -> Any:
@@ -159,7 +159,7 @@ class Comparison(Result, Mapping[str, Solution]):
     ) -> None:
         self._solutions, self._columns = dict(solutions), columns
         self.problem = next(iter(solutions.values())).problem
-        self.notes = (*notes, *self.problem._notes)
+        self.notes = (*notes, *self.problem._notes, *self.problem._warnings)
 
     def __getitem__(self, name: str) -> Solution:
         if name not in self._solutions:

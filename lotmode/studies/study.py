@@ -84,4 +84,12 @@ def study(
         return unwrapped(run_all(function, tasks, jobs, executor, progress))
 
     result: Study = module.run(Run(checked("seed", seed, whole=True), bool(quick), each))
-    return result
+    return _marked_as_quick(result) if quick else result
+
+
+def _marked_as_quick(result: Study) -> Study:
+    own = result._summary()
+    warning = (
+        "This quick run is a small part of the experiment, so its averages do not compare with the published ones."
+    )
+    return Study(f"{own.title} (quick run)", f"{warning} {own.headline}", own.tables, own.shown, own.notes, own.charts)

@@ -68,7 +68,7 @@ def test_a_history_in_the_workbook(tmp_path):
     ("content", "words"),
     [
         ("[1]", "not a saved policy"),
-        ('{"format": "lotmode policy", "version": 2}', "later lotmode"),
+        ('{"format": "lotmode policy", "version": 3}', "later lotmode"),
         ('{"format": "lotmode policy", "version": 1, "model": "tbs", "policy": {"cycle": 2}}', "damaged"),
         ('{"format": "lotmode policy", "version": 1, "model": "truckload", "policy": {"target": 2}}', "not a tbs one"),
     ],

@@ -128,7 +128,7 @@ def test_simulation_prices_the_full_card():
         pytest.approx(20 / 28),
         1,
     )
-    assert "Simplified: the search prices road at 25 or 30" in str(tbs.solve(problem))
+    assert "Simplified: road has no single price per unit" in str(tbs.solve(problem))
 
 
 def test_regret_is_zero_for_the_right_forecast():

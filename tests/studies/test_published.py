@@ -30,7 +30,20 @@ def test_lot_sizing():
 def test_tbs():
     claims = lm.study("tbs", quick=True, jobs=1).tables["Published results"]
     assert {"7,290", "24,290", "47 47 44"} <= set(claims["recomputed"])
-    assert claims["reproduces"].sum() == 7
+    assert claims.set_index("figure")["reproduces"].to_dict() == {
+        "cost of cycle 3, quantity 81, levels 54 54 45": True,
+        "best cycle and quantity": False,
+        "best quantity for cycle 7": True,
+        "road volume of that cycle": True,
+        "extra cost of doubling its last level": False,
+        "level of road only": True,
+        "extra cost of a single level": False,
+        "train fee above which the split beats rail only": False,
+        "train fee above which road only beats rail only": True,
+        "best levels at 3 and 81, gamma demand": True,
+        "best levels at 3 and 81, normal demand": True,
+        "best levels at 3 and 81, uniform demand": False,
+    }
 
 
 @pytest.mark.slow
@@ -53,5 +66,12 @@ def test_consolidation():
 
 
 def test_truckload():
-    claims = lm.study("truckload", quick=True, jobs=1).tables["Published results"].set_index("figure")
+    tables = lm.study("truckload", quick=True, jobs=1).tables
+    claims, default = tables["Published results"].set_index("figure"), tables["Our default"]
+    assert len(default) == 2
+    assert (default["published_saving"] < 0).all() and (default["default_saving"] >= 0).all()
     assert claims["reproduces"][["gap against lead time", "gap against truck size", "gap against truck price"]].all()
+
+
+def test_a_quick_run_says_that_it_does_not_compare():
+    assert str(lm.study("lot-sizing", quick=True, jobs=1)).startswith("This quick run is a small part")

@@ -111,7 +111,9 @@ def _item(workbook: Workbook, row: Row, history: list[Row]) -> Any:
         arguments = {"mean": demand.mean, "std": demand.std} if demand else {}
     if kind not in (None, Empirical):
         wanted = {field.name: arguments.get(field.name) for field in fields(kind)}
-        demand = workbook.build(kind, wanted, row, row["item"].place)
+        past, demand = demand, workbook.build(kind, wanted, row, row["item"].place)
+        if past and demand:
+            demand._store(_pattern=past._pattern, _places=past._places)
     terms = {"name": name, "demand": demand or Poisson(1), "holding_cost": None, **given(row, ITEM_COLUMNS)}
     return workbook.build(stochastic.Item, terms, {**row, "name": row["item"]}, row["item"].place)
 

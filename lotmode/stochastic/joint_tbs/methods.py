@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotmode._runner import Progress
+from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.joint_tbs.company import Answer, Company
 from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
 from lotmode.stochastic.rail_simulation import NEVER, RailSystem
@@ -18,19 +19,30 @@ _TUNING_PERIODS = 300_000
 _POLISH_WORK = 3e9
 """Periods times companies, summed over all trials: about 15 seconds."""
 
+Line = tuple[float, float]
+"""A price as a fixed sum and a rate."""
+
 
 class Variant(NamedTuple):
-    """`rail` is "optional", "all" or "none". The source's quirks are for its reproduction only."""
+    """`rail` is "optional", "all" or "none". The source's quirks are for its reproduction only.
+
+    `truck` takes the place of the problem's line for the truck's price, and `load` fixes the train's quantities.
+    """
 
     rail: str = "optional"
     capped: bool = False
     free_initiator: bool = False
+    truck: Line | None = None
+    load: tuple[int, ...] | None = None
+
+    def truck_price(self, problem: Problem) -> float:
+        return (self.truck or problem._lines[0])[0]
 
     def caps(self, problem: Problem) -> list[int] | None:
         return [round(2 * item.demand.mean * problem.cycle) for item in problem.items] if self.capped else None
 
     def companies(self, problem: Problem) -> list[Company]:
-        (truck, by_truck), (_, by_train) = problem._lines
+        (truck, by_truck), (_, by_train) = self.truck or problem._lines[0], problem._lines[1]
         cycle = 1 if self.rail == "none" else problem.cycle
         caps: Sequence[int | None] = self.caps(problem) or [None for _ in problem.items]
         return [
@@ -38,8 +50,23 @@ class Variant(NamedTuple):
             for item, cap in zip(problem.items, caps, strict=True)
         ]
 
-    def quantities(self, company: Company) -> range:
+    def quantities(self, company: Company, position: int) -> range:
+        if self.load:
+            return range(self.load[position], self.load[position] + 1)
         return range(1) if self.rail == "none" else range(min(self.rail == "all", company.most), company.most + 1)
+
+
+class Judge:
+    """Gives the cost of a policy on the full rate card, on one fixed path of demand."""
+
+    def __init__(self, problem: Problem, seed: int, caps: list[int] | None = None) -> None:
+        self.system, self.seed = RailSystem(problem, caps=caps), seed
+        self.paths: dict[int, np.ndarray] = {}
+
+    def __call__(self, policy: Policy) -> float:
+        if policy.cycle not in self.paths:
+            self.paths = {policy.cycle: _tuning_path(self.system, policy.cycle, _TUNING_PERIODS, self.seed)}
+        return self.system.cost_on(rules_of(policy.quantities, policy._levels), self.paths[policy.cycle])
 
 
 def policy_of(problem: Problem, answers: Sequence[Answer]) -> Policy:
@@ -58,8 +85,8 @@ def sweeps(problem: Problem, variant: Variant, progress: Progress | None = None)
             np.ones(stays.shape[1]),
         )
         for i, company in enumerate(companies):
-            truck = problem._lines[0][0] - company.item.order_cost * variant.free_initiator
-            answers.append(company.answer(1 - earlier * later[i], truck, variant.quantities(company)))
+            truck = variant.truck_price(problem) - company.item.order_cost * variant.free_initiator
+            answers.append(company.answer(1 - earlier * later[i], truck, variant.quantities(company, i)))
             stays[i] = 1 - answers[-1].starts
             earlier = earlier * stays[i]
             if progress:
@@ -79,15 +106,14 @@ def decomposition(problem: Problem, variant: Variant, seed: int, progress: Progr
         seen = seen[-3:]
     if len(seen) == 1:
         return seen[0]
-    system = RailSystem(problem, caps=variant.caps(problem))
-    demand = _tuning_path(system, seen[0].cycle, _TUNING_PERIODS, seed)
-    return min(seen, key=lambda policy: system.cost_on(rules_of(policy.quantities, policy._levels), demand))
+    return min(seen, key=Judge(problem, seed, variant.caps(problem)))
 
 
 def reactive_split(problem: Problem, variant: Variant) -> Policy:
     """Each company plans for itself, and joins no other's truck."""
     companies = variant.companies(problem)
-    answers = [c.answer(np.zeros(c.cycle), problem._lines[0][0], variant.quantities(c)) for c in companies]
+    truck = variant.truck_price(problem)
+    answers = [c.answer(np.zeros(c.cycle), truck, variant.quantities(c, i)) for i, c in enumerate(companies)]
     return policy_of(problem, [answer._replace(levels=answer.levels[:, [0, 0, 2]]) for answer in answers])
 
 
@@ -119,7 +145,7 @@ def bound(problem: Problem, variant: Variant, progress: Progress | None = None) 
     alone, shares = np.zeros(companies[0].cycle), [0] * len(companies)
 
     def answer(i: int, exhaustive: bool = False) -> Answer:
-        return companies[i].answer(alone, truck * shares[i] / parts, variant.quantities(companies[i]), exhaustive)
+        return companies[i].answer(alone, truck * shares[i] / parts, variant.quantities(companies[i], i), exhaustive)
 
     queue = sorted((-answer(i).starts.mean(), i) for i in range(len(companies)))
     for part in range(parts):
@@ -136,11 +162,15 @@ def _tuning_path(system: RailSystem, cycle: int, periods: int, seed: int) -> np.
     return system.sampler.draw(system.streams(seed, -1), -(-periods // cycle) * cycle)
 
 
-def _moves(quantity: int, levels: np.ndarray, allowed: range) -> Iterator[tuple[int, np.ndarray]]:
-    """Changes to one company: one level, one phase's three, or the train quantity against the levels of phase 0."""
+def _moves(quantity: int, levels: np.ndarray, allowed: range, is_alone: bool) -> Iterator[tuple[int, np.ndarray]]:
+    """Changes to one company: one level, one phase's three, or the train quantity against the levels of phase 0.
+
+    A company that `is_alone` joins no other's truck, so its can-order level moves with its reorder level.
+    """
+    shifts = [(1, 1, 0)] if is_alone else [(1, 0, 0), (0, 1, 0)]
     for sign in (1, -1):
         for phase in range(len(levels)):
-            for shift in (*np.eye(3, dtype=np.int64), np.ones(3, np.int64)):
+            for shift in np.array([*shifts, (0, 0, 1), (1, 1, 1)]):
                 change = np.zeros_like(levels)
                 change[phase] = sign * shift
                 yield 0, change
@@ -148,18 +178,26 @@ def _moves(quantity: int, levels: np.ndarray, allowed: range) -> Iterator[tuple[
             yield sign, -sign * (np.arange(len(levels)) == 0)[:, None] * np.ones(3, np.int64)
 
 
-def polished(problem: Problem, policy: Policy, variant: Variant, seed: int, progress: Progress | None = None) -> Policy:
+def polished(
+    problem: Problem,
+    policy: Policy,
+    variant: Variant,
+    seed: int,
+    progress: Progress | None = None,
+    is_alone: bool = False,
+) -> Policy:
     """Local search on one fixed path of demand. A move that helps is repeated until it no longer does."""
     system, count, cycle = RailSystem(problem), len(problem.items), policy.cycle
     periods = int(min(_TUNING_PERIODS, max(20_000, _POLISH_WORK / (40 * count**2 * cycle))))
     demand, trials = _tuning_path(system, cycle, periods, seed), int(_POLISH_WORK / (periods * count))
     quantities, levels = np.array(policy.quantities), policy._levels
-    allowed = [variant.quantities(company) for company in variant.companies(problem)]
+    allowed = [variant.quantities(company, i) for i, company in enumerate(variant.companies(problem))]
     best, left, improved = system.cost_on(rules_of(quantities, levels), demand), trials, True
+    has_containers = not is_affine(problem.rates[problem.slow])
     while improved and left > 0:
         improved = False
         for i in range(count):
-            for added, change in _moves(quantities[i], levels[i], allowed[i]):
+            for added, change in _moves(quantities[i], levels[i], allowed[i], is_alone):
                 while (
                     left > 0 and quantities[i] + added in allowed[i] and (np.diff(levels[i] + change) >= [0, 1]).all()
                 ):
@@ -168,6 +206,16 @@ def polished(problem: Problem, policy: Policy, variant: Variant, seed: int, prog
                     if (cost := system.cost_on(rules_of(trial_quantities, trial), demand)) > best * (1 - 1e-5):
                         break
                     best, quantities, levels, improved = cost, trial_quantities, trial, True
+            for j in range(max(0, i - 3), min(count, i + 4)) if has_containers else ():
+                # A full train stays full if one company gives up what another gains.
+                change = np.zeros(count, np.int64)
+                change[i], change[j] = 1, -1
+                while i != j and left > 0 and quantities[i] + 1 in allowed[i] and quantities[j] - 1 in allowed[j]:
+                    trial, left = levels.copy(), left - 1
+                    trial[:, 0] -= change[:, None]
+                    if (cost := system.cost_on(rules_of(quantities + change, trial), demand)) > best * (1 - 1e-5):
+                        break
+                    best, quantities, levels, improved = cost, quantities + change, trial, True
             if progress:
                 progress(f"Polishing, at {best:,.2f} a period", i + 1, count)
     return Policy._of(quantities, levels, problem)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lotmode._checks import Checker, checked, is_sequence
-from lotmode._text import amount, money
+from lotmode._text import count, listing
 from lotmode.errors import InputError
 from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart, Summary
@@ -78,13 +78,15 @@ class Problem(Model):
     @property
     def _notes(self) -> list[str]:
         notes = unused(self.items, "shortage_cost") + unused_modes(self.rates, (self.fast, self.slow))
-        for name, (fixed, rate) in zip((self.fast, self.slow), self._lines, strict=True):
-            if not is_affine(self.rates[name]):
-                notes.append(
-                    f"Simplified: the first policy takes {name} to cost "
-                    f"{money(fixed)}{f' plus {money(rate)} a unit' * bool(rate)} "
-                    "for any load. Polishing and the reported cost price every shipment on the rate card."
-                )
+        if stepped := [name for name in (self.fast, self.slow) if not is_affine(self.rates[name])]:
+            notes.append(
+                f"Simplified: the search starts from straight-line prices for {listing(stepped)}, and tries full "
+                "loads. The choice among its policies, and the reported cost, price every shipment on the rate card."
+            )
+        if lead_time := self.rates[self.slow].lead_time:
+            notes.append(
+                f"Book each train {count(lead_time, 'period')} ahead. With fixed quantities that costs nothing."
+            )
         for item in self.items:
             if abs((mean := grid_mean(item.demand._on_grid())) / item.demand.mean - 1) > 0.005:
                 notes.append(
@@ -165,10 +167,10 @@ class Policy(BasePolicy, model="joint_tbs"):
         every = "every period" if self.cycle == 1 else f"every {self.cycle} periods"
         headline = "Use trucks only, with no train."
         if riders:
-            who = f"{riders} of the {len(self.names)} companies" if riders < len(self.names) else "every company"
-            headline = (
-                f"Run a train {every} with {amount(sum(self.quantities))} units for {who}, and share trucks in between."
-            )
+            total = f"Run a train {every} with {count(sum(self.quantities), 'unit')} in all"
+            who = f"{riders} of the {len(self.names)}" if riders < len(self.names) else f"the {riders}"
+            shared = f", for {who} companies" if len(self.names) > 1 else ""
+            headline = f"{total}{shared}, and share trucks in between."
         rows = [
             (
                 name,

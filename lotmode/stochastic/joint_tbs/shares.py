@@ -14,7 +14,7 @@ from lotmode._runner import Progress, run_all, unwrapped
 from lotmode.errors import InputError
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.joint_tbs.model import Problem
-from lotmode.stochastic.joint_tbs.solving import PERIODS, best_simulated
+from lotmode.stochastic.joint_tbs.solving import PERIODS, Strategies
 from lotmode.stochastic.sampling import Effort, effort_of, half_width
 
 if TYPE_CHECKING:
@@ -24,8 +24,7 @@ MOST_COMPANIES = 8
 
 
 def _group_cost(problem: Problem, polish: bool, effort: Effort) -> np.ndarray:
-    options = (best_simulated(problem, rail, polish, effort, None) for rail in ("optional", "none"))
-    return min(options, key=lambda simulation: simulation.cost)._by_run
+    return Strategies(problem, polish, effort).best("optional")._by_run
 
 
 def shapley(

@@ -1,14 +1,16 @@
 """Solves, simulates and compares policies for shared trucks and a shared train."""
 
 from collections.abc import Iterable
+from functools import cache, partial
 
 from lotmode._checks import choose
 from lotmode._runner import Progress
 from lotmode._text import amount
 from lotmode.errors import InputError
 from lotmode.stochastic.distributions import grid_mean
+from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import expect
-from lotmode.stochastic.joint_tbs import methods
+from lotmode.stochastic.joint_tbs import fitting, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
 from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
 from lotmode.stochastic.rail_simulation import RailSystem
@@ -66,7 +68,7 @@ def simulate(
 def decompose(problem: Problem, rail: str = "optional", seed: int = 0) -> Policy:
     """The policy of the decomposition alone, without polish. `rail` is as for `solve`, but the train always runs."""
     expect(problem, Problem)
-    return methods.decomposition(problem, Variant(choose("rail", rail, RAIL)), effort_of(seed, PERIODS).seed)
+    return _first_policy(problem, choose("rail", rail, RAIL), effort_of(seed, PERIODS).seed)
 
 
 def lower_bound(problem: Problem, rail: str = "optional", progress: Progress | None = None) -> float | None:
@@ -87,13 +89,69 @@ def _solution(simulation: Simulation, bound: float | None = None, notes: Iterabl
     return Solution(simulation.problem, simulation.policy, simulation, bound, details, list(notes))
 
 
-def best_simulated(problem: Problem, rail: str, polish: bool, effort: Effort, progress: Progress | None) -> Simulation:
-    """The cheaper of the decomposition and its polish, on demand that neither was tuned on."""
-    first = methods.decomposition(problem, Variant(rail), effort.seed, progress)
-    policies = [first, methods.polished(problem, first, Variant(rail), effort.seed, progress)] if polish else [first]
-    return min(
-        (simulated(problem, policy, effort, progress) for policy in dict.fromkeys(policies)), key=lambda s: s.cost
-    )
+def _first_policy(problem: Problem, rail: str, seed: int, progress: Progress | None = None) -> Policy:
+    return fitting.fitted(problem, rail, seed, lambda variant: methods.decomposition(problem, variant, seed, progress))
+
+
+class Strategies:
+    """The strategies of one problem, each simulated once, on demand that none was tuned on."""
+
+    def __init__(self, problem: Problem, polish: bool, effort: Effort, progress: Progress | None = None) -> None:
+        self.problem, self.polish, self.effort, self.progress = problem, polish, effort, progress
+        self.simulation = cache(lambda policy: simulated(problem, policy, effort, progress))
+        self.first = cache(lambda rail: _first_policy(problem, rail, effort.seed, progress))
+
+    def cheapest(self, *policies: Policy) -> Simulation:
+        return min(map(self.simulation, policies), key=lambda simulation: simulation.cost)
+
+    def decomposed(self, rail: str) -> Simulation:
+        """The cheaper of the decomposition and its polish."""
+        first = self.first(rail)
+        if not self.polish:
+            return self.cheapest(first)
+        return self.cheapest(
+            first, methods.polished(self.problem, first, Variant(rail), self.effort.seed, self.progress)
+        )
+
+    def own_trucks(self) -> Policy:
+        return self._each_alone(fitting.own_trucks(self.problem, self.effort.seed), "none")
+
+    def periodic(self) -> Policy:
+        return fitting.periodic(self.problem, self.effort.seed)
+
+    def reactive(self, rail: str) -> Policy:
+        method = partial(methods.reactive_split, self.problem)
+        return self._each_alone(fitting.fitted(self.problem, rail, self.effort.seed, method), rail)
+
+    def _each_alone(self, policy: Policy, rail: str) -> Policy:
+        """Levels that were exact for a straight-line price are polished on the real one."""
+        if not self.polish or is_affine(self.problem.rates[self.problem.fast]):
+            return policy
+        return methods.polished(self.problem, policy, Variant(rail), self.effort.seed, self.progress, is_alone=True)
+
+    def can_order(self) -> Simulation:
+        return self.cheapest(self.decomposed("none").policy, self.own_trucks())
+
+    def with_train(self, rail: str) -> Simulation:
+        policies = [self.decomposed(rail).policy, self.reactive(rail)]
+        if rail == "optional":
+            policies.append(self.reactive("all"))
+            # From the same start, a polish that takes nobody off the train is also that of "all".
+            if self.first("all") != self.first(rail) or not all(policies[0].quantities):
+                policies.append(self.decomposed("all").policy)
+        return self.cheapest(*policies)
+
+    def trucks_only(self) -> Simulation:
+        return self.cheapest(self.can_order().policy, self.periodic())
+
+    def best(self, rail: str, least_by_truck: float = 0) -> Simulation:
+        """Never dearer than a strategy that `rail` allows. No policy without a train costs below `least_by_truck`."""
+        if rail == "none":
+            return self.trucks_only()
+        best = self.with_train(rail)
+        if rail == "optional" and least_by_truck < best.cost:
+            return self.cheapest(best.policy, self.trucks_only().policy)
+        return best
 
 
 def solve(
@@ -111,19 +169,14 @@ def solve(
 
     Args:
         rail: "optional" lets a company stay off the train, and drops the train if it does not pay. "all" puts every
-            company on it, as the source does. "none" is the can-order policy, with trucks only.
+            company on it, as the source does. "none" has trucks only.
         periods: Simulated for the reported cost.
     """
     expect(problem, Problem)
     rail, effort = choose("rail", rail, RAIL), effort_of(seed, periods)
-    best = best_simulated(problem, rail, polish, effort, progress)
-    bounds = {
-        own: methods.bound(problem, Variant(own), progress) for own in {rail, "none" if rail == "optional" else rail}
-    }
-    if rail == "optional" and (bounds["none"] < best.cost or not problem._is_bounded):
-        best = min(
-            best, best_simulated(problem, "none", polish, effort, progress), key=lambda simulation: simulation.cost
-        )
+    scopes = {rail, "none" if rail == "optional" else rail} if problem._is_bounded else ()
+    bounds = {own: methods.bound(problem, Variant(own), progress) for own in scopes}
+    best = Strategies(problem, polish, effort, progress).best(rail, bounds.get("none", 0))
     notes = ["Rail does not pay: sharing trucks alone is cheaper."] * (
         rail == "optional" and not any(best.policy.quantities)
     )
@@ -144,13 +197,13 @@ def compare(
     The first three use trucks only. In the last two the train runs, but a company may stay off it.
     """
     expect(problem, Problem)
-    effort = effort_of(seed, periods)
+    strategies = Strategies(problem, polish, effort_of(seed, periods), progress)
     simulations = {
-        "(s,S)": simulated(problem, methods.reviewed(problem, problem._lines[0][0], 1)[1], effort),
-        "P(s,S)": simulated(problem, methods.periodic(problem), effort),
-        "can-order": best_simulated(problem, "none", polish, effort, progress),
-        "reactive split": simulated(problem, methods.reactive_split(problem, Variant()), effort),
-        "joint TBS": best_simulated(problem, "optional", polish, effort, progress),
+        "(s,S)": strategies.cheapest(strategies.own_trucks()),
+        "P(s,S)": strategies.cheapest(strategies.periodic()),
+        "can-order": strategies.can_order(),
+        "reactive split": strategies.cheapest(strategies.reactive("optional")),
+        "joint TBS": strategies.with_train("optional"),
     }
     best = min(simulations.values(), key=lambda simulation: simulation.cost)
     solutions = {name: _solution(simulation) for name, simulation in simulations.items()}

@@ -12,10 +12,12 @@ from lotmode._runner import Progress, run_all, unwrapped
 from lotmode.errors import InputError
 from lotmode.results import Sweep
 from lotmode.stochastic.distributions import Distribution
+from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import expect
-from lotmode.stochastic.solutions import Comparison
+from lotmode.stochastic.solutions import Comparison, Solution
 from lotmode.stochastic.tbs.model import Policy, Problem
-from lotmode.stochastic.tbs.pricing import evaluate, rail_only, road_only
+from lotmode.stochastic.tbs.one_mode import rail_only, road_only
+from lotmode.stochastic.tbs.pricing import evaluate
 from lotmode.stochastic.tbs.solving import cycles_of, solve
 
 if TYPE_CHECKING:
@@ -24,18 +26,30 @@ if TYPE_CHECKING:
 _PARAMETERS = ("holding_cost", "backlog_cost", "mean", "std", "cv", "cycle", "quantity")
 
 
+def _rail_benchmarks(problem: Problem, cycles: list[int]) -> dict[str, Solution]:
+    """Empty if the train is too small."""
+    if (plain := rail_only(problem, cycles)) is None:
+        return {}
+    whole = None if is_affine(problem.rates[problem.slow]) else rail_only(problem, cycles, in_whole_loads=True)
+    pays = whole is not None and whole.cost < plain.cost * (1 - 1e-4)
+    return {"rail only": plain} | ({"rail only, full loads": whole} if whole and pays else {})
+
+
 def compare(
     problem: Problem, *, cycle: int | Iterable[int] | None = None, progress: Progress | None = None
 ) -> Comparison:
-    """Exact costs of "road only", "rail only" (a flexible train), "single level" and "TBS"."""
+    """Exact costs of "road only", "rail only" (a flexible train), "single level" and "TBS".
+
+    Where the train has containers or bands, "rail only, full loads" is added if waiting for a good load pays.
+    """
     cycles = cycles_of(cycle)
     best = solve(problem, cycle=cycles, progress=progress)
-    road, rail = road_only(problem), rail_only(problem, cycles)
-    solutions = {"road only": road} | ({"rail only": rail} if rail else {})
+    road, rail = road_only(problem), _rail_benchmarks(problem, cycles)
+    solutions = {"road only": road, **rail}
     solutions |= {"TBS": best, "single level": solve(problem, cycle=cycles, single_level=True, progress=progress)}
-    pays = min(best.cost, (rail or best).cost) < road.cost * (1 - 1e-9)
+    pays = min(own.cost for own in (best, *rail.values())) < road.cost * (1 - 1e-9)
     notes = [
-        "Rail only assumes a train whose load can be chosen on the day."
+        "Rail only assumes a train whose load can be chosen when it is booked."
         if rail
         else "Rail only is left out, as the train is too small for a cycle's demand."
     ]
@@ -72,7 +86,9 @@ def _sweep_rows(task: tuple[Problem, dict[str, Any]], cycle: Any) -> list[dict[s
     solutions = {
         "TBS": solve(problem, **fixed),
         "road only": road_only(problem),
-        "rail only": rail_only(problem, cycles_of(fixed["cycle"])),
+        "rail only": min(
+            _rail_benchmarks(problem, cycles_of(fixed["cycle"])).values(), key=lambda own: own.cost, default=None
+        ),
     }
     return [
         {
@@ -115,7 +131,7 @@ def sweep(
     )
     column = "value" if "." in parameter else parameter
     rows = [{column: value, **row} for value, own in zip(values, results, strict=True) for row in own]
-    return Sweep(pd.DataFrame(rows), parameter, "strategy", "cost", problem.rates.currency)
+    return Sweep(pd.DataFrame(rows), parameter, "strategy", "cost", problem.rates.currency, problem._warnings)
 
 
 def level_sensitivity(problem: Problem, policy: Policy, factor: float = 2) -> pd.DataFrame:
@@ -125,7 +141,9 @@ def level_sensitivity(problem: Problem, policy: Policy, factor: float = 2) -> pd
     base, rows, step = evaluate(problem, policy).cost, [], problem._step
     for day, level in enumerate(policy.levels):
         wrong = round(level * checked("factor", factor) / step) * step
-        cost = evaluate(problem, policy.replace(levels=[*policy.levels[:day], wrong, *policy.levels[day + 1 :]])).cost
+        levels = [*policy.levels[:day], wrong, *policy.levels[day + 1 :]]
+        reorder = policy.reorder and [min(low, high - step) for low, high in zip(policy.reorder, levels, strict=True)]
+        cost = evaluate(problem, policy.replace(levels=levels, reorder=reorder)).cost
         rows.append((day + 1, level, wrong, cost, cost / base - 1))
     return pd.DataFrame(rows, columns=["day", "level", "wrong_level", "cost", "extra"])
 

@@ -1,6 +1,7 @@
 """The Markov chain of the net stock, in steps: the best levels by value iteration, and the exact cost of any."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,15 +12,40 @@ from lotmode.stochastic.distributions import decay_rate, grid_mean, stock_costs
 _MOST_WORK = 2e11
 
 
-class Steady(NamedTuple):
-    """Per period of the cycle, in the long run."""
+class Unsettled(InputError):
+    """The stock takes too long to reach its steady state."""
 
-    on_hand: np.ndarray
-    owed: np.ndarray
-    by_road: np.ndarray
-    covered: np.ndarray
-    road_sizes: np.ndarray
-    """The chance of each size of road shipment, over all periods."""
+
+class Rule(NamedTuple):
+    """When and how much to order on each day of a cycle, in steps; see `Policy`. A `room` of 0 is no limit."""
+
+    reorder: tuple[int, ...]
+    levels: tuple[int, ...]
+    room: int = 0
+
+    @classmethod
+    def up_to(cls, levels: Sequence[int]) -> "Rule":
+        return cls(tuple(level - 1 for level in levels), tuple(levels))
+
+    def every_day(self, cycle: int) -> "Rule":
+        return Rule(self.reorder * cycle, self.levels * cycle, self.room)
+
+    def orders(self, day: int, stock: np.ndarray) -> np.ndarray:
+        quantity = self.levels[day] - stock
+        if self.room:
+            quantity = np.minimum(quantity, ((self.reorder[day] - stock) // self.room + 1) * self.room)
+        return np.where(stock <= self.reorder[day], quantity, 0)
+
+
+class Steady(NamedTuple):
+    """In the long run. `laws` has, for each day of the cycle, the chance of each of the `states` after ordering."""
+
+    states: np.ndarray
+    laws: np.ndarray
+    ordered: np.ndarray
+    """The mean order of each day."""
+    sizes: np.ndarray
+    """The chance of each size of order, over all days."""
 
 
 class Chain:
@@ -32,12 +58,15 @@ class Chain:
         self.least = int(np.argmax(chances > 1e-17))
         self.core = chances[self.least :]
 
+    def rounds_needed(self, cycle: int, quantity: int) -> float:
+        """Convergence slows as the quantity nears the mean demand."""
+        return 30 + 20 * cycle * self.variance / (cycle * self.mean - quantity) ** 2
+
     def _rounds(self, cycle: int, quantity: int, states: int) -> range:
-        """As many cycles as we are willing to iterate. Convergence slows as the quantity nears the mean demand."""
+        """As many cycles as we are willing to iterate."""
         per_round = cycle * (states * len(self.core) + 20_000)
-        needed = 30 + 20 * cycle * self.variance / (cycle * self.mean - quantity) ** 2
-        if needed * per_round > _MOST_WORK:
-            raise InputError(
+        if self.rounds_needed(cycle, quantity) * per_round > _MOST_WORK:
+            raise Unsettled(
                 "the rail quantity is so close to the cycle's mean demand that stock takes too long to settle; "
                 "use a larger step"
             )
@@ -80,21 +109,19 @@ class Chain:
                 return float(change[0]) / cycle, tuple(levels)
             # Nearly steady demand makes the stock go round in a loop; averaging damps that.
             value = value - value[0] if turn < 50 else 0.8 * (value - value[0]) + 0.2 * before
-        raise InputError("the levels did not settle; use a larger step")
+        raise Unsettled("the levels did not settle; use a larger step")
 
-    def steady(self, quantity: int, levels: list[int]) -> Steady:
-        cycle, low, reach = len(levels), min(levels), len(self.chances) - 1
-        top = max(levels) + self._pile(cycle, quantity)
+    def steady(self, quantity: int, rule: Rule) -> Steady:
+        cycle, low, reach = len(rule.levels), min(rule.reorder) + 1, len(self.chances) - 1
+        top = max(rule.levels) + self._pile(cycle, quantity)
         rounds = self._rounds(cycle, quantity, top - low)
         states = np.arange(low, top + 1)
-        after = [
-            np.arange(low - reach + quantity * (day == 0), top - self.least + quantity * (day == 0) + 1)
-            for day in range(cycle)
-        ]
-        raised = [(stock.clip(level, top) - low) for stock, level in zip(after, levels, strict=True)]
+        before_ordering = [np.arange(low - reach, top - self.least + 1) + quantity * (day == 0) for day in range(cycle)]
+        orders = [rule.orders(day, stock) for day, stock in enumerate(before_ordering)]
+        raised = [np.minimum(stock + own, top) - low for stock, own in zip(before_ordering, orders, strict=True)]
         laws: list[Any] = [None] * cycle
         arriving = laws.copy()
-        law: Any = (states == levels[-1]).astype(float)
+        law: Any = (states == rule.levels[-1]).astype(float)
         for turn in rounds:
             before = law
             for day in range(cycle):
@@ -104,12 +131,11 @@ class Chain:
                 break
             law = law if turn < 50 else 0.8 * law + 0.2 * before
         else:
-            raise InputError("the stock did not settle; use a larger step")
-        by_road = [
-            chance @ (level - stock).clip(0) for chance, stock, level in zip(arriving, after, levels, strict=True)
-        ]
-        covered = np.r_[0, self.chances.cumsum()][(states + 1).clip(0, reach + 1)]
-        on_hand, owed = (np.array(laws) @ stock_costs(self.chances, states, *weights) for weights in ((1, 0), (0, 1)))
-        sizes = np.concatenate([(level - stock).clip(0) for stock, level in zip(after, levels, strict=True)])
-        road_sizes = np.bincount(sizes, np.concatenate(arriving)) / cycle
-        return Steady(on_hand, owed, np.array(by_road), np.array(laws) @ covered, road_sizes)
+            raise Unsettled("the stock did not settle; use a larger step")
+        ordered = np.array([chance @ own for chance, own in zip(arriving, orders, strict=True)])
+        return Steady(
+            states, np.array(laws), ordered, np.bincount(np.concatenate(orders), np.concatenate(arriving)) / cycle
+        )
+
+    def stock_cost(self, steady: Steady) -> float:
+        return float(steady.laws.mean(axis=0) @ stock_costs(self.chances, steady.states, self.holding, self.backlog))

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from lotmode._checks import Checker, checked
-from lotmode._text import amount, listing, money
+from lotmode._text import amount, count, listing
 from lotmode.errors import InputError
-from lotmode.rates import FTL, RateCard
+from lotmode.rates import RateCard
+from lotmode.rates.segments import round_down
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.distributions import grid_mean
-from lotmode.stochastic.freight import is_affine, price_of
+from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import Item, Model, checked_items, two_modes, unused, unused_modes
 from lotmode.stochastic.policies import BasePolicy, Order
 
@@ -70,13 +71,6 @@ class Problem(Model):
         """Of the demand on its grid, in units."""
         return grid_mean(self._chances) * self._step
 
-    @cached_property
-    def _road_rates(self) -> list[float]:
-        """Per unit of the item, for the search: that of a shipment of the mean demand, and of a full container."""
-        mode, size = self.rates[self.fast], self.item.size
-        typical = (price_of(mode, self._mean * size) + self.item.order_cost) / self._mean
-        return sorted({typical, mode._unit_price * size if isinstance(mode, FTL) else typical})
-
     @property
     def _is_exact(self) -> bool:
         mode = self.rates[self.fast]
@@ -87,9 +81,8 @@ class Problem(Model):
         notes = unused(self._items, "shortage_cost") + unused_modes(self.rates, (self.fast, self.slow))
         if not self._is_exact:
             notes.append(
-                f"Simplified: the search prices {self.fast} at "
-                f"{listing(map(money, self._road_rates), 'or')} a unit, so a "
-                "cheaper policy may exist. The cost shown is that of the rate card."
+                f"Simplified: {self.fast} has no single price per unit, so road follows the best rule found with a "
+                "reorder level. Its cost is exact on the rate card, but a more intricate rule may cost less."
             )
         if self._step != 1:
             notes.append(f"Demand, the rail quantity and the levels are on a grid of {amount(self._step)} units.")
@@ -105,9 +98,14 @@ class Problem(Model):
             )
         if lead_time := self.rates[self.slow].lead_time:
             notes.append(
-                f"Book each train {lead_time} periods ahead. As its quantity is fixed, that costs nothing here."
+                f"Book each train {count(lead_time, 'period')} ahead. With a fixed quantity that costs nothing; "
+                "rail only holds stock to cover it."
             )
         return notes
+
+
+def _in_turn(levels: Sequence[float]) -> str:
+    return amount(levels[0]) if len(set(levels)) == 1 else f"{listing(map(amount, levels))} in turn"
 
 
 @dataclass(frozen=True)
@@ -118,12 +116,19 @@ class Policy(BasePolicy, model="tbs"):
         quantity: 0 is road only. None is rail only: each train tops the stock up to the single level.
         levels: One per period of the cycle. The first is for the train's period, and counts the train's quantity.
         item: Its name, for orders.
+        reorder: One per level. Nothing is ordered unless the stock is at or below it. None orders whenever the stock
+            is below the level.
+        vehicle_size: With `reorder`: only as many loads of this size go as lift the stock above the reorder
+            level. They are filled as far as the level allows.
     """
 
     cycle: int
     quantity: float | None
     levels: Sequence[float]
     item: str = field(default="item", compare=False)
+    _: KW_ONLY
+    reorder: Sequence[float] | None = None
+    vehicle_size: float | None = None
 
     def __post_init__(self) -> None:
         check = Checker("Policy")
@@ -132,33 +137,54 @@ class Policy(BasePolicy, model="tbs"):
             cycle=check.number("cycle", self.cycle, whole=True, positive=True),
             quantity=check.number("quantity", self.quantity, optional=True),
             levels=check.numbers("levels", self.levels, signed=True),
+            reorder=None if self.reorder is None else check.numbers("reorder", self.reorder, signed=True),
+            vehicle_size=check.number("vehicle_size", self.vehicle_size, positive=True, optional=True),
         )
         check.finish()
         if self.cycle > LONGEST_CYCLE:
             check.fault("cycle", f"is {self.cycle}, and the limit is {LONGEST_CYCLE}; use longer periods")
         elif len(self.levels) != (wanted := 1 if self.quantity is None else self.cycle):
             check.fault("levels", f"has {len(self.levels)} values; give {wanted}")
+        elif self.reorder is None and self.vehicle_size is not None:
+            check.fault("vehicle_size", "needs `reorder` levels to decide how many vehicles go")
+        elif self.reorder is not None and (
+            len(self.reorder) != wanted or any(low >= high for low, high in zip(self.reorder, self.levels, strict=True))
+        ):
+            check.fault("reorder", f"give {wanted}, each below its order-up-to level")
         check.finish()
 
+    def _top_up(self, stock: float, at: int) -> float:
+        if self.reorder is not None and stock > self.reorder[at]:
+            return 0
+        quantity = max(0, self.levels[at] - stock)
+        if self.reorder is None or self.vehicle_size is None:
+            return quantity
+        return min(quantity, (round_down((self.reorder[at] - stock) / self.vehicle_size) + 1) * self.vehicle_size)
+
     def order(self, stock: float, day: int = 1) -> Order:
-        """What to order by road at a net stock, before any delivery. `day` 1 is the train's period."""
+        """What to order by road at a net stock, before any delivery. `day` 1 is the train's period.
+
+        Under rail only, this is what to book on the train, and `stock` includes what is on its way.
+        """
         stock, day = checked("stock", stock, signed=True), checked("day", day, whole=True, positive=True)
         if day > self.cycle:
             raise InputError(f"day: must be from 1 (the train's period) to {self.cycle}, got {day}")
         if self.quantity is None:
-            return Order({self.item: 0}, {self.item: max(0, self.levels[0] - stock) * (day == 1)})
+            return Order({self.item: 0}, {self.item: self._top_up(stock, 0) * (day == 1)})
         train = self.quantity * (day == 1)
-        return Order({self.item: max(0, self.levels[day - 1] - stock - train)}, {self.item: train})
+        return Order({self.item: self._top_up(stock + train, day - 1)}, {self.item: train})
 
     def _summary(self) -> Summary:
         import pandas as pd
 
         every = "every period" if self.cycle == 1 else f"every {self.cycle} periods"
-        levels = (
-            amount(self.levels[0]) if len(set(self.levels)) == 1 else f"{listing(map(amount, self.levels))} in turn"
-        )
+        levels = _in_turn(self.levels)
+        if self.reorder is not None:
+            levels += f" once stock is down to {_in_turn(self.reorder)}"
+        if self.vehicle_size is not None:
+            levels += f", in the fewest loads of up to {amount(self.vehicle_size)} that lift it above that"
         if self.quantity is None:
-            headline = f"Use rail only: {every}, order up to {levels}."
+            headline = f"Use rail only: {every}, order up to {levels}. Count what is on its way as stock."
         elif self.quantity:
             headline = f"Send {amount(self.quantity)} by rail {every}, and top up by road to {levels}."
         else:
@@ -167,6 +193,8 @@ class Policy(BasePolicy, model="tbs"):
         table = pd.DataFrame(
             {"day": days, "by_rail": [self.quantity] + [0] * (len(days) - 1), "order_up_to": self.levels}
         )
+        if self.reorder is not None:
+            table["reorder"] = self.reorder
         chart = Chart(
             "Order-up-to level by day",
             days,

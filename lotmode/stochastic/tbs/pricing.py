@@ -1,4 +1,4 @@
-"""The exact cost of a policy on the rate card, and the policies that use one mode."""
+"""The exact cost of a policy on the rate card."""
 
 import math
 from collections.abc import Iterable
@@ -12,10 +12,10 @@ from lotmode.stochastic.distributions import convolved, stock_costs
 from lotmode.stochastic.freight import PriceTable
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.solutions import Solution
-from lotmode.stochastic.tbs.chain import Chain
+from lotmode.stochastic.tbs.chain import Chain, Rule
 from lotmode.stochastic.tbs.model import Policy, Problem
 
-_RARELY = 0.001
+RARELY = 0.001
 
 
 def chain_of(problem: Problem) -> Chain:
@@ -52,29 +52,57 @@ def evaluate(problem: Problem, policy: Policy) -> Solution:
     return priced(problem, policy, proven=False)
 
 
+def road_prices(problem: Problem, steps: int) -> PriceTable:
+    return PriceTable(problem.rates[problem.fast], problem._step * problem.item.size, steps)
+
+
+def rule_of(problem: Problem, policy: Policy, step: float | None = None) -> Rule:
+    levels = in_steps(problem, policy.levels, step)
+    if policy.reorder is None:
+        return Rule.up_to(levels)
+    (room,) = in_steps(problem, [policy.vehicle_size or 0], step)
+    return Rule(tuple(in_steps(problem, policy.reorder, step)), tuple(levels), room)
+
+
+def policy_of(problem: Problem, cycle: int, quantity: int | None, rule: Rule) -> Policy:
+    step = problem._step
+    plain = Policy(cycle, quantity and quantity * step, [level * step for level in rule.levels])
+    if rule._replace(room=0) == Rule.up_to(rule.levels):
+        return plain
+    return plain.replace(reorder=[level * step for level in rule.reorder], vehicle_size=rule.room * step or None)
+
+
+def demand_until_arrival(problem: Problem, cycle: int) -> list[np.ndarray]:
+    """What a train's order has to cover: the demand up to each period that it serves, its lead time included."""
+    lead_time = problem.rates[problem.slow].lead_time
+    return convolved(problem._chances, lead_time + cycle)[lead_time:]
+
+
+def rail_chain(problem: Problem, cycle: int) -> Chain:
+    """Of the stock position, from one train's order to the next."""
+    daily = chain_of(problem)
+    return Chain(convolved(problem._chances, cycle)[-1], cycle * daily.holding, cycle * daily.backlog)
+
+
 def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] = ()) -> Solution:
-    item, step, cycle, levels = problem.item, problem._step, policy.cycle, in_steps(problem, policy.levels)
+    item, step, cycle, rule = problem.item, problem._step, policy.cycle, rule_of(problem, policy)
     if policy.quantity is None:
-        sums, level = convolved(problem._chances, cycle), np.array(levels)
-        on_hand, owed = (np.mean([stock_costs(s, level, *weights) for s in sums]) for weights in ((1, 0), (0, 1)))
-        by_road, covered = np.zeros(cycle), np.mean([s[: max(0, levels[0] + 1)].sum() for s in sums])
-        trains, road_sizes = train_prices(problem, len(sums[-1]) - 1), np.ones(1)
-        train, overfull, departures = sums[-1] @ trains.cost, sums[-1] @ trains.beyond, 1 - sums[-1][0]
+        steady, demands = rail_chain(problem, cycle).steady(0, rule), demand_until_arrival(problem, cycle)
+        trains, by_road, road_sizes = train_prices(problem, len(steady.sizes) - 1), np.zeros(cycle), np.ones(1)
+        train, overfull, departures = steady.sizes @ trains.cost, steady.sizes @ trains.beyond, 1 - steady.sizes[0]
     else:
         check_quantity(problem, cycle, policy.quantity)
         (quantity,) = in_steps(problem, [policy.quantity])
-        steady, trains = chain_of(problem).steady(quantity, levels), train_prices(problem, quantity)
-        train, overfull, departures, road_sizes = trains.cost[-1], trains.beyond[-1], quantity > 0, steady.road_sizes
-        on_hand, owed, by_road, covered = (
-            steady.on_hand.mean(),
-            steady.owed.mean(),
-            steady.by_road * step,
-            steady.covered.mean(),
-        )
-    trucks = PriceTable(problem.rates[problem.fast], step * item.size, len(road_sizes) - 1)
+        steady, demands = chain_of(problem).steady(quantity, rule), [problem._chances]
+        trains, by_road, road_sizes = train_prices(problem, quantity), steady.ordered * step, steady.sizes
+        train, overfull, departures = trains.cost[-1], trains.beyond[-1], quantity > 0
+    law, states = steady.laws.mean(axis=0), steady.states
+    on_hand, owed = (np.mean([law @ stock_costs(d, states, *weights) for d in demands]) for weights in ((1, 0), (0, 1)))
+    covered = np.mean([law @ np.r_[0, d.cumsum()][(states + 1).clip(0, len(d))] for d in demands])
+    trucks = road_prices(problem, len(road_sizes) - 1)
     notes = list(notes)
     for mode, share in ((problem.slow, overfull), (problem.fast, road_sizes @ trucks.beyond)):
-        if share > _RARELY:
+        if share > RARELY:
             notes.append(
                 f"{share:.1%} of the time, {mode} needs more vehicles than its limit; they are priced as extras."
             )
@@ -97,20 +125,3 @@ def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] 
     return Solution(
         problem, policy.replace(item=item.name), cost, cost if proven else None, details, notes, charts=[chart]
     )
-
-
-def road_only(problem: Problem, notes: Iterable[str] = (), proven: bool = False) -> Solution:
-    return priced(problem, Policy(1, 0, [chain_of(problem).newsvendor * problem._step]), proven, notes)
-
-
-def rail_only(problem: Problem, cycles: list[int]) -> Solution | None:
-    """None if the train is too small for every cycle's demand."""
-    options = []
-    for cycle in cycles:
-        sums = convolved(problem._chances, cycle)
-        if sums[-1] @ train_prices(problem, len(sums[-1]) - 1).beyond > 10 * _RARELY:
-            continue
-        levels = np.arange(len(sums[-1]))
-        stock = sum(stock_costs(s, levels, problem.item.holding_cost, problem.item.backlog_cost or 0) for s in sums)
-        options.append(evaluate(problem, Policy(cycle, None, [int(np.argmin(stock)) * problem._step])))
-    return min(options, key=lambda solution: solution.cost, default=None)

@@ -9,7 +9,7 @@ from lotmode.stochastic.rail_simulation import NEVER, RailSystem, Rules
 from lotmode.stochastic.sampling import effort_of
 from lotmode.stochastic.solutions import Simulation
 from lotmode.stochastic.tbs.model import Policy, Problem
-from lotmode.stochastic.tbs.pricing import check_quantity, in_steps
+from lotmode.stochastic.tbs.pricing import check_quantity, in_steps, rule_of
 
 
 def simulate(
@@ -26,13 +26,14 @@ def simulate(
     expect(policy, Policy)
     check_quantity(problem, policy.cycle, policy.quantity or 0)
     # Where a coarse grid was chosen for speed, the simulation uses a finer one, and so checks it.
-    unit = (
-        problem.step or common_step([max(1, problem._step // 100), *map(abs, policy.levels), policy.quantity or 0]) or 1
-    )
-    quantity, *levels = in_steps(problem, [policy.quantity or 0, *policy.levels], unit)
-    up_to = np.array(levels * policy.cycle)[: policy.cycle] - quantity * (np.arange(policy.cycle) == 0)
-    reorder = np.where((np.arange(policy.cycle) > 0) & (policy.quantity is None), NEVER, up_to - 1)
-    rules = Rules(
-        np.array([quantity]), np.stack([reorder, reorder, up_to], axis=-1)[:, None, :].copy(), policy.quantity is None
-    )
+    sizes = [*policy.levels, *(policy.reorder or ()), policy.quantity or 0, policy.vehicle_size or 0]
+    unit = problem.step or common_step([max(1, problem._step // 100), *map(abs, sizes)]) or 1
+    (quantity,), rule = in_steps(problem, [policy.quantity or 0], unit), rule_of(problem, policy, unit)
+    is_train_day, is_rail_only = np.arange(policy.cycle) == 0, policy.quantity is None
+    reorder, up_to = (np.resize(own, policy.cycle) - quantity * is_train_day for own in (rule.reorder, rule.levels))
+    if is_rail_only:
+        reorder = np.where(is_train_day, reorder, NEVER)
+    levels = np.stack([reorder, reorder, up_to], axis=-1)[:, None, :].copy()
+    lead_time = problem.rates[problem.slow].lead_time if is_rail_only else 0
+    rules = Rules(np.array([quantity]), levels, is_rail_only, rule.room, lead_time)
     return RailSystem(problem, unit).simulate(rules, policy, effort_of(seed, periods, runs), progress)

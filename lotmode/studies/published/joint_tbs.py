@@ -14,7 +14,7 @@ from lotmode.results import Chart
 from lotmode.stochastic import Item, Poisson
 from lotmode.stochastic.joint_tbs import Problem, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
-from lotmode.stochastic.joint_tbs.solving import best_simulated, simulated
+from lotmode.stochastic.joint_tbs.solving import Strategies, simulated
 from lotmode.stochastic.sampling import Effort
 from lotmode.stochastic.solutions import Simulation
 from lotmode.studies.study import Run, Study
@@ -80,7 +80,8 @@ def baseline(problem: Problem, variant: Variant, effort: Effort) -> Simulation:
 def _without_train_price(task: tuple[tuple[int, ...], Effort]) -> dict[str, Any]:
     """The train's price only adds a constant, so three settings share each solve."""
     problem, effort = setting(*task[0], 0), task[1]  # type: ignore[call-arg, arg-type]
-    can_order = best_simulated(problem, "none", True, effort, None)
+    strategies = Strategies(problem, True, effort)
+    can_order = strategies.decomposed("none")
     result: dict[str, Any] = {"truck bound": methods.bound(problem, Variant("none"))}
     for name, variant in (("replica", REPLICA), ("true", TRUE)):
         plain = variant._replace(free_initiator=False)
@@ -93,7 +94,7 @@ def _without_train_price(task: tuple[tuple[int, ...], Effort]) -> dict[str, Any]
         }
         result[name] = {key: (run.cost, run.half_width, *map(run._mean, _LOAD_FIGURES)) for key, run in runs.items()}
         result[f"{name} bound"] = methods.bound(problem, plain)
-    result["polished"] = best_simulated(problem, "all", True, effort, None).cost
+    result["polished"] = strategies.decomposed("all").cost
     return result
 
 

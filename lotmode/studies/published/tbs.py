@@ -7,7 +7,7 @@ import pandas as pd
 from lotmode.rates import LTL, RateCard
 from lotmode.results import Chart
 from lotmode.stochastic import Gamma, Item, Normal, Uniform, tbs
-from lotmode.stochastic.tbs.pricing import rail_only
+from lotmode.stochastic.tbs.one_mode import rail_only
 from lotmode.studies.study import Run, Study, claims_table
 
 _FEE = 8170

@@ -10,7 +10,7 @@ import pandas as pd
 from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart
 from lotmode.stochastic import Item, MixedErlang
-from lotmode.stochastic.truckload import Policy, Problem, simulate
+from lotmode.stochastic.truckload import Policy, Problem, simulate, solve
 from lotmode.studies.study import Run, Study, claims_table
 
 # As the source describes them: three quarters from 10 to 40, the rest from 50 to 80.
@@ -43,6 +43,25 @@ def _rows(task: tuple[tuple[int, float, int, int, float], int, int]) -> list[tup
         full_service = tables.least_cost + price * (tables.full_service - tables.least_cost)
         rows.append((*factors, price, cost, run.half_width, cost / bound - 1, 1 - cost / full_service))
     return rows
+
+
+def _default_row(task: tuple[tuple[float, ...], int, int]) -> tuple[float, ...]:
+    """Our default against full service, in one setting. Its truck has the setting's price."""
+    setting, seed, periods = task
+    items, cv, lead_time, backlog, size, price = setting
+    problem = instance(int(items), cv, int(lead_time), backlog, size)
+    problem = problem.replace(rates=problem.rates.adjusted(factor=price))
+    default, full_service = (solve(problem, method=m, seed=seed, periods=periods) for m in ("auto", "full service"))
+    return (*setting, default.cost, default.half_width, 1 - default.cost / full_service.cost)
+
+
+def _default_where_published_loses(table: pd.DataFrame, settings: Run, periods: int) -> pd.DataFrame:
+    """The worst setting for each truck size and number of items."""
+    losing = table[table["saving"] < 0].sort_values("saving").drop_duplicates(["items", "truck_size"])
+    worst = losing.head(2 if settings.quick else len(losing))
+    tasks = [(tuple(row), settings.seed, periods) for row in worst[_FACTORS].itertuples(index=False)]
+    rows = pd.DataFrame(settings.each(_default_row, tasks), columns=[*_FACTORS, "cost", "half_width", "default_saving"])
+    return rows.assign(published_saving=worst["saving"].to_numpy())
 
 
 def _trend(table: pd.DataFrame, figure: str, sign: int, factor: str) -> tuple[str, bool]:
@@ -107,10 +126,11 @@ def run(settings: Run) -> Study:
         least_saving=("saving", "min"),
         losing_share=("saving", lambda savings: (savings < 0).mean()),
     )
+    default = _default_where_published_loses(table, settings, periods)
     notes = [
-        "Truck size is in periods of mean demand. The gap is to the lower bound, and the saving is on full "
-        "service. With large "
-        "trucks the published policy often loses to full service; our default does not.",
+        "Truck size is in periods of mean demand. The gap is to the lower bound, and the saving is on full service.",
+        f"With large trucks the published policy often loses to full service. In {len(default)} settings where it "
+        f"loses most, our default saves from {default['default_saving'].min():.1%} to {default['default_saving'].max():.1%}.",
         f"{len(table):,} settings with a holding cost of 1, each over {periods:,} periods with seed "
         f"{settings.seed}. A trend "
         "reproduces if it holds in 90% of its series or settings.",
@@ -126,7 +146,7 @@ def run(settings: Run) -> Study:
     return Study(
         "The truckload study",
         headline,
-        {"Published results": claims, "By truck size": by_size, "Settings": table},
+        {"Published results": claims, "By truck size": by_size, "Our default": default, "Settings": table},
         2,
         notes,
         [chart],
