@@ -127,10 +127,11 @@ def run(settings: Run) -> Study:
         losing_share=("saving", lambda savings: (savings < 0).mean()),
     )
     default = _default_where_published_loses(table, settings, periods)
+    least, most = default["default_saving"].agg(["min", "max"])
     notes = [
         "Truck size is in periods of mean demand. The gap is to the lower bound, and the saving is on full service.",
-        f"With large trucks the published policy often loses to full service. In {len(default)} settings where it "
-        f"loses most, our default saves from {default['default_saving'].min():.1%} to {default['default_saving'].max():.1%}.",
+        "With large trucks the published policy often loses to full service. In the "
+        f"{len(default)} settings where it loses most, our default saves from {least:.1%} to {most:.1%}.",
         f"{len(table):,} settings with a holding cost of 1, each over {periods:,} periods with seed "
         f"{settings.seed}. A trend "
         "reproduces if it holds in 90% of its series or settings.",
