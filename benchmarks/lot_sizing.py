@@ -14,6 +14,7 @@ import lotmode as lm
 from benchmarks.measure import agree, allocated, duration, in_own_process, median, once, peak_megabytes, show
 from lotmode.studies.published.lot_sizing import card_of
 from tests.known import cases, problem_of
+from tests.random_problems import daily
 
 STRATEGIES = ("SM", "SSM", "MM")
 
@@ -26,6 +27,11 @@ def study_cases(periods, quick):
 def from_scratch(problem, strategy):
     """Validates the problem, solves it, and prices and checks the plan. Only the rate card is reused."""
     return lm.solve(lm.Problem(list(problem.demand), problem.rates, problem.order_cost, problem.holding_cost), strategy)
+
+
+def with_a_new_card(problem, strategy):
+    card = lm.RateCard([mode.replace() for mode in problem.rates])
+    return lm.solve(lm.Problem(list(problem.demand), card, problem.order_cost, problem.holding_cost), strategy)
 
 
 def on_cplex(problem, strategy):
@@ -52,12 +58,13 @@ def on_cplex(problem, strategy):
 
 def peers(quick):
     """12 periods: the default solve, both formulations on HiGHS, and the published one on CPLEX."""
-    times = {name: {} for name in ("default", "published", "strong", "cplex")}
+    times = {name: {} for name in ("default", "new card", "published", "strong", "cplex")}
     lm.solve(lm.Problem([1]), method="milp")
     for number, problem in enumerate(study_cases(12, quick)):
         for strategy in STRATEGIES:
             key = number, strategy
             times["default"][key], plan = median(partial(from_scratch, problem, strategy), 101)
+            times["new card"][key] = median(partial(with_a_new_card, problem, strategy), 101)[0]
             for formulation in ("published", "strong"):
                 times[formulation][key], other = once(
                     partial(lm.solve, problem, strategy, method="milp", formulation=formulation)
@@ -68,6 +75,7 @@ def peers(quick):
                 agree(plan.total_cost, cost, "CPLEX")
     default, mixed = times["default"], [key for key in times["default"] if key[1] == "MM"]
     show(f"12 periods, default solve, {len(default)} solves", duration(geometric_mean(default.values())))
+    show("the same, with the rate card built afresh", duration(geometric_mean(times["new card"].values())))
     ratio = geometric_mean(times["published"][key] / default[key] for key in mixed)
     show("times faster than `published` on HiGHS, MM", f"{ratio:,.0f}")
     ratio = geometric_mean(times["cplex"][key] / default[key] for key in default) if times["cplex"] else None
@@ -110,6 +118,8 @@ def scaling(quick):
     """Long horizons and fine units."""
     seconds, peak, _ = in_own_process(footprint, problem_of(cases("kilograms")[0]))
     show("52 weeks in kilograms", f"{duration(seconds)}, {peak:.0f} MB for the whole process")
+    seconds, plan = once(partial(lm.solve, daily(1000)))
+    show("1,000 days in kilograms, on a coarser step", f"within {plan.gap:.2%} of the bound, in {duration(seconds)}")
     show("3,650 periods", duration(median(partial(lm.solve, random_problem(3650)))[0]))
     base = in_own_process(footprint, random_problem(365, 30))
     for what, problem in (("horizon", random_problem(3650, 30)), ("quantities", random_problem(365, 300))):

@@ -3,8 +3,11 @@
 import warnings
 from functools import partial
 
+import numpy as np
+
+import lotmode as lm
 from benchmarks.measure import duration, median, once, show
-from lotmode.stochastic import consolidation, joint_tbs, tbs, truckload
+from lotmode.stochastic import Empirical, Item, consolidation, joint_tbs, tbs, truckload
 from lotmode.studies.published.consolidation import instance as consolidation_instance
 from lotmode.studies.published.joint_tbs import setting
 from lotmode.studies.published.tbs import base_case
@@ -19,6 +22,16 @@ def rail(quick):
         "TBS, 10 million simulated periods",
         duration(median(partial(tbs.simulate, best.problem, best.policy, periods=10**7), 3)[0]),
     )
+    card = lm.RateCard([lm.FTL("truck", 33, 1480), lm.FTL("rail box", 26, 900, lead_time=2)])
+    rng = np.random.default_rng(0)
+    histories = [
+        rng.poisson(mean * rng.gamma(12, 1 / 12, 52)) + (np.arange(52) == 0)
+        for mean in np.geomspace(0.1, 45, 10 if quick else 100)
+    ]
+    problems = [tbs.Problem(Item("product", Empirical(history), 14, 140), card) for history in histories]
+    tbs.solve(problems[-1])
+    slowest = max(once(partial(tbs.solve, problem))[0] for problem in problems)
+    show(f"TBS with trucks and rail boxes, slowest of {len(problems)} weekly histories", duration(slowest))
     four, forty = (setting(2, 3, 33, 8, (2, 3, 4, 5) * times) for times in (1, 10))
     seconds, policy = median(partial(joint_tbs.decompose, four))
     show("joint TBS, decomposing 4 companies", duration(seconds))

@@ -23,23 +23,28 @@ class Remark(NamedTuple):
 
 
 _collectors: ContextVar[tuple[list[Remark], ...]] = ContextVar("collectors", default=())
+_is_quiet = ContextVar("is_quiet", default=False)
 
 
 def warn(message: str, argument: str | None = None) -> None:
     """Points at the caller's own line, however deep in lotmode the cause was found."""
     for remarks in _collectors.get():
         remarks.append(Remark(message, argument))
+    if _is_quiet.get():
+        return
     frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
     inside = takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("lotmode."), frames)
     warnings.warn(message, LotmodeWarning, stacklevel=sum(1 for _ in inside) + 1)
 
 
 @contextmanager
-def collected() -> Iterator[list[Remark]]:
-    """Yields a list that gets every warning given within the block."""
+def collected(quietly: bool = False) -> Iterator[list[Remark]]:
+    """Yields a list that gets every warning given within the block. If `quietly`, they are not shown as well."""
     remarks: list[Remark] = []
     token = _collectors.set((*_collectors.get(), remarks))
+    was_quiet = _is_quiet.set(quietly or _is_quiet.get())
     try:
         yield remarks
     finally:
         _collectors.reset(token)
+        _is_quiet.reset(was_quiet)

@@ -173,3 +173,11 @@ def in_smaller_units(problem, factor):
     return problem.replace(
         **_stock_in_smaller_units(problem, factor), rates=lm.RateCard(modes), commitments=commitments
     )
+
+
+def daily(days, **terms):
+    """In kilograms, with capacities that no round step divides."""
+    rng = random.Random(3)
+    parcels = lm.LTL("part", [1, 250, 1200, 4000], [0.46, 0.3, 0.19, 0.11], capacity=11_000, min_charge=55, co2=0.04)
+    card = lm.RateCard([lm.FTL("truck", 23_870, 1450, co2=900), lm.FTL("rail", 26_310, 1700, co2=250), parcels])
+    return lm.Problem([rng.randint(2000, 40_000) for _ in range(days)], card, 120, **{"holding_cost": 0.0005} | terms)

@@ -61,20 +61,20 @@ def solve(
         if keep is None:
             result = lm.solve(problem, strategy, **options)
         else:
-            placed = lm.read_plan(plan or workbook or "")
+            placed = lm.read_plan(plan or workbook or "", decimal=flags["decimal"])
             if not plan and not placed["quantity"].any():
                 raise InputError(f"{workbook}, sheet Own plan: has no orders to keep; fill it in, or give --plan")
             result = lm.replan(problem, placed, keep, strategy, **options)
     deliver(result, out, as_json)
 
 
-def _own_plan(workbook: str | None, path: str | None) -> Any:
+def _own_plan(workbook: str | None, path: str | None, decimal: str | None) -> Any:
     from lotmode.files.sheets import Book
     from lotmode.files.workbook.problem import OWN_PLAN_SHEET
 
     if path:
-        return lm.read_plan(path)
-    table = lm.read_plan(workbook) if workbook and Book(workbook).find(OWN_PLAN_SHEET) else None
+        return lm.read_plan(path, decimal=decimal)
+    table = lm.read_plan(workbook, decimal=decimal) if workbook and Book(workbook).find(OWN_PLAN_SHEET) else None
     return table if table is not None and table["quantity"].any() else None
 
 
@@ -111,7 +111,7 @@ def compare(workbooks: list[str], out: list[str], as_json: bool, strategy: list[
             result = lm.rolling_horizon(problems[0], flags["look_ahead"], only, **options)
         else:
             options |= taken(flags, ("baselines", "fixed_quantity")) | {
-                "own_plan": _own_plan(workbook, flags["own_plan"])
+                "own_plan": _own_plan(workbook, flags["own_plan"], flags["decimal"])
             }
             result = lm.compare(problems[0], strategy or ("SM", "SSM", "MM"), **options)
     deliver(result, out, as_json)

@@ -11,6 +11,7 @@ import lotmode as lm
 from lotmode._warnings import Remark, warn
 from lotmode.cli.terminal import say, together
 from lotmode.errors import InputError
+from lotmode.vocabulary.labels import find, words
 
 
 class Numbers(click.ParamType):
@@ -231,7 +232,6 @@ def input_files(workbooks: Sequence[str | None], flags: dict[str, Any]) -> list[
 def _refuse_other_models(workbook: str) -> None:
     from lotmode.files.sheets import Book
     from lotmode.files.workbook.records import setting_in
-    from lotmode.vocabulary.labels import words
 
     if model := setting_in(Book(workbook), "model"):
         command = words(model.value).replace(" ", "-").replace("consolidation", "consolidate")
@@ -258,6 +258,9 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
     elif missing := [f"`{name}`" for name in ("demand", "order_cost", "holding_cost") if name not in changes]:
         raise InputError(f"name a workbook (`lotmode template` writes one), or give {' and '.join(missing)}")
     else:
+        if "single_mode" in changes:
+            modes = (mode.name for mode in changes.get("rates", ()))
+            changes["single_mode"] = find(changes["single_mode"], modes) or changes["single_mode"]
         problem = lm.Problem(**changes)
         if problem.rates is None:
             warn(message := "without `rates`, freight is free")
@@ -269,6 +272,9 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
         say(f"Demand is read in the unit of the prices: {unit}.")
     for flag in _BY_MODE:
         if given := pairs(f"--{flag.replace('_', '-')}", flags[flag], PER_PERIOD):
+            given = {
+                find(mode, (own.name for own in problem.rates or ())) or mode: value for mode, value in given.items()
+            }
             name = "commitments" if flag == "commitment" else flag
             problem = problem.replace(**{name: {**(getattr(problem, name) or {}), **given}})
     return problem

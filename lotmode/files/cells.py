@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -120,7 +121,9 @@ class Reader:
             number = self.digits(
                 match["digits"], next(iter(re.findall("[.,]", value)), None) if match["power"] else None
             )
-            number = float(f"{number:.17f}{match['power']}") if match["power"] and number < LARGEST else number
+            number = (
+                float(f"{Decimal(repr(number)):f}{match['power']}") if match["power"] and number < LARGEST else number
+            )
             negative = match["open"] or match["inner"] or match["after"] or match["sign"] in ("-", "−")
             value = number * (-1 if negative else 1) / (100 if match["percent"] else 1)
         if value is None:
@@ -150,7 +153,12 @@ class Reader:
                         found[column] = self.parse(value)
             return found
 
-        return Totals(figures, period is not None and any(names_a_season(row[period]) for row in sheet.rows[:200]))
+        def period_of(row: int) -> Any:
+            return None if period is None else sheet.rows[row][period]
+
+        return Totals(
+            figures, period_of, period is not None and any(names_a_season(row[period]) for row in sheet.rows[:200])
+        )
 
     def fault(self, sheet: Sheet, row: int, column: int, cause: str) -> None:
         self.faults.append(Fault(sheet.place(row, column), cause))

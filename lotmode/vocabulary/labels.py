@@ -36,7 +36,7 @@ def key(value: Any) -> str:
 
 @lru_cache(maxsize=65536)
 def _key(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def find(label: Any, names: Iterable[str]) -> str | None:

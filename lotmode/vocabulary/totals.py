@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lotmode._warnings import warn
 from lotmode.vocabulary.labels import words
@@ -13,9 +13,12 @@ _CLEAR = (
 _VAGUE = r"sum|somme|suma|ergebnis|average|mean|ytd|year to date"
 _TOTALS = re.compile(rf"({_CLEAR}|(?P<vague>{_VAGUE}))\b(?P<after>.*)|(?P<before>.*) (total|summe|ergebnis)")
 _WHOLE = re.compile(
-    r"|(of |for )?(all|alle|demand|sales|forecast|result|general|items|products|year|week|month)\b.*|[\d ]+"
+    r"|(of |for )?(all|alle|demand|sales|forecast|result|general|items|products|year|week|month)\b.*|(19|20)\d\d( \d+)*"
 )
 """What may stand beside "Total" in a total's label, other than a name from the rows above."""
+_EVERYTHING = re.compile(r"all (products|items|articles|skus)|alle (produkte|artikel)")
+_LONGER_PERIOD = re.compile(r"(\d{4} )?(q[1-4]|h[12])( \d{4}| \d\d)?|(fy ?|year )?(19|20)\d\d")
+"""Among months, such a row may be their subtotal."""
 _SEASON = re.compile(r"(spr|aut|fall?|win)\b.*")
 _MOST_WARNINGS = 5
 
@@ -25,12 +28,25 @@ Role = Literal["period", "product", "name"]
 
 def total_of(value: Any) -> str | None:
     """What a label such as "Tea total" would add up; None if it does not read like a total."""
-    match = _TOTALS.fullmatch(words(value)) if isinstance(value, str) else None
+    if not isinstance(value, str):
+        return None
+    if _EVERYTHING.fullmatch(words(value)):
+        return ""
+    match = _TOTALS.fullmatch(words(value))
     return (match["after"] or match["before"] or "").strip() if match else None
 
 
 def reads_as_total(value: Any) -> bool:
     return total_of(value) is not None
+
+
+def may_be_total(value: Any) -> bool:
+    """Whether `Totals` needs to be asked."""
+    return reads_as_total(value) or _is_longer_period(value)
+
+
+def _is_longer_period(value: Any) -> bool:
+    return isinstance(value, str) and bool(_LONGER_PERIOD.fullmatch(words(value)))
 
 
 def is_plain_total(value: Any) -> bool:
@@ -43,15 +59,29 @@ def _is_vague(label: str) -> bool:
     return bool(match and match["vague"])
 
 
+class _Verdict(NamedTuple):
+    is_total: bool
+    is_doubtful: bool
+    adds_up: bool = True
+
+
+_DATA = _Verdict(is_total=False, is_doubtful=False)
+
+
 class Totals:
     """Goes down one table. Tell it of each row that `counts`, and ask it of each row whether it `is_total`.
 
     "Colgate Total" is a product and "Sum 27" may be a summer, so a label alone does not decide. Where the label and
-    the numbers disagree, a warning says what was done. `figures` gives the numbers of a row, by column.
+    the numbers disagree, a warning says what was done. `figures` gives the numbers of a row, by column, and `period`
+    its period if it has one.
     """
 
-    def __init__(self, figures: Callable[[int], Mapping[int, float]], has_seasons: bool = False) -> None:
-        self._figures, self._has_seasons = figures, has_seasons
+    def __init__(
+        self, figures: Callable[[int], Mapping[int, float]], period: Callable[[int], Any], has_seasons: bool
+    ) -> None:
+        self._figures, self._period, self._has_seasons = figures, period, has_seasons
+        self._by_period: dict[Any, list[int]] = {}
+        self._latest: Any = None
         self._labels: dict[str, list[int]] = {}
         self._unread: list[int] = []
         self._sums: dict[int, float] = {}
@@ -60,33 +90,48 @@ class Totals:
 
     def counts(self, row: int, *labels: Any) -> None:
         self._unread.append(row)
+        self._latest = self._period(row)
+        self._by_period.setdefault(self._latest, []).append(row)
         for label in set(map(words, labels)):
             self._labels.setdefault(label, []).append(row)
 
     def is_total(self, row: int, label: Any, role: Role, place: Callable[[], str]) -> bool:
-        if (of := total_of(label)) is None or (role != "period" and words(label) in self._labels):
-            return False
-        if role == "period" and self._has_seasons and words(label).split()[0] == "sum":
-            return False
-        rows_added = self._named_rows_added(row, of) or self._rows_added(row)
-        is_likely = role == "period" or bool(_WHOLE.fullmatch(of)) or of in self._labels
-        if not is_likely and not (rows_added and rows_added > 1):
-            return False
-        if role == "period":
-            is_doubtful = bool(of) and _is_vague(label)
-            is_total = not is_doubtful or (rows_added is not None and rows_added != 1)
-        else:
-            is_doubtful = not is_likely
-            is_total = rows_added is not None or (role == "product" and bool(_WHOLE.fullmatch(of)))
-        if is_doubtful or rows_added is None:
-            self._warn(place(), label, role, is_total, rows_added is not None)
-        return is_total
+        verdict = self._as_period(row, label) if role == "period" else self._as_name(row, label, role)
+        if verdict.is_doubtful:
+            self._warn(place(), label, role, verdict)
+        return verdict.is_total
 
-    def _named_rows_added(self, row: int, name: str) -> int | None:
-        """The number of rows with this name, if this row adds them up."""
-        parts = [self._figures(other) for other in self._labels.get(name, ())] if name else []
+    def _as_period(self, row: int, label: Any) -> _Verdict:
+        if _is_longer_period(label):
+            adds_up = not _is_longer_period(self._latest) and (self._rows_added(row) or 0) > 1
+            return _Verdict(adds_up, is_doubtful=adds_up)
+        if (of := total_of(label)) is None or (self._has_seasons and words(label).split()[0] == "sum"):
+            return _DATA
+        rows = self._rows_added(row)
+        if of and _is_vague(label):
+            return _Verdict(rows not in (None, 1), is_doubtful=True)
+        return _Verdict(True, is_doubtful=rows is None, adds_up=rows is not None)
+
+    def _as_name(self, row: int, label: Any, role: Role) -> _Verdict:
+        if (of := total_of(label)) is None or words(label) in self._labels:
+            return _DATA
+        period = self._period(row)
+        if _WHOLE.fullmatch(of):
+            same_period = [] if period is None else self._by_period.get(period, [])
+            adds_up = self._rows_added(row) is not None or self._is_sum_of(row, same_period)
+            return _Verdict(adds_up or role == "product", is_doubtful=not adds_up, adds_up=adds_up)
+        if of in self._labels:
+            parts = [other for other in self._labels[of] if period is None or self._period(other) == period]
+            adds_up = self._is_sum_of(row, parts) or not self._figures(row)
+            return _Verdict(adds_up, is_doubtful=not adds_up or (len(parts) == 1 and period is not None))
+        # The name of a group, such as Drinks, is on no row. One or two small numbers can add up by chance.
+        adds_up = len(self._figures(row)) > 2 and (self._rows_added(row) or 0) > 1
+        return _Verdict(adds_up, is_doubtful=adds_up)
+
+    def _is_sum_of(self, row: int, others: list[int]) -> bool:
+        parts = list(map(self._figures, others))
         sums = ((value, sum(part.get(column, 0) for part in parts)) for column, value in self._figures(row).items())
-        return len(parts) if any(value and abs(value - total) < 0.006 for value, total in sums) else None
+        return any(value and abs(value - total) < 0.006 for value, total in sums)
 
     def _rows_added(self, row: int) -> int | None:
         """How many of the rows above it adds up or averages: None if it does not, and 0 if it has no numbers."""
@@ -113,12 +158,12 @@ class Totals:
             self._rows += 1
         self._unread.clear()
 
-    def _warn(self, place: str, label: str, role: Role, is_total: bool, adds_up: bool) -> None:
+    def _warn(self, place: str, label: str, role: Role, verdict: _Verdict) -> None:
         self._warnings += 1
         if self._warnings > _MOST_WARNINGS:
             return
-        if is_total:
-            but = "" if adds_up else ", though the rows above do not add up to it"
+        if verdict.is_total:
+            but = "" if verdict.adds_up else ", though the rows above do not add up to it"
             warn(f"{place}: {label!r} was left out as a total{but}; if it is none, give it another name")
         else:
             warn(f"{place}: {label!r} was read as a {role}; if it is a total, delete the row")

@@ -10,7 +10,9 @@ import lotmode as lm
 from tests.files.layouts import xlsx
 from tests.random_problems import seeds
 
-pytestmark = pytest.mark.filterwarnings("error::lotmode.LotmodeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::lotmode.LotmodeWarning", "ignore:.*periods without a row", "ignore:.*was read as a product"
+)
 CARD = lm.RateCard([lm.FTL("truck", 33, 1480)])
 BANDS = "Carrier,Destination,From kg,To kg,Price|{},1,100,50|Swift,Ghent,101,500,180|Swift,Ghent,501,2000,640"
 
@@ -88,7 +90,8 @@ def test_a_near_twin_product_is_warned_of_in_both_readers_and_in_the_result(tabl
         assert lm.read_demand(path, item="green tea").tolist() == [4, 0, 6]
     with pytest.warns(lm.LotmodeWarning, match=f"cell A3: '{twin}' was read as another problem"):
         problems = portfolio(path)
-    assert lm.batch(problems).warnings["problem"].tolist() == ["Green tea", twin]
+    given = lm.batch(problems).warnings
+    assert given.loc[given["warning"].str.contains("another problem"), "problem"].tolist() == ["Green tea", twin]
 
 
 @pytest.mark.parametrize("first", ["SWIFT,Ghent", "Swift,GHENT"])
@@ -166,3 +169,47 @@ def test_ltl_modes_that_differ_in_punctuation_stay_two(tmp_path):
     path = xlsx(tmp_path / "a.xlsx", LTL=[["mode", "from", "to", "rate"], ["Post", 1, 3, 50], ["Post+", 4, 10, 90]])
     with pytest.warns(lm.LotmodeWarning, match="another mode"):
         assert lm.read_rates(path).quote(7).cost == 3 * 50 + 4 * 90
+
+
+@pytest.mark.parametrize(
+    "labels",
+    ["Oct Nov Dec Jan Feb Mar Apr May Jun Jul Aug Sep", "Q3 Q4 Q1 Q2", "P11 P12 P13 P1 P2", "W50 W51 W52 W1 W2"],
+)
+def test_periods_over_a_years_end_keep_their_order_though_a_product_lacks_one(table, labels):
+    labels = labels.split()
+    rows = [
+        f"{name},{label},{k}" for name in ("Oil", "Tea") for k, label in enumerate(labels, 1) if (name, k) != ("Oil", 2)
+    ]
+    path, whole = table("|".join(["product,period,demand", *rows])), list(range(1, len(labels) + 1))
+    assert demands(path) == {"Oil": [1, 0, *whole[2:]], "Tea": whole}
+    assert lm.read_demand(path, item="Tea").tolist() == whole
+
+
+@pytest.mark.parametrize(("first", "name"), [("Mint", "Fresh Total"), ("Fresh", "Fresh Total"), ("Mint", "Total 5%")])
+def test_a_product_whose_demand_adds_up_by_chance_stays(table, first, name):
+    rows = [
+        f"{own},{week},{q}" for own, sold in ((first, [4, 3, 2]), (name, [5, 9, 6])) for week, q in enumerate(sold, 1)
+    ]
+    path = table("|".join(["product,period,demand", *rows]))
+    assert demands(path)[name] == lm.read_demand(path, item=name).tolist() == [5, 9, 6]
+
+
+def test_subtotals_by_quarter_and_for_all_products_are_left_out(table):
+    with pytest.warns(lm.LotmodeWarning, match="'Q1' was left out as a total"):
+        assert lm.read_demand(table("Month,Demand|Jan,10|Feb,20|Mar,30|Q1,60|Apr,5")).tolist() == [10, 20, 30, 5]
+    assert list(demands(table("product,period,demand|Tea,1,4|Oil,1,3|All products,1,7"))) == ["Tea", "Oil"]
+
+
+def test_a_stray_date_is_warned_of_and_working_days_are_not(table):
+    with pytest.warns(lm.LotmodeWarning, match="the table runs from 2026-W01 to 2027-W02"):
+        demands(table("product,period,demand|Tea,2027-W01,4|Tea,2027-W02,4|Oil,2026-W01,3"))
+    assert demands(table("product,period,demand|Tea,2027-01-07,1|Tea,2027-01-08,2|Tea,2027-01-11,3")) == {
+        "Tea": [1, 2, 3]
+    }
+
+
+def test_a_product_on_a_lane_that_no_mode_names_is_warned_of(tmp_path):
+    modes = [["lane", "mode", "capacity", "price"], ["Hamburg", "truck", 33, 900], [None, "van", 5, 400]]
+    path = xlsx(tmp_path / "a.xlsx", Demand=[["product", "lane", "demand"], ["Tea", "Hamburgh", 30]], FTL=modes)
+    with pytest.warns(lm.LotmodeWarning, match="no mode names the lane 'Hamburgh'.*did you mean 'Hamburg'"):
+        lm.read_portfolio(path, order_cost=1, holding_cost=1)

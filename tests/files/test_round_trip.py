@@ -54,7 +54,7 @@ def renamed(problem, words, rng):
     if isinstance(problem, lm.MultiItemProblem):
         floors = [rng.random() for _ in problem.periods]
         changes["items"] = [
-            item.replace(name=name, size=item.size / 3, unit_cost=floors)
+            item.replace(name=name, size=item.size / 3, holding_cost=floors)
             for item, name in zip(problem.items, some(2), strict=True)
         ]
     return problem.replace(**changes)

@@ -139,6 +139,36 @@ def test_a_workbooks_warning_names_the_cell_and_is_a_note(edited, change, kind, 
     assert lm.solve(problem, gap=0.5).notes == (message,)
 
 
+def in_dollars(book):
+    book["FTL"]["C2"] = "USD 1480"
+
+
+def with_receipts(book):
+    book["Demand"]["C1"], book["Demand"]["C3"] = "receipts", 30
+
+
+@pytest.mark.parametrize(
+    ("change", "changes", "words"),
+    [
+        (in_dollars, {}, "sheet FTL, cell C2: is in USD, but was read as EUR"),
+        (with_receipts, {"rates": lm.RateCard([TRUCK], "kg")}, "quantities are in pallet, but were taken to be in kg"),
+        (
+            with_receipts,
+            {"rates": lm.RateCard([TRUCK], "pallets", "USD")},
+            "costs are in EUR, but were taken to be in USD",
+        ),
+        (
+            with_receipts,
+            {"demand": {f"2027-W{w:02}": 20 for w in range(2, 15)}},
+            "receipts of 2027-W01 went to 2027-W02",
+        ),
+    ],
+)
+def test_inputs_that_do_not_go_together(edited, change, changes, words):
+    (message,) = edited(change, **changes)[1]
+    assert words in message
+
+
 def test_a_warning_lapses_with_its_value(edited):
     assert edited(percentage, holding_cost=14)[1] == []
     problem, _ = edited(percentage)

@@ -21,7 +21,7 @@ from tests import random_problems
 from tests.enumeration import least_cost, least_cost_of_items
 from tests.known import optimum, same
 from tests.planning.test_against_enumeration import STRATEGIES, with_limits
-from tests.random_problems import in_smaller_units, seeds
+from tests.random_problems import daily, in_smaller_units, seeds
 
 FACTORS = [0.001, 1000, 1e5, 1e7, 1e8]
 TRUCK = lm.FTL("truck", 33, 1000, max_weight=24000, max_volume=80)
@@ -94,13 +94,6 @@ def test_a_coarser_step_encloses_the_optimum(rng):
         plan.total_cost >= best.total_cost - 1e-6
         for plan in lm.Plan._that_hold(problem, strategy, found.candidates, "dp")
     )
-
-
-def daily(days, **terms):
-    rng = random.Random(3)
-    parcels = lm.LTL("part", [1, 250, 1200, 4000], [0.46, 0.3, 0.19, 0.11], capacity=11_000, min_charge=55, co2=0.04)
-    card = lm.RateCard([lm.FTL("truck", 23_870, 1450, co2=900), lm.FTL("rail", 26_310, 1700, co2=250), parcels])
-    return lm.Problem([rng.randint(2000, 40_000) for _ in range(days)], card, 120, **{"holding_cost": 0.0005} | terms)
 
 
 @pytest.mark.parametrize(

@@ -63,9 +63,10 @@ def _calendar(
     spans = {moment.span for moment in found}
     in_table = [moment for value in values if (moment := moments(value)[day_first is False])]
     if period is None:
-        # One or two dates say little about their spacing, so the other items' dates have a say.
         own, in_file = evident_period(found), evident_period(in_table)
-        period = (own or in_file) if len(set(found)) > 2 else (in_file or own)
+        # An item may be read by the week from a file of days. The problems of a batch share their costs per period.
+        may_differ = in_file == "day" and table.layout != "batch" and len(set(found)) > 2
+        period = (own or in_file) if may_differ else (in_file or own)
         if period is None or (table.layout == "series" and len(set(found)) < len(found)):
             raise InputError(
                 f"{sheet.source}: the dates repeat or are uneven; set `period` to day, week or month to add them up"
@@ -120,7 +121,9 @@ def _labels(table: DemandTable, entries: list[Entry], reader: Reader, period: st
     keys = [key(entry.period) for entry in entries]
     by_item: dict[str | None, list[Hashable]] = {}
     for entry in table.entries:
-        by_item.setdefault(entry.item, []).append(key(entry.period))
+        # In a batch, an entry without an item only adds its period to the horizon.
+        if entry.item is not None or table.layout != "batch":
+            by_item.setdefault(entry.item, []).append(key(entry.period))
     labels = list(dict.fromkeys(key(entry.period) for entry in table.entries))
     numbers = {label: number for label in labels if (number := ordinal(label))}
     if len(numbers) == len(labels) and len({kind for kind, _ in numbers.values()}) == 1:
@@ -131,7 +134,7 @@ def _labels(table: DemandTable, entries: list[Entry], reader: Reader, period: st
             raise InputError(f"{table.sheet.source}: {ends} is more than {MOST_PERIODS:,} periods; check those labels")
         runs = [[numbers[label][1] for label in run] for run in by_item.values()]
         order = list(dict.fromkeys(number for _, number in numbers.values()))
-        order = _in_order(table, order, runs, numbers[labels[0]][0] == "month name")
+        order = _in_order(table, order, runs, numbers[labels[0]][0])
         keys = [names[numbers[label][1]] for label in keys]
         labels = [names[number] if number in names else label_like(labels[0], number) for number in order]
     else:
@@ -154,19 +157,26 @@ def _merged(runs: list[list[Hashable]], as_met: list[Hashable]) -> list[Hashable
     return next(whole, as_met)
 
 
-def _in_order(table: DemandTable, order: list[int], runs: list[list[int]], is_month: bool) -> list[int]:
-    """All numbers of the horizon. Weeks and months without a year may run over a year's end."""
-    low, high = min(order), max(order)
-    year = 12 if is_month or 9 < high <= 12 else max(high, 52) if 40 <= high <= 53 else None
-    if year is None or order == sorted(order):
+def _periods_a_year(kind: str, highest: int) -> int | None:
+    if kind == "month name" or (kind == "q" and highest <= 4):
+        return 12 if kind == "month name" else 4
+    return max(highest, 12) if 9 < highest <= 13 else max(highest, 52) if 40 <= highest <= 53 else None
+
+
+def _in_order(table: DemandTable, as_met: list[int], runs: list[list[int]], kind: str) -> list[int]:
+    """All numbers of the horizon. Without a year they may run over a year's end, if each item's `runs` agree on it."""
+    low, high = min(as_met), max(as_met)
+    year = _periods_a_year(kind, high)
+    if year is None or as_met == sorted(as_met):
         return list(range(low, high + 1))
-    hole = max(b - a for a, b in pairwise(sorted(order)))
-    over_new_year = year - high + low
-    position = {n: (n - order[0]) % year for n in order}
-    if all(position[a] <= position[b] for run in (order, *runs) for a, b in pairwise(run)) and (
-        is_month or hole >= over_new_year
-    ):
-        return [*range(order[0], year + 1), *range(min(low, 1), order[-1] + 1)]
+    hole, over_new_year = max(b - a for a, b in pairwise(sorted(as_met))), year - high + low
+    # An item that lacks a period upsets the order in which the labels are first met, but not its own.
+    evidence = runs if any(run != sorted(run) for run in runs) else [as_met, *runs]
+    for start in dict.fromkeys(run[0] for run in sorted(evidence, key=len, reverse=True)):
+        position = {n: (n - start) % year for n in as_met}
+        is_in_order = all(position[a] <= position[b] for run in evidence for a, b in pairwise(run))
+        if is_in_order and (kind == "month name" or hole >= over_new_year):
+            return [*range(start, year + 1), *range(min(low, 1), max(as_met, key=position.__getitem__) + 1)]
     if hole > over_new_year:
         raise InputError(f"{table.sheet.source}: the periods may run over a year's end; add a column Year")
     return list(range(low, high + 1))

@@ -10,7 +10,7 @@ from lotmode.errors import InputError
 from lotmode.files.cells import Reader
 from lotmode.files.sheets import Sheet
 from lotmode.vocabulary.labels import Spellings, text_of, words
-from lotmode.vocabulary.totals import Totals, is_plain_total, reads_as_total
+from lotmode.vocabulary.totals import Totals, is_plain_total, may_be_total, reads_as_total
 
 
 def column_of(heads: list[Any], name: str, sheet: Sheet) -> int:
@@ -38,7 +38,7 @@ def kept_rows(
         row = sheet.rows[r]
         if row == heads:
             continue
-        if marked := [c for c, value in enumerate(row) if c not in filters and reads_as_total(value)]:
+        if marked := [c for c, value in enumerate(row) if c not in filters and may_be_total(value)]:
             if is_total_row(totals, sheet, r, marked, (0, item), period):
                 continue
             if plain := [c for c in marked if is_plain_total(row[c])]:
@@ -63,7 +63,7 @@ def is_total_row(
 ) -> bool:
     """`marked` are the columns that read like a total. `names` and `period` are the columns that have labels."""
     cells = sheet.rows[row]
-    if period is not None and cells[period] is None:
+    if period is not None and cells[period] is None and any(reads_as_total(cells[c]) for c in marked):
         return True
     return any(
         totals.is_total(row, cells[c], "period" if c == period else "product", partial(sheet.place, row, c))

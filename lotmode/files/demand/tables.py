@@ -10,7 +10,7 @@ from lotmode._warnings import warn
 from lotmode.errors import InputError
 from lotmode.files.cells import Reader, currencies_in, is_number
 from lotmode.files.demand.rows import column_of, kept_rows
-from lotmode.files.demand.vocabulary import BACKLOG, ITEM, UNIT, YEAR, is_period_heading, is_quantity_heading
+from lotmode.files.demand.vocabulary import BACKLOG, FISCAL, ITEM, UNIT, YEAR, is_period_heading, is_quantity_heading
 from lotmode.files.sheets import Broken, Sheet
 from lotmode.vocabulary.dates import is_moment
 from lotmode.vocabulary.labels import text_of, words
@@ -239,7 +239,8 @@ def _down(
         raise InputError(
             f"{sheet.source}: found items but no periods; name their column with `columns`, as period=HEADING"
         )
-    entries, last_year = [], None
+    entries: list[Entry] = []
+    last_year = None
     for r, current in kept_rows(sheet, reader, header, heads, where, role.get("item"), role.get("period")):
         row = rows[r]
         period = row[role["period"]] if "period" in role else r - header
@@ -261,6 +262,13 @@ def _down(
             last_year = row[year] or last_year
             is_week = names_weeks(heads[role["period"]]) or names_weeks(number[0])
             period = f"{text_of(last_year)}-{'W' * is_week}{number[1]:02}"
+            if number[0] == "q":
+                period = f"{text_of(last_year)}-Q{number[1]}"
+            elif number[0] == "month name" and FISCAL.match(words(heads[year])) and not entries:
+                warn(
+                    f"{sheet.place(header, year)}: was read as the calendar year, which starts in January; if yours "
+                    "does not, give the months their calendar years"
+                )
         at = r, role.get("period", quantities[0] if quantities else 0)
         entries += [Entry(text_of(heads[c]) if by_item else current, period, at, (r, c)) for c in quantities]
     layout = "lines" if "item" in role else "wide" if by_item and len(quantities) > 1 else "series"

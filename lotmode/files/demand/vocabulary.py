@@ -20,6 +20,7 @@ _QUANTITY = re.compile(
 )
 _NOT_A_QUANTITY = re.compile(r".*\b(price|value|amount|revenue|cost|eur|usd|order (no|id|number)|per pallet)\b.*")
 YEAR = re.compile(r"((iso|fiscal|financial|calendar|order|delivery) ?)?year|fy|(geschafts|kalender)?jahr|annee|ar")
+FISCAL = re.compile(r"fiscal|financial|fy|geschafts")
 UNIT = re.compile(r"unit|uom|unit of measure|(mengen)?einheit|me|unite|enhet")
 BACKLOG = re.compile(r"past due|overdue|backlog|ruckstand")
 

@@ -13,8 +13,9 @@ from typing import Any
 
 from lotmode.files.sheets.sheet import MOST_CELLS, UNSTORED, Area, Loader, Sheet, assemble, error_cell, too_many_cells
 
-_TABLE, _OFFICE, _TEXT, _STYLE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
+_TABLE, _OFFICE, _TEXT, _STYLE, _NUMBER = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("table", "office", "text", "style", "datastyle")
 )
 _ERROR = re.compile(r"#[A-Z][A-Z/0]*[!?]?|Err:\d+")
 _LAST_COLUMN = 16_384
@@ -23,7 +24,8 @@ _LAST_COLUMN = 16_384
 def read_ods(data: bytes, source: str) -> dict[str, Loader]:
     from defusedxml import ElementTree
 
-    xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    xml, has_styles = archive.read("content.xml"), "styles.xml" in archive.namelist()
     if xml.count(b"<table:table-cell") > 2 * MOST_CELLS:
         raise too_many_cells(source)
     root = ElementTree.fromstring(xml)
@@ -32,27 +34,39 @@ def read_ods(data: bytes, source: str) -> dict[str, Loader]:
         for style in root.iter(f"{_STYLE}style")
         if style.find(f"{_STYLE}table-properties[@{_TABLE}display='false']") is not None
     }
+    signs = _signs_by_style(root, ElementTree.fromstring(archive.read("styles.xml")) if has_styles else root)
     tables = {table.get(f"{_TABLE}name", ""): table for table in root.iter(f"{_TABLE}table")}
     return {
         name: Loader(
-            table.get(f"{_TABLE}style-name") not in hiding, partial(_ods_sheet, name, table, f"{source}, sheet {name}")
+            table.get(f"{_TABLE}style-name") not in hiding,
+            partial(_ods_sheet, name, table, signs, f"{source}, sheet {name}"),
         )
         for name, table in tables.items()
     }
 
 
+def _signs_by_style(*roots: Any) -> dict[str, str]:
+    """The text that a cell's style shows beside its number, such as a currency's sign."""
+    texts = {
+        number.get(f"{_STYLE}name"): "".join(number.itertext()).strip()
+        for root in roots
+        for kind in ("number-style", "currency-style")
+        for number in root.iter(f"{_NUMBER}{kind}")
+    }
+    styles = (style for root in roots for style in root.iter(f"{_STYLE}style"))
+    return {s.get(f"{_STYLE}name"): text for s in styles if (text := texts.get(s.get(f"{_STYLE}data-style-name")))}
+
+
+def _columns(table: Any) -> list[Any]:
+    """Each column's element, as often as it is repeated."""
+    columns: list[Any] = []
+    for column in table.iter(f"{_TABLE}table-column"):
+        columns += [column] * min(int(column.get(f"{_TABLE}number-columns-repeated", 1)), _LAST_COLUMN - len(columns))
+    return columns
+
+
 def _is_hidden(line: Any) -> bool:
     return line.get(f"{_TABLE}visibility") in ("collapse", "filter")
-
-
-def _hidden_columns(table: Any) -> set[int]:
-    hidden: set[int] = set()
-    number = 0
-    for column in table.iter(f"{_TABLE}table-column"):
-        end = min(number + int(column.get(f"{_TABLE}number-columns-repeated", 1)), _LAST_COLUMN)
-        hidden.update(range(number, end) if _is_hidden(column) else ())
-        number = end
-    return hidden
 
 
 def _ods_text(element: Any) -> str:
@@ -78,10 +92,12 @@ def _ods_value(cell: Any) -> Any:
     return text
 
 
-def _ods_sheet(name: str, table: Any, source: str) -> Sheet:
+def _ods_sheet(name: str, table: Any, signs: dict[str, str], source: str) -> Sheet:
     merged: list[Area] = []
     formats: dict[tuple[int, int], str] = {}
     hidden_rows: set[int] = set()
+    columns = _columns(table)
+    default_styles = {number: column.get(f"{_TABLE}default-cell-style-name") for number, column in enumerate(columns)}
 
     def rows() -> Iterator[tuple[int, list[tuple[int, Any]]]]:
         number = 0
@@ -98,7 +114,9 @@ def _ods_sheet(name: str, table: Any, source: str) -> Sheet:
                     if down * across > 1:
                         merged.append((number, column, number + down - 1, column + across - 1))
                     is_percentage = cell.get(f"{_OFFICE}value-type") == "percentage"
-                    if style := "%" if is_percentage else cell.get(f"{_OFFICE}currency"):
+                    look = cell.get(f"{_TABLE}style-name") or default_styles.get(column)
+                    sign = cell.get(f"{_OFFICE}currency") or (look in signs and f'"{signs[look]}"')
+                    if style := "%" if is_percentage else sign:
                         formats.update({(number + n, column + k): style for n in range(times) for k in range(repeats)})
                 column += repeats
             numbers = range(number, number + times) if cells else ()
@@ -107,5 +125,6 @@ def _ods_sheet(name: str, table: Any, source: str) -> Sheet:
             number += times
 
     result = assemble(name, source, rows(), merged)
-    result.formats, result.hidden_rows, result.hidden_columns = formats, hidden_rows, _hidden_columns(table)
+    result.formats, result.hidden_rows = formats, hidden_rows
+    result.hidden_columns = {number for number, column in enumerate(columns) if _is_hidden(column)}
     return result

@@ -72,8 +72,8 @@ def read_rates(
     bands: str | None = None,
     min_charge: float | None = None,
     max_charge: float | None = None,
-    discount: float = 0,
-    fuel: float = 0,
+    discount: float | None = None,
+    fuel: float | None = None,
     fee: float = 0,
     weight_per_pallet: float | None = None,
     name: str | None = None,
@@ -103,7 +103,7 @@ def read_rates(
         gaps: A stretch that no band covers is "not_offered", or billed as the start of the "next_band".
         bands: Whether a grid has its bands "across" the top or "down" the side, if both edges are numbers.
         min_charge, max_charge: In place of the file's.
-        discount, fuel, fee: See `RateCard.adjusted`.
+        discount, fuel, fee: See `RateCard.adjusted`. The first two take the place of a workbook's settings.
         weight_per_pallet: Converts a weight tariff to pallets; in the unit of the bands.
         name: Of the mode; by default the carrier or service, or else the file's name.
         unit, currency: Where the file does not name them.
@@ -131,18 +131,34 @@ def read_rates(
     book = Book(path, encoding)
     with collected() as remarks:
         if sheet is None and not columns and holds_card(book):
-            card = _restated(read_card(book, decimal), book.source, terms, over_declare, unit, currency)
+            replaced = [term for term, share in (("discount", discount), ("fuel", fuel)) if share is not None]
+            card = _restated(read_card(book, decimal, replaced), book.source, terms, over_declare, unit, currency)
+            layout: dict[str, object] = {
+                "basis": basis,
+                "per": per,
+                "limits": limits,
+                "gaps": gaps,
+                "bands": bands,
+                "started": started,
+            }
+            layout |= {"totals_up_to": totals_up_to, "capacities": capacities}
+            if idle := [f"`{option}`" for option, value in layout.items() if value]:
+                warn(
+                    f"{book.source}: is a lotmode workbook, so {listing(idle)} had no effect; change its sheets instead"
+                )
         else:
             table, charges = _table(book, sheet, columns, capacities, bands)
             reader = LaneReader(table, charges, Reader([table.sheet], decimal), terms)
             card = _lane_card(reader, lane, name, Path(path).stem, unit, currency)
             given = {"discount": discount, "fuel": fuel, "fee": fee, "min_charge": min_charge, "capacity": capacity}
             _warn_of_terms(table, reader.notes, {option for option, value in given.items() if value})
+        if fee and (own := [mode.name for mode in card if mode.fee]):
+            warn(f"{book.source}: `fee` was added to the file's own fee of {listing(own)}; give only what comes on top")
     card = card._remarked(remarks)
     changes: dict[str, Any] = {"max_per_period": max_per_period, "lead_time": lead_time}
     if changes := {argument: value for argument, value in changes.items() if value is not None}:
         card = card.replace(modes=[mode.replace(**changes) for mode in card])
-    card = card.adjusted(discount=discount, fuel=fuel, fee=fee)
+    card = card.adjusted(discount=discount or 0, fuel=fuel or 0, fee=fee)
     return card if weight_per_pallet is None else card.in_pallets(weight_per_pallet)
 
 

@@ -1,9 +1,11 @@
 """The sheets FTL and LTL."""
 
 import math
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
+from lotmode._checks import suggest
 from lotmode._text import amount, spaced
 from lotmode._warnings import warn
 from lotmode.errors import InputError
@@ -31,15 +33,19 @@ def holds_card(book: Book) -> bool:
     )
 
 
-def read_card(book: Book, decimal: str | None) -> RateCard:
+def read_card(book: Book, decimal: str | None, replaced: Collection[str] = ()) -> RateCard:
+    """The settings in `replaced` are passed over."""
     workbook = Workbook(book, CARD_SHEETS, decimal)
     warn_of_near_names(book, CARD_SHEETS)
     rows = workbook.rows("Settings", ("setting", "value"), ("setting", "value"))
     settings = {name: row["value"] for row in rows if (name := argument_of(row["setting"].value, CARD_SETTINGS))}
-    card = card_of(workbook, {name: cell for name, cell in settings.items() if cell.value is not None})
+    card = card_of(
+        workbook, {name: cell for name, cell in settings.items() if cell.value is not None and name not in replaced}
+    )
     workbook.finish()
     if card is None:
         raise InputError(f"{book.source}: the sheets FTL and LTL list no mode; add one")
+    workbook.warn_of_currencies(card.currency)
     return card
 
 
@@ -55,7 +61,15 @@ def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateC
                 f"the mode {name!r} is already in {where}; give each mode its own name, and keep its bands together"
             )
     plain = {name: cell for cell in first.values() if not cell.quoted and (name := cell.text())}
-    for usual, name in near_twins(plain, lambda *_: False):
+    banded = {mode.name: mode for _, mode in named if isinstance(mode, LTL)}
+
+    def share_no_band(*names: str) -> bool:
+        if not set(names) <= set(banded):
+            return False
+        lower, upper = sorted((banded[name] for name in names), key=lambda mode: mode.breaks[0])
+        return lower.breaks[-1] < upper.breaks[0]
+
+    for usual, name in near_twins(plain, share_no_band):
         warn(twin_warning(plain[name].place, name, usual, "mode"))
     modes = list({mode.name: mode for _, mode in named if mode}.values())
     if not modes:
@@ -67,6 +81,13 @@ def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateC
     return workbook.build(card.adjusted, terms, settings, workbook.book.source)
 
 
+def warn_of_unknown_lane(workbook: Workbook, place: str, lane: str) -> None:
+    """A product whose lane has no mode of its own is left with those that serve all lanes."""
+    if workbook.lanes and not any(key(own) == key(lane) or are_twins(own, lane) for own in workbook.lanes):
+        cause = f"no mode names the lane {lane!r}" if lane else "this product has no lane"
+        warn(f"{place}: {cause}, so it has only the modes without a lane; {suggest(lane, sorted(workbook.lanes))}")
+
+
 def _rows(workbook: Workbook, sheet: str, columns: tuple[str, ...], required: str, lane: str | None) -> list[Row]:
     """The later bands of a mode may leave its lane blank."""
     rows, mode, own = [], "", ""
@@ -74,6 +95,8 @@ def _rows(workbook: Workbook, sheet: str, columns: tuple[str, ...], required: st
         continues = sheet == "LTL" and row["mode"].identity in ("", mode)
         own = key(row["lane"].value if "lane" in row else None) or (own if continues else "")
         mode = row["mode"].identity or mode
+        if "lane" in row and (name := row["lane"].text()):
+            workbook.lanes.add(name)
         if own in ("", key(lane)):
             rows.append(row)
         elif are_twins(own, lane or ""):

@@ -135,7 +135,8 @@ def problem_sheets(problem: Any, template: bool = False) -> dict[str, Rows]:
     for item in items:
         row = {"item": spell(item.name), "holding_cost": item.holding_cost, **changed(item, ITEM_COLUMNS)}
         columns |= {f"{name}: {spell(item.name)}": row.pop(name) for name in list(row) if type(row[name]) is tuple}
-        item_rows.append(row)
+        # A long name with nothing beside it would be read as a note.
+        item_rows.append({"holding_cost": 0} | row)
     blanks = [name for name in MEANINGS if template and (not items or hasattr(problem, name))]
     sheets = {
         "Demand": table(columns, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]),

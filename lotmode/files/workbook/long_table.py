@@ -12,8 +12,8 @@ from lotmode.files.demand.tables import DemandTable, Entry, dated
 from lotmode.files.workbook.records import Row
 from lotmode.vocabulary.dates import moments
 from lotmode.vocabulary.labels import Spellings, near_twins, twin_warning
-from lotmode.vocabulary.periods import ordinal
-from lotmode.vocabulary.totals import reads_as_total
+from lotmode.vocabulary.periods import ordinal, spacing
+from lotmode.vocabulary.totals import may_be_total
 
 
 class Series(NamedTuple):
@@ -36,7 +36,7 @@ def grouped(rows: list[Row]) -> dict[Series, list[Row]]:
     product = lane = ""
     for row in rows:
         at = row["product"].row
-        marked = [column for name, column in columns.items() if reads_as_total(row[name].value)]
+        marked = [column for name, column in columns.items() if may_be_total(row[name].value)]
         if marked and is_total_row(totals, first.sheet, at, marked, columns.values(), columns.get("period")):
             continue
         named = products(row["product"].text())
@@ -107,10 +107,11 @@ class Calendar:
 
     def _slots(self, labels: tuple[Any, ...]) -> tuple[list[Hashable], list[Hashable]]:
         own = [self.entries[label]._replace(item="own") for label in labels]
+        others = [self.entries[label]._replace(item="longest") for label in self.longest]
         if (kind := _kind(own[0].period)) is not None:
-            others = [entry for entry in self.entries.values() if _kind(entry.period) == kind]
-        else:
-            others = [self.entries[label] for label in self.longest] if set(labels) <= set(self.longest) else []
+            others = [entry for entry in (*others, *self.entries.values()) if _kind(entry.period) == kind]
+        elif not set(labels) <= set(self.longest):
+            others = []
         reader = Reader([self.sheet])
         horizon, keys = slots(
             DemandTable(self.sheet, "batch", [*others, *own]), own, reader, self.period, self.day_first
@@ -120,10 +121,15 @@ class Calendar:
 
     def _as_they_come(self, rows: list[Row], reason: InputError) -> dict[Hashable, list[Row]] | None:
         """Where `read_demand` would stop and ask, each label stays a period of its own."""
-        warn(f"{reason.faults[0]}. Until then, each label is one period")
+        advice = f"{reason.faults[0]}. Until then, each label is one period"
         readings = {row["period"].value: moments(self.entries[row["period"].value].period) for row in rows}
         if not all(first and first == second for first, second in readings.values()):
+            warn(advice)
             return None
+        # Working days, or every second week, are even enough.
+        days = sorted({first.start for first, _ in readings.values() if first})
+        if (found := spacing(days)) is None or set(found.steps) - {1}:
+            warn(advice)
         periods: dict[Hashable, list[Row]] = {}
         for row in sorted(rows, key=lambda row: readings[row["period"].value]):
             periods.setdefault(row["period"].text(), []).append(row)

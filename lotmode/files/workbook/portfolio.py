@@ -12,7 +12,7 @@ from lotmode._text import spaced
 from lotmode._warnings import Remark, collected, warn
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
-from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
+from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, warn_of_unknown_lane
 from lotmode.files.workbook.long_table import Calendar, Series, grouped, twins_in
 from lotmode.files.workbook.problem import PER_PERIOD, WHOLE_HORIZON, Arguments, read_problem
 from lotmode.files.workbook.records import Row, Workbook, check_names, given, without
@@ -22,6 +22,7 @@ from lotmode.rates import RateCard
 from lotmode.vocabulary.dates import PERIODS
 from lotmode.vocabulary.labels import find, words
 
+_MOST_SHOWN = 8
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 Cards = RateCard | Mapping[str, RateCard] | Callable[[str], RateCard] | None
 
@@ -125,7 +126,10 @@ def _long_table(
             raise card
         own = groups[series]
         source = Arguments(workbook, settings, card, [], own)
-        with collected() as remarks:
+        # Each problem keeps its warnings for the result, but thousands of them would bury the terminal.
+        with collected(quietly=len(so_far) > _MOST_SHOWN) as remarks:
+            if rates is None:
+                warn_of_unknown_lane(workbook, own[0]["product"].place, series.lane)
             arguments = source.lane(False) | source.values(PER_PERIOD) | source.once(WHOLE_HORIZON)
             arguments |= {"demand": source.demand("demand"), "rates": card, "name": str(series)}
             if calendar and not workbook.reader.faults and (periods := calendar.periods(own)):
@@ -155,6 +159,12 @@ def _by_period(
     nearest = _nearest_rows(rows)
     if warn_of_sums and (repeated := next((own for own in periods.values() if len(own) > 1), None)):
         warn(f"{repeated[1]['period'].place}: this product has the period twice, and its rows were added up")
+    if absent := [period for period, own in periods.items() if not own]:
+        start, end = next(iter(periods)), next(reversed(periods))
+        warn(
+            f"{source.rows[0]['product'].place}: the table runs from {start} to {end}, and this product's periods "
+            f"without a row ({len(absent)}, the first is {absent[0]}) were given no demand; check both ends"
+        )
     for_all = given(source.settings, PER_PERIOD)
     result: dict[str, Any] = {"periods": list(periods)}
     for name in ("demand", *PER_PERIOD):

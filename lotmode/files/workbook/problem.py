@@ -11,6 +11,7 @@ from lotmode._text import spaced
 from lotmode._warnings import collected, warn
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
+from lotmode.files.tariffs.vocabulary import unit_in
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, check_names, given, setting_in, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
@@ -19,7 +20,7 @@ from lotmode.planning.items import Item, MultiItemProblem
 from lotmode.planning.problem import Problem
 from lotmode.planning.review import announce
 from lotmode.rates import RateCard
-from lotmode.vocabulary.labels import find, text_of, words
+from lotmode.vocabulary.labels import find, key, text_of, words
 from lotmode.vocabulary.totals import reads_as_total
 
 if TYPE_CHECKING:
@@ -89,6 +90,8 @@ def _planning_problem(book: Book, decimal: str | None, changes: dict[str, Any]) 
     if "demand" in changes:
         del arguments["periods"]
     arguments |= changes
+    if "single_mode" in changes:
+        arguments["single_mode"] = source.mode(changes["single_mode"])
     problem = None
     if (all(arguments["items"]) if items else source.rows or "demand" in changes) and (
         sound_card or "co2_cap" not in arguments
@@ -99,12 +102,50 @@ def _planning_problem(book: Book, decimal: str | None, changes: dict[str, Any]) 
         workbook.fault(f"{book.source}, sheet Demand", "lists no demand; add a row for each period")
     workbook.finish()
     assert problem is not None
+    workbook.warn_of_currencies(settings["currency"].text() if "currency" in settings else None)
+    if isinstance(changes.get("rates"), RateCard):
+        _warn_of_other_units(settings, changes)
+    if "demand" in changes:
+        _warn_of_shifted_columns(source, problem, changes)
     if arguments["rates"] is None:
         warn(f"{book.source}: has no FTL or LTL mode, so freight is free", "rates")
     for cost in () if items else ("order_cost", "holding_cost"):
         if cost not in arguments:
             warn(f"{book.source}: has no {spaced(cost)}, so it is 0; add it to the sheet Settings", cost)
     return problem
+
+
+def _warn_of_other_units(settings: Row, changes: dict[str, Any]) -> None:
+    """The workbook's demand and costs are in its own unit and currency, whatever card replaces its own."""
+    card, has_own_costs = changes["rates"], not {"order_cost", "holding_cost"} <= set(changes)
+    for name, matters, what in (
+        ("unit", has_own_costs or "demand" not in changes, "quantities"),
+        ("currency", has_own_costs, "costs"),
+    ):
+        ours, theirs = settings[name].text() if name in settings else None, getattr(card, name)
+        if matters and ours and theirs and key(unit_in(ours) or ours) != key(unit_in(theirs) or theirs):
+            warn(
+                f"{settings[name].place}: the workbook's {what} are in {ours}, but were taken to be in {theirs}, "
+                "as the rates are; convert one of the two",
+                "rates",
+            )
+
+
+def _warn_of_shifted_columns(source: Arguments, problem: Problem | MultiItemProblem, changes: dict[str, Any]) -> None:
+    columns = [
+        name for name, cells in without(source.cells, changes).items() if isinstance(cells, list) and name != "periods"
+    ]
+    cells = source.cells.get("periods", ())
+    other = next(
+        ((cell, new) for cell, new in zip(cells, problem.periods or (), strict=False) if key(cell.text()) != key(new)),
+        None,
+    )
+    if columns and other and problem.periods != tuple(range(1, len(cells) + 1)):
+        warn(
+            f"{other[0].place}: the {spaced(columns[0])} of {other[0].text()} went to {text_of(other[1])} "
+            "of the new demand, since rows are matched in order; give both the same periods",
+            "demand",
+        )
 
 
 def _check_changes(book: Book, changes: dict[str, Any], items: list[str]) -> None:
@@ -138,21 +179,21 @@ class Arguments:
         if argument and (item := find(theirs, self.items)):
             return f"{argument}: {item}"
         is_by_mode = argument_of(ours, BY_MODE) if colon else None
-        if is_by_mode and self.card and self._mode(theirs) in self.card:
-            return f"{is_by_mode}: {self._mode(theirs)}"
+        if is_by_mode and self.card and self.mode(theirs) in self.card:
+            return f"{is_by_mode}: {self.mode(theirs)}"
         if item := find(self.workbook.name_in(heading), self.items):
             return f"demand: {item}"
         return is_by_mode and f"{is_by_mode}: {theirs}"
 
-    def _mode(self, name: str | None) -> str | None:
+    def mode(self, name: str | None) -> str | None:
         return find(name, (mode.name for mode in self.card or ())) or name
 
-    def _column(self, key: str, default: Any) -> list[Any]:
-        self.cells[key] = [row[key] for row in self.rows]
-        return [default if cell.value is None else cell.number() for cell in self.cells[key]]
+    def _column(self, heading: str, default: Any) -> list[Any]:
+        self.cells[heading] = [row[heading] for row in self.rows]
+        return [default if cell.value is None else cell.number() for cell in self.cells[heading]]
 
-    def demand(self, key: str) -> list[Any]:
-        return self._column(key, None)
+    def demand(self, heading: str) -> list[Any]:
+        return self._column(heading, None)
 
     def values(self, names: tuple[str, ...], suffix: str = "", row: Row | None = None) -> dict[str, Any]:
         """A blank in a per-period column takes the one value that is given for all periods."""
@@ -186,14 +227,16 @@ class Arguments:
         if not sound_card:
             return arguments
         if "single_mode" in self.settings:
-            arguments["single_mode"] = self._mode(self.settings["single_mode"].text())
-        for key in self.rows[0] if self.rows else ():
-            argument, _, mode = key.partition(": ")
+            arguments["single_mode"] = self.mode(self.settings["single_mode"].text())
+        for heading in self.rows[0] if self.rows else ():
+            argument, _, mode = heading.partition(": ")
             if argument in BY_MODE:
-                arguments.setdefault(argument, {})[mode] = self._column(key, 1 if argument == "price_factor" else None)
-                self.cells.setdefault(argument, self.cells[key][0])
+                arguments.setdefault(argument, {})[mode] = self._column(
+                    heading, 1 if argument == "price_factor" else None
+                )
+                self.cells.setdefault(argument, self.cells[heading][0])
         for row in self.workbook.rows("Commitments", ("mode", *COMMITMENT_COLUMNS), ("mode",)):
-            name, known = self._mode(row["mode"].text()), arguments.setdefault("commitments", {})
+            name, known = self.mode(row["mode"].text()), arguments.setdefault("commitments", {})
             if name in known or self.card is None or name not in self.card:
                 row["mode"].fault(
                     "this mode is there twice" if name in known else f"there is no mode {name!r} in FTL or LTL"
@@ -208,13 +251,17 @@ class Arguments:
         self.cells.setdefault("items", []).append(row["item"])
         if not self.rows or name is None:
             return row["item"].fault("the item has no name; give it one") if name is None else None
-        filled = {key: cell for key, cell in row.items() if cell.value is not None}
-        own = self.values(ITEM_COLUMNS, f": {name}", {**{key: self.settings[key] for key in defaults}, **filled})
+        filled = {heading: cell for heading, cell in row.items() if cell.value is not None}
+        own = self.values(
+            ITEM_COLUMNS, f": {name}", {**{heading: self.settings[heading] for heading in defaults}, **filled}
+        )
         arguments = {"name": name, "demand": self.demand(f"demand: {name}"), "holding_cost": None, **defaults, **own}
         cells = {
-            **{key: self.settings[key] for key in defaults},
-            **{key: cell for key, cell in row.items() if cell.value is not None or key not in defaults},
-            **{key: self.cells[f"{key}: {name}"] for key in arguments if f"{key}: {name}" in self.cells},
+            **{heading: self.settings[heading] for heading in defaults},
+            **{heading: cell for heading, cell in row.items() if cell.value is not None or heading not in defaults},
+            **{
+                heading: self.cells[f"{heading}: {name}"] for heading in arguments if f"{heading}: {name}" in self.cells
+            },
         }
         return self.workbook.build(Item, arguments | changes, without(cells, changes), row["item"].place)
 

@@ -7,7 +7,7 @@ from lotmode._checks import Record, suggest
 from lotmode._text import amount, spaced
 from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
-from lotmode.files.cells import Reader, is_number, warn_of_hidden
+from lotmode.files.cells import AMBIGUOUS_SIGNS, Reader, currencies_in, is_number, warn_of_hidden
 from lotmode.files.sheets import Book, Broken, Sheet
 from lotmode.files.workbook.names import unquoted
 from lotmode.vocabulary.labels import key, text_of, words
@@ -17,7 +17,7 @@ FORMAT_VERSION = 2
 """The latest. It adds quoted names and the position of a mode; a workbook that needs neither is written as 1."""
 NO_LIMIT = ("unlimited", "no limit", "none", "inf", "continuous")
 _SHARES = ("discount", "fuel", "rebate_share", "price_factor")
-_REMARKS = ("note", "notes", "comment", "comments", "meaning")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "meaning")
 _YES, _NO = (
     ("yes", "y", "true", "1", "on", "ja", "oui", "wahr", "vrai"),
     ("no", "n", "false", "0", "off", "nein", "nei", "non", "falsch", "faux"),
@@ -51,6 +51,16 @@ class Cell(NamedTuple):
         if self.value is None or (isinstance(self.value, str) and words(self.value) in NO_LIMIT):
             return None
         return self.reader.number(self.sheet, self.row, self.column, percent)
+
+    @property
+    def currencies(self) -> set[str]:
+        """Those that a number is written or formatted in."""
+        shown = (
+            self.value
+            if isinstance(self.value, str)
+            else self.sheet.formats.get(self.sheet.address(self.row, self.column))
+        )
+        return currencies_in(shown) if shown and not shown.isdecimal() and is_number(self.value) else set()
 
     @property
     def is_percentage(self) -> bool:
@@ -90,6 +100,23 @@ class Workbook:
         self.sheets = {name: book.sheet(name) for name in sheets if book.find(name) is not None}
         self.reader = Reader(self.sheets.values(), decimal)
         self.may_quote = _version(book) > 1
+        self.lanes: set[str] = set()
+        self.currencies: dict[str, Cell] = {}
+        for name in self.sheets:
+            if book.find(name) not in book.visible_names and self.sheets[name].rows[1:]:
+                warn(f"{book.source}: the sheet {name} is hidden, but was read; rename it if it should not count")
+
+    def warn_of_currencies(self, stated: str | None) -> None:
+        """Of the cells that were used. Numbers are taken as they stand, whatever sign they show."""
+        usual = stated.upper() if stated else next(iter(self.currencies), "")
+        for sign, cell in self.currencies.items():
+            alike = {sign, *AMBIGUOUS_SIGNS.get(sign, ())} & {
+                usual,
+                *currencies_in(usual),
+                *AMBIGUOUS_SIGNS.get(usual, ()),
+            }
+            if not alike:
+                warn(f"{cell.place}: is in {sign}, but was read as {stated or usual}; convert it to that currency")
 
     def name_in(self, heading: str) -> str:
         """A name as it stands in a heading, without its quotes."""
@@ -193,6 +220,9 @@ class Workbook:
         places |= {name: _places(own) for name, own in cells.items() if name.partition(":")[0] in places}
         if isinstance(built, Record):
             built._store(_places={"": place, **places})
+        for name in places:
+            for cell in cells[name] if isinstance(cells[name], list) else [cells[name]]:
+                self.currencies |= {sign: cell for sign in cell.currencies if sign not in self.currencies}
         _warn_of_percentages({name: cells[name] for name in places})
         return built
 

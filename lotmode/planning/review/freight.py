@@ -13,8 +13,8 @@ from lotmode.planning.review.places import place
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.rates.segments import in_steps
 
-_DEARER, _DEARER_IF_FASTER = 25, 80
-"""How many times the cheapest mode's price per unit another may cost. Air does cost dozens of times what sea does."""
+_DEARER, _DEARER_IF_UNLIKE = 25, 80
+"""How many times the cheapest mode's price per unit another may cost. Air and parcels do cost dozens of times more."""
 
 
 def doubts(problem: Problem | MultiItemProblem) -> Iterator[str]:
@@ -54,7 +54,10 @@ def _of_the_card(card: RateCard) -> Iterator[str]:
     for mode in priced:
         assert cheapest is not None
         times = unit_price(mode) / unit_price(cheapest)
-        if times >= (_DEARER_IF_FASTER if mode.lead_time < cheapest.lead_time else _DEARER):
+        is_alike = (
+            mode.lead_time >= cheapest.lead_time and 0.2 < mode._segments[-1].high / cheapest._segments[-1].high < 5
+        )
+        if times >= (_DEARER if is_alike else _DEARER_IF_UNLIKE):
             yield (
                 f"{place(mode, 'price' if isinstance(mode, FTL) else 'rates')}: in a full load, a "
                 f"{card.unit or 'unit'} costs {times:,.0f} times as much by {mode.name} as by {cheapest.name}; "
