@@ -68,10 +68,10 @@ def _on_coarser_steps(
         if tried and (began := time.perf_counter()) + min(coarse.GROWTH * took, effort.seconds) > standing.deadline():
             return step, True
         began, before = time.perf_counter(), standing.cost
-        found = coarse.attempt(problem, strategy, booked, effort)
+        found = coarse.attempt(problem, strategy, booked, effort, standing.deadline() if tried else math.inf)
         standing.offer(Plan._that_hold(problem, strategy, found.candidates, "dp"), found.bound)
         step, took = found.step if standing.cost < before else step, time.perf_counter() - began
-    return step, False
+    return step, time.perf_counter() > standing.deadline()
 
 
 def _by_milp(problem: Problem, strategy: str, booked: Booked, standing: Standing[Plan]) -> bool:

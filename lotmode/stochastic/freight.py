@@ -11,6 +11,8 @@ from lotmode.rates.kernels import every_split, fill_tables
 from lotmode.rates.offers import Offer, Stages, cheapest, uncapped
 from lotmode.rates.segments import round_down, round_up
 
+_MOST_PARTS = 2_000_000
+
 
 class PriceTable:
     """The cost, vehicles and CO2 of 0, 1, 2, ... steps by one mode, up to `steps`.
@@ -18,18 +20,25 @@ class PriceTable:
     A shipment beyond the mode's limit per period still has to travel, so it is priced as if the limit were lifted.
     """
 
-    def __init__(self, mode: Mode, step: float, steps: int) -> None:
+    def __init__(self, mode: Mode, step: float, steps: int, parts: int = 1) -> None:
+        """A step may be shared among vehicles in `parts`, as when it stands for ten pallets."""
         self.mode, self.step = mode, step
-        within = cheapest([mode], [Offer(0, mode, mode.max_per_period)], steps, step)[0]
+        while parts > 1 and parts * steps > _MOST_PARTS:
+            parts //= 2
+
+        def prices(limit: int | None) -> np.ndarray:
+            return cheapest([mode], [Offer(0, mode, limit)], steps * parts, step / parts)[0][::parts]
+
+        within = prices(mode.max_per_period)
         self.beyond = np.isinf(within)
-        self.cost = np.where(self.beyond, cheapest([mode], [Offer(0, mode, None)], steps, step)[0], within)
+        self.cost = np.where(self.beyond, prices(None), within) if self.beyond.any() else within
         if np.isinf(self.cost).any():
             quantity = step * np.isinf(self.cost).argmax()
             raise InputError(
                 f"{mode.name} cannot carry {quantity:g}, and this model may ship any quantity; add that band"
             )
         top = mode._segments[-1].high
-        self.room = top if top == math.inf else round_down(top / step) * step
+        self.room = top if top == math.inf else round_down(top / step * parts) * step / parts
         sizes = np.arange(steps + 1) * step
         self.vehicles = np.maximum(np.ceil(sizes / self.room - 1e-9), sizes > 0)
         self.co2 = (

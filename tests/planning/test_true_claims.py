@@ -108,6 +108,16 @@ def test_a_thousand_days_in_kilograms(terms):
     assert "Solved in steps of" in plan.notes[0]
 
 
+@pytest.mark.parametrize(
+    "terms",
+    [{"min_order": 41_111, "max_order": 41_111}, {"commitments": {"rail": 2_000_000, "part": 400_000}}],
+    ids=str,
+)
+def test_a_year_in_kilograms_has_a_plan_under_awkward_rules(terms):
+    plan = lm.solve(daily(365, **terms), gap=0.2, time_limit=20)
+    assert plan.method == "dp" and plan.gap < 0.2
+
+
 def test_replanning_a_thousand_days_keeps_the_orders():
     problem = daily(1000)
     plan = lm.replan(problem, [47_740, 23_870, 23_870], 3, gap=0.01)

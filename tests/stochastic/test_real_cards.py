@@ -94,6 +94,21 @@ def test_a_mean_just_above_a_whole_number(fast):
     assert (best.bound is None) == (fast is GROUPAGE)
 
 
+@pytest.mark.parametrize("fast", [lm.LTL("road", [0], [50]), TRUCK.replace(capacity=33)])
+@pytest.mark.parametrize("demand", [Gamma(300, 140), Gamma(2000, 700)])
+def test_on_a_coarse_grid_vehicles_are_still_filled_unit_by_unit(fast, demand):
+    problem = lane(demand, fast, BOX.replace(capacity=26))
+    best = tbs.solve(problem, cycle=1)
+    assert best.costs["freight by box"] == 800 * math.ceil(best.quantity / 26)
+    assert tbs.simulate(problem, best.policy, periods=400_000).cost == pytest.approx(best.cost, rel=0.01)
+
+
+def test_a_policy_on_the_round_grid_is_still_priced():
+    problem = lane(Gamma(300, 140), lm.LTL("road", [0], [50]), BOX.replace(capacity=26))
+    assert tbs.evaluate(problem, tbs.Policy(1, 240, [520])).costs["freight by box"] == 8000
+    assert tbs.solve(problem, cycle=1, quantity=240).quantity == 240
+
+
 def test_a_policy_with_reorder_levels_orders_and_is_saved(tmp_path):
     policy = tbs.Policy(2, 24, (50, 70), "tea", reorder=(10, 12), vehicle_size=30)
     assert [policy.order(stock, 2).quantities["tea"] for stock in (13, 12, -17, -18)] == [0, 30, 30, 60]

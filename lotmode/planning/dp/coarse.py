@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from lotmode._checks import LARGEST
 from lotmode.planning.dp.kernel import recurse
-from lotmode.planning.dp.limits import Limit, Pricing, cases, no_limit
+from lotmode.planning.dp.limits import ROUGHLY, Limit, Pricing, Trials, cases, no_limit, price_jointly
 from lotmode.planning.dp.relaxation import least_by_unit_prices, on_grid, without_bookings
 from lotmode.planning.dp.solver import Prepared, Relaxed, Room, TooLarge, Unsuited, grain_of, prepare
 from lotmode.planning.inputs import each
 from lotmode.planning.offers import Booked, Loads, greatest, modes_in_use, useful_surplus
 from lotmode.planning.problem import Problem
+from lotmode.rates.segments import round_down
 
 
 class Effort(NamedTuple):
@@ -38,14 +39,14 @@ class Attempt(NamedTuple):
     bound: float | None
 
 
-def attempt(problem: Problem, strategy: str, booked: Booked, effort: Effort) -> Attempt:
+def attempt(problem: Problem, strategy: str, booked: Booked, effort: Effort, deadline: float = math.inf) -> Attempt:
     free, paid = without_bookings(problem, strategy, booked)
     # However long the horizon, each period needs some states to choose from.
     scale = max(1, _STATES_PER_PERIOD * len(problem.demand) / EFFORTS[0].room.states)
     states, work, _ = effort.room
     room = Room(min(states * scale, EFFORTS[-1].room.states), min(work * scale, EFFORTS[-1].room.work))
     seen: list[Loads] = []
-    bounds, step = [], None
+    bounds, step, trials = [], None, Trials(seen, deadline, ROUGHLY)
     for priced, limits, repaid in cases(free):
         multipliers = dict.fromkeys(limits or [no_limit(free)], 0.0)
         with suppress(Unsuited):
@@ -53,7 +54,9 @@ def attempt(problem: Problem, strategy: str, booked: Booked, effort: Effort) -> 
             step = coarser.step
             for limit in multipliers if prepared else ():
                 assert prepared is not None
-                multipliers[limit] = Pricing(coarser, strategy, prepared, limit, seen).multiplier
+                multipliers[limit] = Pricing(coarser, strategy, prepared, limit, trials).multiplier
+            if prepared:
+                price_jointly(coarser, strategy, prepared, limits, trials)
         bounds.append(max(_bound(priced, strategy, room, *entry) for entry in multipliers.items()) - repaid)
     # Placed orders count towards a rebate, which the problem without them has lost.
     has_bound = not (booked.periods and any(c.rebate_from is not None for c in problem._commitments.values()))
@@ -107,14 +110,26 @@ def _in_steps_of(problem: Problem, step: float) -> Problem:
     return problem.replace(step=step, order_multiple=multiples)
 
 
+def _with_fixed_lots(problem: Problem, step: float) -> Problem:
+    """No round step lies between a minimum and a maximum order that are close, so every order is the maximum."""
+    windows = set(
+        zip(each(problem.min_order, len(problem.demand)), each(problem.max_order, len(problem.demand)), strict=True)
+    )
+    (least, most), *others = [window for window in windows if window[1] != 0] or [(0, None)]
+    if others or problem.order_multiple or most is None or most - least >= min(step, most / 20):
+        return problem
+    lot = round_down(most / problem.step) * problem.step if problem.step else most
+    return problem.replace(order_multiple=lot) if lot else problem
+
+
 def _restricted(
     problem: Problem, strategy: str, parts: int, room: Room, has_limits: bool
 ) -> tuple[Problem, Prepared | None]:
     """The problem on the finest step that there is room for. Its plans are plans of the problem itself."""
     vehicle = max(problem._card.modes[at]._segments[-1].high for at in modes_in_use(problem, strategy))
     if has_limits:
-        room = Room(room.states / 3, room.work / 3)
-    hopeless = 0.0
+        room = Room(room.states / 5, room.work / 5)
+    problem, hopeless = _with_fixed_lots(problem, vehicle / parts), 0.0
     for step in _steps(problem):
         if step > min(vehicle, _whole(problem)):
             break

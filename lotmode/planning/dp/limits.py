@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from lotmode.planning.problem import Problem
 from lotmode.rates import FTL
 
 _MOST_REBATES = 3
+ROUGHLY = 1e-5
 _RECURSIONS = 10
 """About how many it takes to find the price of a limit."""
 
@@ -44,6 +46,9 @@ class Limit(NamedTuple):
 def no_limit(problem: Problem) -> Limit:
     nothing = (0.0,) * len(problem._card.modes)
     return Limit(nothing, nothing, 0)
+
+
+_NO_OTHERS: Mapping[Limit, float] = {}
 
 
 class _Trial(NamedTuple):
@@ -107,6 +112,9 @@ def solve_within_limits(
             if value == math.inf or (not open_ and all(o is limit or o.allows(o.used_by(loads)) for o in limits)):
                 break
             open_ = open_ or "several of its limits across the horizon bind at once"
+        if prepared and open_:
+            with suppress(Unsuited):
+                price_jointly(priced, strategy, prepared, limits, Trials(seen, deadline, ROUGHLY))
         bounds.append(bound - repaid)
         reason = reason or open_
     plans = Plan._that_hold(problem, strategy, seen, "dp")
@@ -118,8 +126,18 @@ def solve_within_limits(
     return bound, best._loads
 
 
+class Trials(NamedTuple):
+    """`seen` gets every plan that is met. A price is good enough once its bound is within `precision` of the best."""
+
+    seen: list[Loads]
+    deadline: float = math.inf
+    precision: float = 0
+
+
 class Pricing:
-    """Finds the price of one limit by cutting planes. Every plan that it meets is added to `seen`.
+    """Finds the price of one limit by cutting planes.
+
+    `others` are further limits, with prices that stay as they are.
 
     Attributes:
         best: The cheapest trial, with its penalty; None if there is no plan.
@@ -127,21 +145,36 @@ class Pricing:
         multiplier: The price of the limit that gave the bound.
     """
 
-    def __init__(self, problem: Problem, strategy: str, prepared: Prepared, limit: Limit, seen: list[Loads]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        strategy: str,
+        prepared: Prepared,
+        limit: Limit,
+        trials: Trials,
+        others: Mapping[Limit, float] = _NO_OTHERS,
+    ) -> None:
+        self.others = others
         self.free = problem.replace(co2_cap=None, commitments=None)
-        self.strategy, self.prepared, self.limit, self.seen = strategy, prepared, limit, seen
-        tariffs, modes = prepared.tariffs, problem._card.modes
-        self.uses = np.zeros_like(tariffs.segments)
+        self.strategy, self.prepared, self.limit, self.trials = strategy, prepared, limit, trials
+        self.uses = self._uses(limit)
+        self.best, self.bound, self.multiplier = self._search()
+
+    def _uses(self, limit: Limit) -> np.ndarray:
+        """What each segment uses of the limit, in the columns that hold its cost."""
+        tariffs, modes = self.prepared.tariffs, self.free._card.modes
+        uses = np.zeros_like(tariffs.segments)
         for first, end, _, m in tariffs.stages.tolist():
             # A bundle of containers starts at one step per container.
             loads = tariffs.segments[first:end, 0] if type(modes[m]) is FTL else 1
-            self.uses[first:end, 2] = limit.per_load[m] * loads
-            self.uses[first:end, 3] = limit.per_unit[m] * (problem.step or 1)
-        self.best, self.bound, self.multiplier = self._search()
+            uses[first:end, 2] = limit.per_load[m] * loads
+            uses[first:end, 3] = limit.per_unit[m] * (self.free.step or 1)
+        return uses
 
     def trial(self, flat: list[int]) -> _Trial:
-        self.seen.append(loads := loads_of(self.free, Booked(), flat))
+        self.trials.seen.append(loads := loads_of(self.free, Booked(), flat))
         cost = Plan._from_solver(self.free, self.strategy, loads, "dp", None).total_cost
+        cost += sum(price * other.used_by(loads) for other, price in self.others.items())
         return _Trial(cost, self.limit.used_by(loads), loads)
 
     def total(self, plan: _Trial) -> float:
@@ -150,8 +183,12 @@ class Pricing:
         )
 
     def _priced_in(self, multiplier: float) -> _Trial | None:
+        if time.perf_counter() > self.trials.deadline:
+            raise Unsuited("pricing its limits across the horizon took all the time")
         horizon, bounds, tariffs, grain = self.prepared
         horizon, segments = horizon.copy(), tariffs.segments.copy()
+        for other, price in self.others.items():
+            segments += price * self._uses(other)
         if multiplier == math.inf:
             horizon[[at.HOLDING, at.BACKLOG, at.ORDER, at.PURCHASE, at.SWITCH]], segments[:, 2:], multiplier = 0, 0, 1
         segments[:, 2:] += multiplier * self.uses[:, 2:]
@@ -173,16 +210,30 @@ class Pricing:
             between = self._priced_in(multiplier)
             assert between is not None
             bound, best = between.cost + multiplier * (between.use - limit.most), min(best, between, key=self.total)
-            if bound >= over.cost + multiplier * (over.use - limit.most) - cost_tolerance(bound) / 10:
+            allowed = max(cost_tolerance(bound) / 10, self.trials.precision * abs(between.cost))
+            if bound >= over.cost + multiplier * (over.use - limit.most) - allowed:
                 return best, bound, multiplier
             over, under = (over, between) if limit.allows(between.use) else (between, under)
+
+
+def price_jointly(problem: Problem, strategy: str, prepared: Prepared, limits: list[Limit], trials: Trials) -> None:
+    """Goes on until a plan keeps all hard limits. Each is priced in turn, with ever more to spare."""
+    hard = [limit for limit in limits if limit.penalty == math.inf]
+    prices = dict.fromkeys(hard, 0.0)
+    for spare in (0.005, 0.01, 0.02, 0.05, 0.1, 0.2) if len(hard) > 1 else ():
+        for limit in hard:
+            if any(all(own.allows(own.used_by(loads)) for own in hard) for loads in trials.seen):
+                return
+            others = {other: price for other, price in prices.items() if other is not limit and price}
+            tighter = limit._replace(most=limit.most - spare * abs(limit.most))
+            prices[limit] = Pricing(problem, strategy, prepared, tighter, trials, others).multiplier * (1 + spare)
 
 
 def _one_limit(
     problem: Problem, strategy: str, prepared: Prepared, limit: Limit, seen: list[Loads], deadline: float
 ) -> tuple[float, Loads, str | None]:
     """A lower bound, the best loads, and why the two do not meet if they do not. Adds every plan it meets to `seen`."""
-    pricing = Pricing(problem, strategy, prepared, limit, seen)
+    pricing = Pricing(problem, strategy, prepared, limit, Trials(seen))
     best, bound, total = pricing.best, pricing.bound, pricing.total
     if best is None:
         return math.inf, (), None

@@ -1,7 +1,9 @@
 """One run of HiGHS on a program. It runs in a thread of its own, so that Ctrl-C stops it."""
 
+import atexit
 import math
 import threading
+import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -45,30 +47,54 @@ def _loaded(program: Program, options: Mapping[str, Any]) -> highspy.Highs:
     return highs
 
 
-def _run_watched(highs: highspy.Highs, is_mip: bool, tick: Tick | None) -> None:
-    """An exception inside a callback would be lost, so the callback only notes figures and passes on a stop."""
-    stop, done, latest = threading.Event(), threading.Event(), [math.inf, -math.inf]
+class _Watch:
+    """An exception inside a callback would be lost, so the callbacks only note figures and pass on a stop."""
 
-    def note(event: Any) -> None:
+    def __init__(self, highs: highspy.Highs, is_mip: bool) -> None:
+        self.highs, self.stop, self.done = highs, threading.Event(), threading.Event()
+        self.value, self.bound = math.inf, -math.inf
+        self.values: np.ndarray | None = None
         if is_mip:
-            latest[:] = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
-        event.interrupt(stop.is_set())
+            highs.cbMipInterrupt.subscribe(self._note_figures)
+            highs.cbMipImprovingSolution.subscribe(self._note_solution)
+        else:
+            highs.cbSimplexInterrupt.subscribe(self._pass_on_stop)
 
-    def work() -> None:
+    def _pass_on_stop(self, event: Any) -> None:
+        event.interrupt(self.stop.is_set())
+
+    def _note_figures(self, event: Any) -> None:
+        self.value, self.bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        self._pass_on_stop(event)
+
+    def _note_solution(self, event: Any) -> None:
+        self.values = np.array(event.data_out.mip_solution)
+
+    def _work(self) -> None:
         try:
-            highs.run()
+            self.highs.run()
         finally:
-            done.set()
+            self.done.set()
 
-    (highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt).subscribe(note)
-    threading.Thread(target=work, daemon=True).start()
-    try:
-        while not done.wait(_TICK):
-            if tick and tick(*latest):
-                stop.set()
-    finally:
-        stop.set()
-        done.wait(_TIME_TO_STOP)
+    def finishes(self, time_limit: float, tick: Tick | None) -> bool:
+        """False if HiGHS is still at it well after its limit. Some of its steps never look at the clock."""
+        patience = time.perf_counter() + 1.05 * time_limit + 1
+        threading.Thread(target=self._work, daemon=True).start()
+        try:
+            while not self.done.wait(_TICK) and time.perf_counter() < patience:
+                if tick and tick(self.value, self.bound):
+                    self.stop.set()
+        except BaseException:
+            self.stop.set()
+            self.done.wait(_TIME_TO_STOP)
+            raise
+        self.stop.set()
+        if is_done := self.done.is_set():
+            self.highs.clearCallbacks()
+        else:
+            # It stops at its next callback, which must not come while Python is shutting down.
+            atexit.register(self.done.wait)
+        return is_done
 
 
 def run(
@@ -84,7 +110,11 @@ def run(
     highs, is_mip = _loaded(program.in_units(*units), options), bool(program.integer.any())
     if start is not None and len(known := np.flatnonzero(~np.isnan(start))):
         highs.setSolution(len(known), known.astype(np.int32), (start / units[1])[known])
-    _run_watched(highs, is_mip, tick)
+    if not (watch := _Watch(highs, is_mip)).finishes(float(options.get("time_limit", math.inf)), tick):
+        return Run(
+            None if watch.values is None else watch.values * units[1],
+            watch.bound if watch.bound < math.inf else -math.inf,
+        )
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Run(None, math.inf)

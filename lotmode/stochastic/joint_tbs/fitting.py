@@ -16,6 +16,8 @@ from lotmode.stochastic.joint_tbs.model import Policy, Problem
 _FIXED_SHARES = (1, 0.6, 0.35, 0.2, 0.1)
 """Of a truck's price. Taking part of it as a rate makes for smaller orders, which fit one truck."""
 _LOADS_TRIED = 3
+_MARGIN = 0.25
+"""For the first policies only. Full loads and the polish may come nearer to the mean demand."""
 
 
 def truck_lines(problem: Problem) -> list[Line]:
@@ -66,10 +68,24 @@ def _full_trains(problem: Problem, variant: Variant, policy: Policy) -> Iterator
     yield from (_shared_out(problem, size, allowed) for size in dict.fromkeys(nearest))
 
 
-def fitted(problem: Problem, rail: str, seed: int, method: Callable[[Variant], Policy]) -> Policy:
-    """The best policy that `method` gives, over the truck's lines and the train's loads."""
-    variants, policy = [Variant(rail, truck=line) for line in truck_lines(problem)], cache(method)
+def remembering(method: Callable[[Variant], Policy]) -> Callable[[Variant], Policy]:
+    """`method`, without solving again for "all" what put every company on the train when that was optional."""
+    known = cache(method)
+
+    def policy(variant: Variant) -> Policy:
+        if variant.rail == "all" and variant.margin:
+            optional = known(variant._replace(rail="optional"))
+            if variant.load or all(optional.quantities):
+                return optional
+        return known(variant)
+
+    return policy
+
+
+def fitted(problem: Problem, rail: str, seed: int, policy: Callable[[Variant], Policy]) -> Policy:
+    """The best of `policy`, over the truck's lines and the train's loads."""
     has_loads = rail != "none" and not is_affine(problem.rates[problem.slow])
+    variants = [Variant(rail, truck=line, margin=_MARGIN * has_loads) for line in truck_lines(problem)]
     if len(variants) == 1 and not has_loads:
         return policy(variants[0])
     judge = cache(Judge(problem, seed))
@@ -78,7 +94,9 @@ def fitted(problem: Problem, rail: str, seed: int, method: Callable[[Variant], P
         return judge(policy(variant))
 
     best = min(variants, key=cost)
-    if has_loads and (loads := [best._replace(load=load) for load in _full_trains(problem, best, policy(best))]):
+    if has_loads and (
+        loads := [best._replace(load=load) for load in _full_trains(problem, best._replace(margin=0), policy(best))]
+    ):
         load = min(loads, key=cost).load
         best = min([best, *(variant._replace(load=load) for variant in variants)], key=cost)
     return policy(best)
@@ -86,7 +104,8 @@ def fitted(problem: Problem, rail: str, seed: int, method: Callable[[Variant], P
 
 def own_trucks(problem: Problem, seed: int) -> Policy:
     """Each company's own (s, S)."""
-    return fitted(problem, "none", seed, lambda variant: methods.reviewed(problem, variant.truck_price(problem), 1)[1])
+    policy = cache(lambda variant: methods.reviewed(problem, variant.truck_price(problem), 1)[1])
+    return fitted(problem, "none", seed, policy)
 
 
 def periodic(problem: Problem, seed: int) -> Policy:

@@ -27,6 +27,7 @@ class Variant(NamedTuple):
     """`rail` is "optional", "all" or "none". The source's quirks are for its reproduction only.
 
     `truck` takes the place of the problem's line for the truck's price, and `load` fixes the train's quantities.
+    Otherwise each stays `margin` standard deviations below its mean demand, since stock settles slowly near that.
     """
 
     rail: str = "optional"
@@ -34,6 +35,7 @@ class Variant(NamedTuple):
     free_initiator: bool = False
     truck: Line | None = None
     load: tuple[int, ...] | None = None
+    margin: float = 0
 
     def truck_price(self, problem: Problem) -> float:
         return (self.truck or problem._lines[0])[0]
@@ -53,7 +55,11 @@ class Variant(NamedTuple):
     def quantities(self, company: Company, position: int) -> range:
         if self.load:
             return range(self.load[position], self.load[position] + 1)
-        return range(1) if self.rail == "none" else range(min(self.rail == "all", company.most), company.most + 1)
+        if self.rail == "none":
+            return range(1)
+        least = min(self.rail == "all", company.most)
+        spare = int(self.margin * company.item.demand.std * math.sqrt(company.cycle))
+        return range(least, max(least, company.most - spare) + 1)
 
 
 class Judge:
@@ -142,6 +148,8 @@ def bound(problem: Problem, variant: Variant, progress: Progress | None = None) 
     Any shares give a bound.
     """
     companies, truck, parts = variant.companies(problem), problem._lines[0][0], max(100, 3 * len(problem.items))
+    if len(companies) == 1:
+        parts = 1
     alone, shares = np.zeros(companies[0].cycle), [0] * len(companies)
 
     def answer(i: int, exhaustive: bool = False) -> Answer:

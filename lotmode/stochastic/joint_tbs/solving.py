@@ -68,7 +68,7 @@ def simulate(
 def decompose(problem: Problem, rail: str = "optional", seed: int = 0) -> Policy:
     """The policy of the decomposition alone, without polish. `rail` is as for `solve`, but the train always runs."""
     expect(problem, Problem)
-    return _first_policy(problem, choose("rail", rail, RAIL), effort_of(seed, PERIODS).seed)
+    return Strategies(problem, False, effort_of(seed, PERIODS)).first(choose("rail", rail, RAIL))
 
 
 def lower_bound(problem: Problem, rail: str = "optional", progress: Progress | None = None) -> float | None:
@@ -89,17 +89,15 @@ def _solution(simulation: Simulation, bound: float | None = None, notes: Iterabl
     return Solution(simulation.problem, simulation.policy, simulation, bound, details, list(notes))
 
 
-def _first_policy(problem: Problem, rail: str, seed: int, progress: Progress | None = None) -> Policy:
-    return fitting.fitted(problem, rail, seed, lambda variant: methods.decomposition(problem, variant, seed, progress))
-
-
 class Strategies:
     """The strategies of one problem, each simulated once, on demand that none was tuned on."""
 
     def __init__(self, problem: Problem, polish: bool, effort: Effort, progress: Progress | None = None) -> None:
         self.problem, self.polish, self.effort, self.progress = problem, polish, effort, progress
         self.simulation = cache(lambda policy: simulated(problem, policy, effort, progress))
-        self.first = cache(lambda rail: _first_policy(problem, rail, effort.seed, progress))
+        decomposition = fitting.remembering(lambda own: methods.decomposition(problem, own, effort.seed, progress))
+        self.first = cache(lambda rail: fitting.fitted(problem, rail, effort.seed, decomposition))
+        self.reactive_split = fitting.remembering(partial(methods.reactive_split, problem))
 
     def cheapest(self, *policies: Policy) -> Simulation:
         return min(map(self.simulation, policies), key=lambda simulation: simulation.cost)
@@ -120,8 +118,7 @@ class Strategies:
         return fitting.periodic(self.problem, self.effort.seed)
 
     def reactive(self, rail: str) -> Policy:
-        method = partial(methods.reactive_split, self.problem)
-        return self._each_alone(fitting.fitted(self.problem, rail, self.effort.seed, method), rail)
+        return self._each_alone(fitting.fitted(self.problem, rail, self.effort.seed, self.reactive_split), rail)
 
     def _each_alone(self, policy: Policy, rail: str) -> Policy:
         """Levels that were exact for a straight-line price are polished on the real one."""

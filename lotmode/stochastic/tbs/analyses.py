@@ -17,7 +17,7 @@ from lotmode.stochastic.items import expect
 from lotmode.stochastic.solutions import Comparison, Solution
 from lotmode.stochastic.tbs.model import Policy, Problem
 from lotmode.stochastic.tbs.one_mode import rail_only, road_only
-from lotmode.stochastic.tbs.pricing import evaluate
+from lotmode.stochastic.tbs.pricing import evaluate, with_grid_for
 from lotmode.stochastic.tbs.solving import cycles_of, solve
 
 if TYPE_CHECKING:
@@ -138,6 +138,7 @@ def level_sensitivity(problem: Problem, policy: Policy, factor: float = 2) -> pd
     """What it costs to multiply one day's level by `factor`, for each day. `extra` is a share of the policy's cost."""
     import pandas as pd
 
+    problem = with_grid_for(problem, policy._quantities)
     base, rows, step = evaluate(problem, policy).cost, [], problem._step
     for day, level in enumerate(policy.levels):
         wrong = round(level * checked("factor", factor) / step) * step

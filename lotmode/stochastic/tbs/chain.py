@@ -1,15 +1,19 @@
 """The Markov chain of the net stock, in steps: the best levels by value iteration, and the exact cost of any."""
 
 import math
+import operator
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from lotmode.errors import InputError
 from lotmode.stochastic.distributions import decay_rate, grid_mean, stock_costs
 
 _MOST_WORK = 2e11
+_FEW_DEMANDS, _FEW_LEVELS = 8, 700
 
 
 class Unsettled(InputError):
@@ -130,12 +134,36 @@ class Chain:
             if np.abs(law - before).sum() < 1e-12:
                 break
             law = law if turn < 50 else 0.8 * law + 0.2 * before
+            if turn == 300:
+                law = self._far_ahead(law, raised)
         else:
             raise Unsettled("the stock did not settle; use a larger step")
         ordered = np.array([chance @ own for chance, own in zip(arriving, orders, strict=True)])
         return Steady(
             states, np.array(laws), ordered, np.bincount(np.concatenate(orders), np.concatenate(arriving)) / cycle
         )
+
+    def _far_ahead(self, law: np.ndarray, raised: list[np.ndarray]) -> np.ndarray:
+        """Steady demand sends the stock round a long loop of few levels. Squaring its matrix skips the wait."""
+        demands = np.flatnonzero(self.core)
+        if len(demands) > _FEW_DEMANDS:
+            return law
+        before = np.repeat(np.arange(len(law)), len(demands))
+        lowered, chances = (
+            before + np.tile(len(self.core) - 1 - demands, len(law)),
+            np.tile(self.core[demands], len(law)),
+        )
+        days = (sparse.csr_array((chances, (before, own[lowered])), (len(law),) * 2) for own in raised)
+        moves, reached = reduce(operator.matmul, days), law > 0
+        while ((further := reached | (reached @ moves > 0)) != reached).any():
+            reached = further
+        if len(levels := np.flatnonzero(reached)) > _FEW_LEVELS:
+            return law
+        matrix = (moves[levels][:, levels].toarray() + np.eye(len(levels))) / 2
+        for _ in range(32):
+            matrix = matrix @ matrix
+            matrix /= matrix.sum(axis=1, keepdims=True)
+        return np.bincount(levels, law[levels] @ matrix, len(law))
 
     def stock_cost(self, steady: Steady) -> float:
         return float(steady.laws.mean(axis=0) @ stock_costs(self.chances, steady.states, self.holding, self.backlog))

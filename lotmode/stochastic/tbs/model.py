@@ -57,10 +57,25 @@ class Problem(Model):
         return (self.item,)
 
     @cached_property
-    def _step(self) -> float:
+    def _round_step(self) -> int:
         demand = self.item.demand
         least = max(demand.std / _STEPS_PER_STD, demand.mean / _STEPS_PER_MEAN)
-        return self.step or next(d * 10**n for n in range(16) for d in (1, 2, 5) if d * 10**n >= least)
+        return int(next(d * 10**n for n in range(16) for d in (1, 2, 5) if d * 10**n >= least))
+
+    @cached_property
+    def _step(self) -> float:
+        """Near the round step, the one with which a vehicle can be filled best. Road's loads matter most."""
+        usual = self._round_step
+        rooms = [self.rates[name]._segments[-1].high / self.item.size for name in (self.fast, self.slow)]
+        rooms = [round_down(room) for room in rooms if 1 <= room < math.inf]
+        if self.step or usual == 1 or not rooms:
+            return self.step or usual
+
+        def waste(step: int) -> tuple[float, ...]:
+            shares = (room % step / room if step <= room else -step % room / step for room in rooms)
+            return (*(round(share, 2) for share in shares), abs(math.log(step / usual)))
+
+        return min(range(math.ceil(0.6 * usual), 2 * usual + 1, max(1, usual // 1000)), key=waste)
 
     @cached_property
     def _chances(self) -> np.ndarray:
@@ -85,7 +100,10 @@ class Problem(Model):
                 "reorder level. Its cost is exact on the rate card, but a more intricate rule may cost less."
             )
         if self._step != 1:
-            notes.append(f"Demand, the rail quantity and the levels are on a grid of {amount(self._step)} units.")
+            notes.append(
+                f"Demand, the rail quantity and the levels are on a grid of {amount(self._step)} units. A policy "
+                " off the grid may cost a little less, also than the bound."
+            )
         if abs(self._mean / self.item.demand.mean - 1) > 0.005:
             notes.append(
                 f"Rounded to the grid and cut at 0, demand averages {self._mean:.4g}, not {self.item.demand.mean:g}."
@@ -152,6 +170,10 @@ class Policy(BasePolicy, model="tbs"):
         ):
             check.fault("reorder", f"give {wanted}, each below its order-up-to level")
         check.finish()
+
+    @property
+    def _quantities(self) -> list[float]:
+        return [*self.levels, *(self.reorder or ()), self.quantity or 0, self.vehicle_size or 0]
 
     def _top_up(self, stock: float, at: int) -> float:
         if self.reorder is not None and stock > self.reorder[at]:

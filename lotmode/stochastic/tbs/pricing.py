@@ -1,7 +1,7 @@
 """The exact cost of a policy on the rate card."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from lotmode._text import amount
 from lotmode.errors import InputError
 from lotmode.results import Chart
 from lotmode.stochastic.distributions import convolved, stock_costs
-from lotmode.stochastic.freight import PriceTable
+from lotmode.stochastic.freight import PriceTable, is_affine
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.chain import Chain, Rule
@@ -24,8 +24,26 @@ def chain_of(problem: Problem) -> Chain:
     )
 
 
+def _prices(problem: Problem, name: str, steps: int) -> PriceTable:
+    """The grid is for the search alone: vehicles are still filled unit by unit."""
+    mode, step = problem.rates[name], problem._step
+    parts = int(step) if float(step).is_integer() and not is_affine(mode) else 1
+    return PriceTable(mode, step * problem.item.size, steps, parts)
+
+
 def train_prices(problem: Problem, steps: int) -> PriceTable:
-    return PriceTable(problem.rates[problem.slow], problem._step * problem.item.size, steps)
+    return _prices(problem, problem.slow, steps)
+
+
+def with_grid_for(problem: Problem, values: Sequence[float]) -> Problem:
+    """The problem on a grid that has the user's `values`, if it was left to us to choose one."""
+
+    def has_all(step: float) -> bool:
+        return all(abs(value / step - round(value / step)) <= 1e-9 for value in values)
+
+    if problem.step is None and not has_all(problem._step) and has_all(problem._round_step):
+        return problem.replace(step=problem._round_step)
+    return problem
 
 
 def check_quantity(problem: Problem, cycle: int, quantity: float) -> None:
@@ -49,11 +67,11 @@ def evaluate(problem: Problem, policy: Policy) -> Solution:
     """The exact long-run cost of any policy, with `costs`, `rail_share`, `road_volume` by day and `service_level`."""
     expect(problem, Problem)
     expect(policy, Policy)
-    return priced(problem, policy, proven=False)
+    return priced(with_grid_for(problem, policy._quantities), policy, proven=False)
 
 
 def road_prices(problem: Problem, steps: int) -> PriceTable:
-    return PriceTable(problem.rates[problem.fast], problem._step * problem.item.size, steps)
+    return _prices(problem, problem.fast, steps)
 
 
 def rule_of(problem: Problem, policy: Policy, step: float | None = None) -> Rule:
@@ -68,7 +86,10 @@ def policy_of(problem: Problem, cycle: int, quantity: int | None, rule: Rule) ->
     step = problem._step
     plain = Policy(cycle, quantity and quantity * step, [level * step for level in rule.levels])
     if rule._replace(room=0) == Rule.up_to(rule.levels):
-        return plain
+        if quantity is None or problem.rates[problem.fast]._segments[-1].high > step * problem.item.size or step == 1:
+            return plain
+        # On this grid every order is whole vehicles, and real orders have to be told so.
+        rule = rule._replace(room=1)
     return plain.replace(reorder=[level * step for level in rule.reorder], vehicle_size=rule.room * step or None)
 
 

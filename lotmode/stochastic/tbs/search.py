@@ -15,6 +15,8 @@ from lotmode.stochastic.tbs.one_mode import road_rule, road_trips
 from lotmode.stochastic.tbs.pricing import chain_of, road_prices, train_prices
 
 _QUICK_ROUNDS = 150
+_WORK_FOR_THE_REST = 5e9
+"""Ordinary demand needs a fraction of this. With very steady demand, the bounds rule little out."""
 _MOST_QUANTITIES = 400
 """Per cycle. With more, only so many evenly spaced ones are tried, beside those that fill the train's containers."""
 
@@ -153,6 +155,7 @@ class AtTheTariff(_Search):
                 self._try(cycle, quantity, self.cost_of(cycle))
             if progress:
                 progress("Trying train cycles", done, 2 * len(self.cycles))
+        self.most_work = self.trips.work + _WORK_FOR_THE_REST
         for done, cycle in enumerate(sorted(self.cycles, key=self.cost_of), len(self.cycles) + 1):
             self._try_the_rest(cycle)
             if progress:
@@ -176,6 +179,8 @@ class AtTheTariff(_Search):
         stride = max(1, round(cycle * self.chain.mean / _MOST_QUANTITIES))
         floor, floor_from = self.least_stock_cost, 0.0
         for quantity in sorted({q for low, high in stretches for q in (*range(low, high, stride), high)}):
+            if self.trips.work + self.without_trips.work > self.most_work:
+                return
             cutoff = min(map(self.cost_of, self.cycles))
             freight = self.freight(cycle, quantity, self.trips.rate)
             if freight + floor < cutoff and quantity >= floor_from:

@@ -26,8 +26,7 @@ def simulate(
     expect(policy, Policy)
     check_quantity(problem, policy.cycle, policy.quantity or 0)
     # Where a coarse grid was chosen for speed, the simulation uses a finer one, and so checks it.
-    sizes = [*policy.levels, *(policy.reorder or ()), policy.quantity or 0, policy.vehicle_size or 0]
-    unit = problem.step or common_step([max(1, problem._step // 100), *map(abs, sizes)]) or 1
+    unit = problem.step or common_step([max(1, problem._step // 100), *map(abs, policy._quantities)]) or 1
     (quantity,), rule = in_steps(problem, [policy.quantity or 0], unit), rule_of(problem, policy, unit)
     is_train_day, is_rail_only = np.arange(policy.cycle) == 0, policy.quantity is None
     reorder, up_to = (np.resize(own, policy.cycle) - quantity * is_train_day for own in (rule.reorder, rule.levels))

@@ -12,7 +12,15 @@ from lotmode.stochastic.items import expect
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.model import LONGEST_CYCLE, Problem
 from lotmode.stochastic.tbs.one_mode import road_only
-from lotmode.stochastic.tbs.pricing import check_quantity, evaluate, in_steps, policy_of, priced, train_prices
+from lotmode.stochastic.tbs.pricing import (
+    check_quantity,
+    evaluate,
+    in_steps,
+    policy_of,
+    priced,
+    train_prices,
+    with_grid_for,
+)
 from lotmode.stochastic.tbs.search import AtOneRate, AtTheTariff
 
 CYCLES = range(1, 8)
@@ -50,6 +58,7 @@ def solve(
     if quantity == 0:
         return road_only(problem)
     if quantity:
+        problem = with_grid_for(problem, [quantity])
         check_quantity(problem, cycles[-1], quantity)
         if train_prices(problem, *in_steps(problem, [quantity])).beyond[-1]:
             raise InputError(f"quantity: {amount(quantity)} is more than {problem.slow} can carry at once; lower it")
@@ -69,9 +78,8 @@ def solve(
         )
     cost, policy = min(found, key=lambda entry: entry[0], default=(math.inf, None))
     tried = f"a cycle of {cycles[0]}" if len(cycles) == 1 else f"cycles of {', '.join(map(str, cycles))}"
-    notes = [
-        f"The bound covers every policy with a fixed rail quantity{' of this size' * bool(quantity)} and {tried}."
-    ] * proven
+    scope = " of this size" if quantity else "" if problem._step == 1 else " on the grid"
+    notes = [f"The bound covers every policy with a fixed rail quantity{scope} and {tried}."] * proven
     if free and policy and policy.cycle == cycles[-1]:
         notes.append("The longest cycle tried was the best with a train, so try longer ones too.")
     solution = road_only(

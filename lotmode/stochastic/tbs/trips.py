@@ -9,13 +9,15 @@ from numba import uint64
 
 from lotmode._compiled import helper, kernel
 from lotmode.rates.kernels import add_segment
+from lotmode.rates.segments import round_down
 from lotmode.stochastic.distributions import decay_rate
 from lotmode.stochastic.freight import PriceTable, linear_runs
 from lotmode.stochastic.tbs.chain import Chain, Rule
 
 _ROUGH, _FINE = 1e-4, 1e-7
-_MOST_WORK = 3e9
-_MOST_CORNERS = 8
+_MOST_WORK, _WORK_TO_START = 3e9, 1e6
+"""In elementary steps, of which a second has about 4e9."""
+_MOST_CORNERS, _MOST_POINTS = 8, 60
 
 
 @helper
@@ -46,8 +48,8 @@ def _iterate(
     orders: np.ndarray,
     prices: np.ndarray,
     limits: np.ndarray,
-) -> tuple[float, float]:
-    """Relative value iteration, which returns the least and the greatest cost that a cycle can have.
+) -> tuple[float, float, int]:
+    """Relative value iteration. It returns the least and the greatest cost that a cycle can have, and its rounds.
 
     The best orders are chosen, unless `orders` has them by day and stock. `totals` gets each day's value after
     ordering. It stops once the cost is known to lie above `limits[0]` or below `limits[1]`, or to within the share
@@ -55,7 +57,8 @@ def _iterate(
     """
     size, reach, cycle = len(value), len(chances) - 1, len(totals)
     ahead, work, low, high = np.empty(size), np.empty((3, size)), -np.inf, np.inf
-    for _ in range(int(limits[3])):
+    earlier_low, earlier_high = low, high
+    for turn in range(int(limits[3])):
         before = value.copy()
         for day in range(cycle - 1, -1, -1):
             total, added = totals[day], quantity if day == cycle - 1 else 0
@@ -77,7 +80,12 @@ def _iterate(
             value[x] = 0.8 * (value[x] - base) + 0.2 * before[x]
         if low > limits[0] or high < limits[1] or high - low < limits[2] * abs(high) + 1e-9:
             break
-    return low, high
+        if turn % 100 == 99:
+            # Demand in fixed lots keeps some stock levels apart for ever. Each has a cost of its own.
+            if abs(low - earlier_low) + abs(high - earlier_high) < 1e-9 * abs(high):
+                break
+            earlier_low, earlier_high = low, high
+    return low, high, turn + 1
 
 
 class Values(NamedTuple):
@@ -92,7 +100,7 @@ class Trips:
     """All costs here leave out `rate` a step, the lowest that a shipment can cost, which every policy pays.
 
     `charge` gives the holding and backlog cost of starting a period at each stock level. `table` gives the prices of
-    up to so many steps; without one, there is only the rate.
+    up to so many steps; without one, there is only the rate. `work` counts the elementary steps so far.
     """
 
     def __init__(
@@ -104,6 +112,7 @@ class Trips:
     ) -> None:
         self.chain, self.charge, self.table, self.order_cost = chain, charge, table, order_cost
         self.rate, self.room, self.lot, self.shortage = 0.0, 0, 0, 0
+        self.work = 0.0
         self._prices, self._runs = np.zeros(0), np.zeros((0, 4))
         levels = np.arange(len(chain.chances))
         while (best := int(charge(levels).argmin())) == len(levels) - 1:
@@ -125,8 +134,8 @@ class Trips:
             )
             steps = max(steps, 2 * (self.lot + self.shortage))
         if priced.room < math.inf:
-            self.room = round(priced.room / priced.step)
-            self.lot = self.lot if self.order_cost else min(self.lot, self.room)
+            self.room = round_down(priced.room / priced.step)
+            self.lot = self.lot if self.order_cost else min(self.lot, self.room + 1)
 
     def _priced(self, steps: int) -> tuple[np.ndarray, np.ndarray]:
         if len(self._prices) <= steps:
@@ -176,14 +185,16 @@ class Trips:
         value = chain.holding * cycle * (stock - self.ideal).clip(0) ** 2 / (2 * drain)
         totals, (prices, runs) = np.empty((cycle, len(stock))), self._priced(highest - stock[0])
         orders = np.array([rule.orders(day, stock) for day in range(cycle)] if rule else np.zeros((0, 0)), np.int64)
-        rounds = _MOST_WORK / (cycle * len(stock) * (len(chain.core) + 4 * len(runs)))
+        per_round = cycle * len(stock) * (len(chain.core) + 40) + cycle * (highest - stock[0]) * 12 * len(runs)
+        rounds = _MOST_WORK / per_round
         if is_last and chain.rounds_needed(cycle, quantity) > 10 * rounds and quantity:
             return None
         limits = cycle * cutoff, -np.inf if is_last else cycle * cutoff, _FINE if rule and is_last else _ROUGH
-        low, high = _iterate(
+        low, high, used = _iterate(
             *(value, totals, charge, chain.chances, quantity, highest - stock[0], runs, orders, prices),
             np.array([*limits, min(max(rounds, 200), 50_000)]),
         )
+        self.work += used * per_round + _WORK_TO_START
         return None if low > cycle * cutoff else Values((high if rule else low) / cycle, stock, totals)
 
     def rule_like(self, values: Values) -> Rule:
@@ -210,7 +221,9 @@ class Trips:
         last = int(waits.argmax()) - 1
         # How far below that point the stock lands.
         weights = (1 - self.chain.chances.cumsum())[:-1][: last + 1]
-        points = last - np.arange(len(weights))
+        # Large demand has hundreds of such points, and a sample of them tells as much.
+        sample = np.arange(0, len(weights), max(1, len(weights) // _MOST_POINTS))
+        points, weights = last - sample, weights[sample]
         choices = []
         for reorder in (last - less for less in (0, 1, 2, 4, 8, 16, 32) if last - less >= len(self.chain.chances) - 2):
             levels = np.arange(reorder + 1, highest + 1)[:, None]
@@ -218,6 +231,7 @@ class Trips:
             if room:
                 orders = np.minimum(orders, ((reorder - points) // room + 1).clip(0) * room)
             costs = (prices[orders] + total[points + orders]) @ weights / weights.sum()
+            self.work += 30 * orders.size
             at = int(np.argmax(costs <= costs.min() + 1e-9 * abs(costs.min())))
             choices.append((float(costs[at]), int(stock[reorder]), int(stock[levels[at, 0]])))
         return min(choices, key=lambda choice: round(choice[0], 7))
