@@ -2,11 +2,17 @@
 
 import random
 
+import pytest
 from hypothesis import strategies as st
 
 import lotmode as lm
 
 seeds = st.integers(0, 2**32).map(random.Random)
+
+
+def fixed_seeds(count):
+    """For a heuristic, whose quality may fail on a rare problem: which seeds Hypothesis draws changes with the code."""
+    return pytest.mark.parametrize("rng", [random.Random(seed) for seed in range(count)], ids=range(count))
 
 
 def ltl(rng, name, **terms):

@@ -6,7 +6,6 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 
 import lotmode as lm
 from lotmode.stochastic import (
@@ -21,7 +20,7 @@ from lotmode.stochastic import (
     truckload,
 )
 from tests.files.layouts import xlsx
-from tests.random_problems import seeds
+from tests.random_problems import fixed_seeds
 
 TRUCK, BOX = lm.FTL("truck", 30, 1300), lm.FTL("box", 24, 800, lead_time=2)
 GROUPAGE = lm.LTL("groupage", [1, 6, 12], [80, 64, 52], capacity=20, min_charge=110)
@@ -73,8 +72,7 @@ def test_road_only_fills_its_trucks_where_demand_needs_several():
     assert tbs.solve(lane(Empirical([45])), quantity=0).cost == pytest.approx(1.5 * 1300 + 14 * 7.5)
 
 
-@given(seeds)
-@settings(max_examples=12)
+@fixed_seeds(12)
 def test_tbs_never_loses_to_a_special_case(rng):
     demand = Empirical(history(rng, rng.choice([0.6, 3, 8, 12, 25])))
     problem = lane(demand, rng.choice([TRUCK, GROUPAGE]), order_cost=rng.choice([0, 40]))

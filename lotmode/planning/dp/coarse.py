@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
 from lotmode._checks import LARGEST
@@ -130,10 +130,10 @@ def _restricted(
     if has_limits:
         room = Room(room.states / 5, room.work / 5)
     problem, hopeless = _with_fixed_lots(problem, vehicle / parts), 0.0
-    for step in _steps(problem):
-        if step > min(vehicle, _whole(problem)):
-            break
-        may_narrow = 2.5 * step * parts > vehicle
+    largest = min(vehicle, _whole(problem))
+    steps = takewhile(lambda step: step <= largest, _steps(problem))
+    for step, following in pairwise([*steps, math.inf]):
+        may_narrow = following * parts > vehicle
         if step < hopeless and not may_narrow:
             continue
         coarser = _in_steps_of(problem, step)

@@ -20,7 +20,7 @@ Watcher = Callable[[float | None, float | None], None]
 _MOST_WHOLE = 2e5
 """An integer that can be larger is searched as a continuous quantity, and made whole afterwards."""
 _ROUNDING_REACH, _ROUNDING_NODES = 10_000, 2_000
-_MOST_RUNS = 60
+_MOST_RUNS = 200
 _LEAST_SECONDS = 0.05
 _STRICT = 1e-9
 
@@ -98,7 +98,7 @@ class _Search:
     def __init__(self, rounder: Rounder, request: Request, sign: int) -> None:
         self.rounder, self.request, self.sign = rounder, request, sign
         self.best: np.ndarray | None = None
-        self.value, self.failure = math.inf, ""
+        self.value, self.failure, self.tried_strictly = math.inf, "", False
 
     def keep(self, values: np.ndarray | None) -> float:
         value = math.inf if values is None else self.rounder.program.value(values)
@@ -117,6 +117,7 @@ class _Search:
         for runs in range(_MOST_RUNS):
             if not branches or (runs and time.perf_counter() > self.request.deadline):
                 break
+            branches.sort(key=lambda branch: -branch[1])
             program, bound = branches.pop()
             if self.is_settled(bound):
                 finished.append(bound)
@@ -158,21 +159,25 @@ class _Search:
     def _around_a_slip(self, program: Program, values: np.ndarray) -> list[Program]:
         """Keeps the exact solution. If that is dearer than HiGHS's own, returns the branches that exclude the slip."""
         choices, own = program.integer, program.value(values)
-        if (exact := self.keep(self.rounder.exact(values, choices))) <= own + cost_tolerance(own) / 2:
+        if self.keep(self.rounder.exact(values, choices)) <= own + cost_tolerance(own) / 2:
             return []
         whole, is_open = values.round(), choices & (program.low < program.high)
         slipped = np.where(is_open, abs(values - whole), 0) * abs(program.matrix).max(axis=0).toarray().ravel()
+        if not self.tried_strictly and (self.value == math.inf or slipped.max() > _STRICT):
+            self._try_strictly(program)
         if slipped.max() > _STRICT:
             self.keep(self.rounder.exact(np.where(slipped > _STRICT, np.ceil(values), values), choices))
             at = int(slipped.argmax())
             ranges = (-math.inf, whole[at] - 1), (whole[at] + 1, math.inf), (whole[at], whole[at])
             return [program.within(at, *ends) for ends in ranges]
-        if exact == math.inf:
-            # A continuous quantity slipped. A strict tolerance finds a plan, but is too fragile to trust its bound.
-            options = self._options() | {"mip_feasibility_tolerance": _STRICT}
-            if (strict := highs.run(program, self.rounder.units, options).values) is not None:
-                self.keep(self.rounder.exact(strict, choices))
         return []
+
+    def _try_strictly(self, program: Program) -> None:
+        """HiGHS's strictest tolerance mostly finds the best plan at once, but is too fragile to trust its bound."""
+        self.tried_strictly = True
+        options = self._options() | {"mip_feasibility_tolerance": _STRICT / 10}
+        if (values := highs.run(program, self.rounder.units, options).values) is not None:
+            self.keep(self.rounder.exact(values, program.integer))
 
 
 def run_search(model: Any, request: Request, implied: Iterable[Any] = ()) -> Outcome:
