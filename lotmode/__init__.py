@@ -13,25 +13,25 @@ _HOMES = {
     "errors": ("InfeasibleError", "InputError", "LotmodeError", "LotmodeWarning", "SolverError"),
     "rates": ("FTL", "LTL", "Load", "Quote", "RateCard"),
     "results": ("Sweep",),
-    "planning.inputs": ("Commitment",),
-    "planning.problem": ("Problem",),
-    "planning.items": ("Item", "MultiItemProblem"),
-    "planning.plan": ("Plan",),
-    "planning.item_plan": ("MultiItemPlan",),
-    "planning.carbon": ("Frontier", "frontier"),
-    "planning.solving": ("solve", "solve_many"),
-    "planning.evaluation": ("evaluate",),
-    "planning.baselines": ("baseline",),
-    "planning.comparison": ("Comparison", "compare", "compare_alternatives"),
-    "planning.replanning": ("replan", "rolling_horizon"),
-    "planning.whatif": ("mode_volumes", "sweep"),
-    "planning.milp.solver": ("build_model", "solve_model"),
-    "planning.milp.export": ("write_model",),
+    "planning.data.inputs": ("Commitment",),
+    "planning.data.problem": ("Problem",),
+    "planning.data.items": ("Item", "MultiItemProblem"),
+    "planning.plans.plan": ("Plan",),
+    "planning.plans.item_plan": ("MultiItemPlan",),
+    "planning.analyses.carbon": ("Frontier", "frontier"),
+    "planning.analyses.solving": ("solve", "solve_many"),
+    "planning.analyses.evaluation": ("evaluate",),
+    "planning.analyses.baselines": ("baseline",),
+    "planning.analyses.comparison": ("Comparison", "compare", "compare_alternatives"),
+    "planning.analyses.replanning": ("replan", "rolling_horizon"),
+    "planning.analyses.whatif": ("mode_volumes", "sweep"),
+    "planning.solvers.milp.solver": ("build_model", "solve_model"),
+    "planning.solvers.milp.export": ("write_model",),
     "files.workbook.problem": ("read_plan", "read_problem"),
     "files.tariffs.reading": ("read_lanes", "read_rates"),
     "files.demand.reading": ("read_demand",),
-    "files.excel": ("write_excel",),
-    "files.templates": ("write_template",),
+    "report.excel": ("write_excel",),
+    "report.templates": ("write_template",),
     "files.workbook.portfolio": ("read_portfolio",),
     "studies.batch": ("Batch", "batch"),
     "studies.study": ("Study", "study"),
@@ -92,28 +92,28 @@ __all__ = [
 if _TYPE_CHECKING:
     from lotmode.errors import InfeasibleError, InputError, LotmodeError, LotmodeWarning, SolverError
     from lotmode.files.demand.reading import read_demand
-    from lotmode.files.excel import write_excel
     from lotmode.files.tariffs.reading import read_lanes, read_rates
-    from lotmode.files.templates import write_template
     from lotmode.files.workbook.portfolio import read_portfolio
     from lotmode.files.workbook.problem import read_plan, read_problem
-    from lotmode.planning.baselines import baseline
-    from lotmode.planning.carbon import Frontier, frontier
-    from lotmode.planning.comparison import Comparison, compare, compare_alternatives
-    from lotmode.planning.evaluation import evaluate
-    from lotmode.planning.inputs import Commitment
-    from lotmode.planning.item_plan import MultiItemPlan
-    from lotmode.planning.items import Item, MultiItemProblem
-    from lotmode.planning.milp.export import write_model
-    from lotmode.planning.milp.solver import build_model, solve_model
-    from lotmode.planning.plan import Plan
-    from lotmode.planning.problem import Problem
-    from lotmode.planning.replanning import replan, rolling_horizon
-    from lotmode.planning.solving import solve, solve_many
-    from lotmode.planning.whatif import mode_volumes, sweep
+    from lotmode.planning.analyses.baselines import baseline
+    from lotmode.planning.analyses.carbon import Frontier, frontier
+    from lotmode.planning.analyses.comparison import Comparison, compare, compare_alternatives
+    from lotmode.planning.analyses.evaluation import evaluate
+    from lotmode.planning.analyses.replanning import replan, rolling_horizon
+    from lotmode.planning.analyses.solving import solve, solve_many
+    from lotmode.planning.analyses.whatif import mode_volumes, sweep
+    from lotmode.planning.data.inputs import Commitment
+    from lotmode.planning.data.items import Item, MultiItemProblem
+    from lotmode.planning.data.problem import Problem
+    from lotmode.planning.plans.item_plan import MultiItemPlan
+    from lotmode.planning.plans.plan import Plan
+    from lotmode.planning.solvers.milp.export import write_model
+    from lotmode.planning.solvers.milp.solver import build_model, solve_model
     from lotmode.rates import FTL, LTL, Load, Quote, RateCard
+    from lotmode.report.excel import write_excel
     from lotmode.report.html import write_html
     from lotmode.report.plots import plot
+    from lotmode.report.templates import write_template
     from lotmode.results import Sweep
     from lotmode.studies.batch import Batch, batch
     from lotmode.studies.study import Study, study

@@ -25,7 +25,7 @@ _NEXT_COMMAND = {
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 def template(file: str | None, kind: str, out: str | None, force: bool) -> None:
     """Write a filled example workbook that solves as it is."""
-    from lotmode.files.templates import write_template
+    from lotmode.report.templates import write_template
 
     path = file or out or f"{kind}.xlsx"
     if os.path.exists(path) and not force:

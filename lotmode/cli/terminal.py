@@ -83,7 +83,7 @@ def deliver(result: Any, outputs: Sequence[str], as_json: bool) -> None:
 
 def _writer(kind: str) -> Callable[[Any, str], None]:
     import lotmode
-    from lotmode.files import tables
+    from lotmode.report import tables
     from lotmode.report.plots import write_image
 
     if kind in (".xlsx", ".html"):

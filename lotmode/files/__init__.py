@@ -1,1 +1,1 @@
-"""From cells to tables, rate cards, demand and problems; and the writers."""
+"""Reading only: from cells to tables, rate cards, demand and problems."""

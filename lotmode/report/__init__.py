@@ -1,1 +1,1 @@
-"""Plots and HTML reports."""
+"""Writing only: Excel, CSV, JSON, HTML and plots."""

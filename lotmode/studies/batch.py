@@ -18,14 +18,14 @@ from lotmode._checks import choose
 from lotmode._runner import Progress, as_finished
 from lotmode._text import listing, money
 from lotmode.errors import InputError, LotmodeError
-from lotmode.planning.inputs import STRATEGIES
-from lotmode.planning.options import Options, options_of
-from lotmode.planning.plan import SHIPMENT_COLUMNS
-from lotmode.planning.pricing import COMPONENTS
-from lotmode.planning.problem import Lane
+from lotmode.planning.analyses.solving import best_plan
+from lotmode.planning.analyses.whatif import VOLUME_COLUMNS, result_row, total_by_mode, volume_rows
+from lotmode.planning.data.inputs import STRATEGIES
+from lotmode.planning.data.problem import Lane
+from lotmode.planning.plans.audit import COMPONENTS
+from lotmode.planning.plans.plan import SHIPMENT_COLUMNS
 from lotmode.planning.review import announce, notes_on
-from lotmode.planning.solving import best_plan
-from lotmode.planning.whatif import VOLUME_COLUMNS, result_row, total_by_mode, volume_rows
+from lotmode.planning.solvers.options import Options, options_of
 from lotmode.results import Chart, Result, Summary, label
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
-from lotmode.files import excel
+from lotmode.report import excel
 from tests import random_problems
 from tests.files.layouts import xlsx
 from tests.known import optimum, same

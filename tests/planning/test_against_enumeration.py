@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
-from lotmode.planning.dp import kernel, solver
-from lotmode.planning.offers import Booked
+from lotmode.planning.data.offers import Booked
+from lotmode.planning.solvers.dp import kernel, solver
 from tests import random_problems
 from tests.enumeration import least_cost, least_cost_of_items
 from tests.known import optimum, same

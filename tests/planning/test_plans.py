@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import lotmode as lm
-from lotmode.planning.dp import solver
+from lotmode.planning.solvers.dp import solver
 
 
 def test_a_plan_adds_up(problem):

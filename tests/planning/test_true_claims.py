@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
-from lotmode.planning.dp import coarse
-from lotmode.planning.dp.solver import Room
-from lotmode.planning.milp.other_solvers import proven_bound
-from lotmode.planning.offers import Booked
-from lotmode.planning.replanning import _placed
-from lotmode.planning.sharing import bound, heuristic
+from lotmode.planning.analyses.replanning import _placed
+from lotmode.planning.data.offers import Booked
+from lotmode.planning.solvers.dp import coarse
+from lotmode.planning.solvers.dp.solver import Room
+from lotmode.planning.solvers.milp.other_solvers import proven_bound
+from lotmode.planning.solvers.sharing import bound, heuristic
 from tests import random_problems
 from tests.enumeration import least_cost, least_cost_of_items
 from tests.known import optimum, same
@@ -124,15 +124,17 @@ def test_replanning_a_thousand_days_keeps_the_orders():
 
 
 def test_a_model_that_cannot_be_built_in_time_is_not_begun(monkeypatch):
-    monkeypatch.setattr("lotmode.planning.milp.single.add_freight", lambda *_: pytest.fail("began to build"))
+    monkeypatch.setattr("lotmode.planning.solvers.milp.single.add_freight", lambda *_: pytest.fail("began to build"))
     with pytest.raises(lm.SolverError, match="no plan within 2 s"):
         lm.solve(daily(20_000), method="milp", time_limit=2)
 
 
 def test_building_stops_at_the_deadline(monkeypatch):
     now = [0]
-    monkeypatch.setattr("lotmode.planning.milp.timing.time", type("Clock", (), {"perf_counter": lambda: now[0]}))
-    monkeypatch.setattr("lotmode.planning.milp.freight._containers", lambda *_: now.insert(0, 1e12))
+    monkeypatch.setattr(
+        "lotmode.planning.solvers.milp.timing.time", type("Clock", (), {"perf_counter": lambda: now[0]})
+    )
+    monkeypatch.setattr("lotmode.planning.solvers.milp.freight._containers", lambda *_: now.insert(0, 1e12))
     with pytest.raises(lm.SolverError, match="no plan within 30 s"):
         lm.solve(daily(3), method="milp", time_limit=30)
 
@@ -193,7 +195,7 @@ def test_an_annealed_plan_says_so():
 def test_more_time_never_gives_a_dearer_plan(monkeypatch):
     """On a clock that moves only when it is read, the machine's speed plays no part."""
     problem, costs = random_problems.heavy_and_bulky(random.Random(5), 40), []
-    monkeypatch.setattr("lotmode.planning.sharing.search._by_milp", lambda *_: True)
+    monkeypatch.setattr("lotmode.planning.solvers.sharing.search._by_milp", lambda *_: True)
     monkeypatch.setattr(heuristic, "_MOST_MOVES", 2_000_000)
     for limit in (1, 15, 25, 40, 60, 100):
         ticks = iter(range(10**9))

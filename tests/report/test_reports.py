@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import lotmode as lm
-from lotmode.files.stochastic_templates import example
 from lotmode.report.plots import image
+from lotmode.report.stochastic_templates import example
 from lotmode.stochastic import consolidation, joint_tbs, tbs, truckload
 
 ODD_NAMES = ["=1+1", "<b>x</b>", "$a_b^$", "_rail", "[red]@x", "<r>y</r>"]

@@ -5,7 +5,7 @@ import pytest
 
 import lotmode as lm
 from lotmode import stochastic
-from lotmode.files.stochastic_templates import example
+from lotmode.report.stochastic_templates import example
 from lotmode.stochastic import Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
 from lotmode.stochastic.sampling import GridSampler, half_width
 

@@ -9,7 +9,7 @@ from lotmode.errors import InputError
 from lotmode.files.cells import Reader
 from lotmode.files.demand.tables import DemandTable, Entry
 from lotmode.files.sheets import Broken
-from lotmode.planning.inputs import MOST_PERIODS
+from lotmode.planning.data.inputs import MOST_PERIODS
 from lotmode.vocabulary.dates import Moment, day_comes_first, following, moments, period_label
 from lotmode.vocabulary.labels import Spellings, text_of
 from lotmode.vocabulary.periods import day_and_month, evident_period, label_like, ordinal

@@ -17,7 +17,7 @@ from lotmode.files.workbook.long_table import Calendar, Series, grouped, twins_i
 from lotmode.files.workbook.problem import PER_PERIOD, WHOLE_HORIZON, Arguments, read_problem
 from lotmode.files.workbook.records import Row, Workbook, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
-from lotmode.planning.problem import Problem
+from lotmode.planning.data.problem import Problem
 from lotmode.rates import RateCard
 from lotmode.vocabulary.dates import PERIODS
 from lotmode.vocabulary.labels import find, words

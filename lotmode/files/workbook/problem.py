@@ -15,9 +15,9 @@ from lotmode.files.tariffs.vocabulary import unit_in
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, check_names, given, setting_in, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
-from lotmode.planning.inputs import MOST_PERIODS, Commitment
-from lotmode.planning.items import Item, MultiItemProblem
-from lotmode.planning.problem import Problem
+from lotmode.planning.data.inputs import MOST_PERIODS, Commitment
+from lotmode.planning.data.items import Item, MultiItemProblem
+from lotmode.planning.data.problem import Problem
 from lotmode.planning.review import announce
 from lotmode.rates import RateCard
 from lotmode.vocabulary.labels import find, key, text_of, words

@@ -1,7 +1,6 @@
 """The workbook of a stochastic model: Settings names the model, and Items has the demand distributions."""
 
 from dataclasses import fields
-from itertools import zip_longest
 from typing import Any
 
 from lotmode import stochastic
@@ -9,19 +8,9 @@ from lotmode._checks import suggest
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
-from lotmode.files.workbook.inputs import (
-    MEANINGS,
-    Rows,
-    Spelling,
-    card_settings,
-    card_sheets,
-    changed,
-    settings_sheet,
-    table,
-)
 from lotmode.files.workbook.records import Row, Workbook, argument_of, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
-from lotmode.stochastic.distributions import Distribution, Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
+from lotmode.stochastic.distributions import Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
 from lotmode.vocabulary.labels import find, words
 
 MODELS = ("tbs", "joint_tbs", "consolidation", "truckload")
@@ -35,19 +24,11 @@ DISTRIBUTIONS: dict[str, Any] = {
     "empirical": Empirical,
 }
 ITEM_COLUMNS = tuple(field.name for field in fields(stochastic.Item) if field.name not in ("name", "demand"))
-_MEANINGS = {
-    "model": "Which model this workbook is for",
-    "fast": "The mode that delivers before the period's demand",
-    "slow": "The mode that runs to a timetable",
-    "cycle": "Periods from one train to the next",
-    "step": "The grid of demand and levels. Blank is 1, or coarser for large demand",
-    "mode": "The truck. Blank is the cheapest per unit of capacity",
-    **{name: MEANINGS[name] for name in (*CARD_SETTINGS, "format_version")},
-}
+OWN_SETTINGS = ("fast", "slow", "cycle", "step", "mode")
 
 
-def _own_settings(model: str) -> list[str]:
-    return [field.name for field in fields(getattr(stochastic, model).Problem) if field.name in _MEANINGS]
+def own_settings(model: str) -> list[str]:
+    return [field.name for field in fields(getattr(stochastic, model).Problem) if field.name in OWN_SETTINGS]
 
 
 def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, Any]) -> Any:
@@ -56,7 +37,7 @@ def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, A
     check_names(book, changes, [field.name for field in fields(getattr(stochastic, known).Problem)])
     workbook = Workbook(book, SHEETS, decimal)
     warn_of_unread_sheets(book, SHEETS)
-    settings = workbook.settings(("model", *_own_settings(known), *CARD_SETTINGS))
+    settings = workbook.settings(("model", *own_settings(known), *CARD_SETTINGS))
     card = changes.get("rates") or card_of(workbook, settings)
     rows = workbook.rows("Items", ("item", "distribution", "mean", "std", *ITEM_COLUMNS), ("item", "distribution"))
     names = [row["item"].text() or "" for row in rows]
@@ -116,24 +97,3 @@ def _item(workbook: Workbook, row: Row, history: list[Row]) -> Any:
             demand._store(_pattern=past._pattern, _places=past._places)
     terms = {"name": name, "demand": demand or Poisson(1), "holding_cost": None, **given(row, ITEM_COLUMNS)}
     return workbook.build(stochastic.Item, terms, {**row, "name": row["item"]}, row["item"].place)
-
-
-def _demand_cells(demand: Distribution) -> dict[str, Any]:
-    name = next(name for name, kind in DISTRIBUTIONS.items() if type(demand) is kind)
-    return {"distribution": name, **changed(demand, ("mean", "std"))}
-
-
-def model_sheets(problem: Any) -> dict[str, Rows]:
-    own = _own_settings(problem._name)
-    values = {"model": problem._name.replace("_", "-"), **{name: getattr(problem, name) for name in own}}
-    spell = Spelling(problem.rates, (item.name for item in problem._items))
-    rows = [
-        {"item": spell(item.name), **_demand_cells(item.demand), **changed(item, ITEM_COLUMNS)}
-        for item in problem._items
-    ]
-    sheets = {"Items": table(("item", "distribution", "mean", "std", *ITEM_COLUMNS), rows)}
-    sheets |= card_sheets(problem.rates, spell)
-    if histories := {item.name: item.demand.history for item in problem._items if isinstance(item.demand, Empirical)}:
-        headings = [spell(name, always=words(name) == "period") for name in histories]
-        sheets["History"] = [headings, *map(list, zip_longest(*histories.values()))]
-    return {"Settings": settings_sheet(values | card_settings(problem.rates), spell, _MEANINGS, own), **sheets}

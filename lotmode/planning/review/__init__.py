@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from lotmode._warnings import warn
-from lotmode.planning.items import MultiItemProblem
-from lotmode.planning.problem import Lane, Problem
+from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.review import freight, periods, stock
 
 _MOST_SHOWN = 12

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from lotmode._text import amount, money
-from lotmode.planning.inputs import each
-from lotmode.planning.items import MultiItemProblem, fits
-from lotmode.planning.offers import greatest, load_limit
-from lotmode.planning.problem import Problem
+from lotmode.planning.data.inputs import each
+from lotmode.planning.data.items import MultiItemProblem, fits
+from lotmode.planning.data.offers import greatest, load_limit
+from lotmode.planning.data.problem import Problem
 from lotmode.planning.review.places import place
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.rates.segments import in_steps

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lotmode._text import count
-from lotmode.planning.problem import Lane
+from lotmode.planning.data.problem import Lane
 from lotmode.planning.review.places import place
 from lotmode.results import label
 from lotmode.vocabulary.periods import spacing

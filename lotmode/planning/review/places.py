@@ -1,7 +1,7 @@
 """Says where a doubtful input stands."""
 
 from lotmode._checks import Record
-from lotmode.planning.items import Item
+from lotmode.planning.data.items import Item
 from lotmode.rates import FTL, LTL
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from statistics import median
 
 from lotmode._text import amount, count, spaced
-from lotmode.planning.inputs import each
-from lotmode.planning.items import Item
-from lotmode.planning.offers import greatest
-from lotmode.planning.problem import Lane, Problem
+from lotmode.planning.data.inputs import each
+from lotmode.planning.data.items import Item
+from lotmode.planning.data.offers import greatest
+from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.review.freight import cheapest_unit_price
 from lotmode.planning.review.places import place
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lotmode.planning.inputs import STRATEGIES
-from lotmode.planning.problem import Problem
-from lotmode.planning.solving import solve
+from lotmode.planning.analyses.solving import solve
+from lotmode.planning.data.inputs import STRATEGIES
+from lotmode.planning.data.problem import Problem
 from lotmode.rates import FTL, LTL, RateCard
 from lotmode.results import Chart
 from lotmode.studies.study import Run, Study

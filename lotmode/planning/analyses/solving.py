@@ -1,0 +1,94 @@
+"""`solve`: chooses a method, runs it, and returns a checked plan."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from lotmode._checks import choose
+from lotmode._runner import Progress, run_all
+from lotmode.errors import InputError, LotmodeError
+from lotmode.planning.analyses.infeasibility import explain
+from lotmode.planning.data.inputs import STRATEGIES
+from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.offers import Booked
+from lotmode.planning.data.problem import Lane
+from lotmode.planning.plans.plan import Plan
+from lotmode.planning.review import announce
+from lotmode.planning.solvers.choice import find_plan
+from lotmode.planning.solvers.options import Options, options_of
+
+NOTHING_BOOKED = Booked()
+_USUAL = Options()
+
+
+def solve(
+    problem: Any,
+    strategy: str = "MM",
+    *,
+    method: str = "auto",
+    formulation: str = "strong",
+    time_limit: float | None = None,
+    gap: float = 0,
+    progress: Progress | None = None,
+) -> Plan:
+    """The cheapest plan for a `Problem` or a `MultiItemProblem`.
+
+    Args:
+        strategy: "SM" is one mode throughout, "SSM" at most one mode per period, and "MM" any mix.
+        method: "dp" is the exact recursion and "milp" is HiGHS. "auto" takes the recursion wherever it applies.
+        formulation: Of the MILP: "strong" or "published".
+        time_limit: Seconds, after which the best plan so far comes back with its bound. The default is
+            60, or no limit if `method` is "milp" and there is one item. `math.inf` is no limit.
+        gap: The search stops once its plan is proven within this share of the optimum.
+        progress: Called as `progress(text, done, total)` during long work.
+
+    Raises:
+        InfeasibleError: No plan exists. The message names the first period that fails and the rules that collide.
+    """
+    usual = method == "auto" and formulation == "strong" and time_limit is None and not gap and progress is None
+    options = _USUAL if usual else options_of(method, formulation, time_limit, gap, progress)
+    announce(problem)
+    return best_plan(problem, choose("strategy", strategy, STRATEGIES), options)
+
+
+def best_plan(problem: Any, strategy: str, options: Options, booked: Booked = NOTHING_BOOKED, start: Any = None) -> Any:
+    """`start` is a plan that is known to keep the rules; the answer is never dearer."""
+    started = time.perf_counter()
+    if not isinstance(problem, Lane):
+        raise InputError(f"expected a Problem, got {type(problem).__name__}; read_problem(path) reads a workbook")
+    plan = find_plan(problem, strategy, options, booked, start)
+    if plan is None:
+        if isinstance(problem, MultiItemProblem):
+            # Several items bring the annealer and SciPy with them.
+            from lotmode.planning.analyses.shared_infeasibility import explain_shared
+
+            raise explain_shared(problem, strategy, options)
+        raise explain(problem, strategy, options, booked)  # type: ignore[arg-type]
+    plan.runtime = time.perf_counter() - started
+    return plan
+
+
+def solve_many(
+    problems: Iterable[Any],
+    strategy: str = "MM",
+    *,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> list[Plan | LotmodeError]:
+    """One result per problem, in order: its plan, or the error that `solve` would have raised.
+
+    Args:
+        jobs: Worker processes. By default all cores are used once the work is long enough to repay starting them.
+        executor: Any `concurrent.futures` executor, such as a Dask client's `get_executor()`.
+        options: As for `solve`.
+    """
+    solver = partial(best_plan, strategy=choose("strategy", strategy, STRATEGIES), options=options_of(**options))
+    for problem in (problems := list(problems)):
+        announce(problem)
+    return run_all(solver, problems, jobs, executor, progress)

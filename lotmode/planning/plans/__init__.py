@@ -1,0 +1,1 @@
+"""Plans, and the audit that prices and checks them without a solver."""

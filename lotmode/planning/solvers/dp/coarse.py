@@ -1,0 +1,175 @@
+"""Plans and a bound from the recursion on a coarser step. `models/lot-sizing.md` says why the bound holds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count, pairwise, takewhile
+from typing import NamedTuple
+
+from lotmode._checks import LARGEST
+from lotmode.planning.data.inputs import each
+from lotmode.planning.data.offers import Booked, Loads, greatest, modes_in_use, useful_surplus
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.solvers.dp.kernel import recurse
+from lotmode.planning.solvers.dp.limits import ROUGHLY, Limit, Pricing, Trials, cases, no_limit, price_jointly
+from lotmode.planning.solvers.dp.relaxation import least_by_unit_prices, on_grid, without_bookings
+from lotmode.planning.solvers.dp.solver import Prepared, Relaxed, Room, TooLarge, Unsuited, grain_of, prepare
+from lotmode.rates.segments import round_down
+
+
+class Effort(NamedTuple):
+    """Rather than split its largest vehicle into fewer than `parts`, the recursion follows fewer stock levels."""
+
+    room: Room
+    parts: int
+    seconds: float
+
+
+GROWTH = 10
+EFFORTS = (Effort(Room(3e5, 2e7), 50, 0.1), Effort(Room(3e6, 2e8), 200, 1), Effort(Room(3e7, 2e9), 1000, 6))
+"""Each has `GROWTH` times the room of the one before, and takes at most about `seconds`."""
+_STATES_PER_PERIOD = 300
+
+
+class Attempt(NamedTuple):
+    """`candidates` may break a rule that spans the horizon. `bound` is infinite if no plan exists."""
+
+    candidates: list[Loads]
+    step: float | None
+    bound: float | None
+
+
+def attempt(problem: Problem, strategy: str, booked: Booked, effort: Effort, deadline: float = math.inf) -> Attempt:
+    free, paid = without_bookings(problem, strategy, booked)
+    # However long the horizon, each period needs some states to choose from.
+    scale = max(1, _STATES_PER_PERIOD * len(problem.demand) / EFFORTS[0].room.states)
+    states, work, _ = effort.room
+    room = Room(min(states * scale, EFFORTS[-1].room.states), min(work * scale, EFFORTS[-1].room.work))
+    seen: list[Loads] = []
+    bounds, step, trials = [], None, Trials(seen, deadline, ROUGHLY)
+    for priced, limits, repaid in cases(free):
+        multipliers = dict.fromkeys(limits or [no_limit(free)], 0.0)
+        with suppress(Unsuited):
+            coarser, prepared = _restricted(priced, strategy, effort.parts, room, bool(limits))
+            step = coarser.step
+            for limit in multipliers if prepared else ():
+                assert prepared is not None
+                multipliers[limit] = Pricing(coarser, strategy, prepared, limit, trials).multiplier
+            if prepared:
+                price_jointly(coarser, strategy, prepared, limits, trials)
+        bounds.append(max(_bound(priced, strategy, room, *entry) for entry in multipliers.items()) - repaid)
+    # Placed orders count towards a rebate, which the problem without them has lost.
+    has_bound = not (booked.periods and any(c.rebate_from is not None for c in problem._commitments.values()))
+    candidates: list[Loads] = [sorted([*booked.loads, *loads]) for loads in seen]
+    return Attempt(candidates, step, paid + min(bounds) if has_bound else None)
+
+
+def _round_numbers(first: float) -> Iterator[float]:
+    """1, 2, 5, 10, 20 and so on, from `first` up. Round steps are the likeliest to divide capacities and breaks."""
+    for power in count(math.floor(math.log10(first))):
+        yield from (number for digit in (1, 2, 5) if (number := float(f"{digit}e{power}")) >= first * (1 - 1e-12))
+
+
+def _whole(problem: Problem) -> float:
+    """No step need be larger than all that may be delivered."""
+    need = sum(problem.demand) + greatest(problem.safety_stock) + abs(problem.opening_stock)
+    return min(need + useful_surplus(problem, Booked()), LARGEST / 100) or 1
+
+
+def _finest(problem: Problem) -> float:
+    return problem.step or _whole(problem) / len(problem.demand) * 1e-4
+
+
+def _steps(problem: Problem) -> Iterator[float]:
+    """Ever coarser steps, all of them multiples of the problem's own. They suit its order multiple."""
+    if problem.step is None:
+        unit = min(filter(None, each(problem.order_multiple, 1)), default=None)
+        if unit is None:
+            yield from _round_numbers(_finest(problem))
+            return
+        step, grain = unit / 100, 100
+    else:
+        step, grain = problem.step, grain_of(problem)
+    for times in _round_numbers(1):
+        if times >= grain:
+            break
+        if grain % times == 0:
+            yield step * times
+    yield from (step * grain * times for times in _round_numbers(1))
+
+
+def _in_steps_of(problem: Problem, step: float) -> Problem:
+    unit = problem.step or step
+
+    def suited(multiple: float | None) -> float | None:
+        if multiple is None or problem.step is None:
+            return multiple and max(1, round(multiple / step)) * step
+        return math.lcm(round(multiple / unit), round(step / unit)) * unit
+
+    multiples = problem.order_multiple and [suited(m) for m in each(problem.order_multiple, len(problem.demand))]
+    return problem.replace(step=step, order_multiple=multiples)
+
+
+def _with_fixed_lots(problem: Problem, step: float) -> Problem:
+    """No round step lies between a minimum and a maximum order that are close, so every order is the maximum."""
+    windows = set(
+        zip(each(problem.min_order, len(problem.demand)), each(problem.max_order, len(problem.demand)), strict=True)
+    )
+    (least, most), *others = [window for window in windows if window[1] != 0] or [(0, None)]
+    if others or problem.order_multiple or most is None or most - least >= min(step, most / 20):
+        return problem
+    lot = round_down(most / problem.step) * problem.step if problem.step else most
+    return problem.replace(order_multiple=lot) if lot else problem
+
+
+def _restricted(
+    problem: Problem, strategy: str, parts: int, room: Room, has_limits: bool
+) -> tuple[Problem, Prepared | None]:
+    """The problem on the finest step that there is room for. Its plans are plans of the problem itself."""
+    vehicle = max(problem._card.modes[at]._segments[-1].high for at in modes_in_use(problem, strategy))
+    if has_limits:
+        room = Room(room.states / 5, room.work / 5)
+    problem, hopeless = _with_fixed_lots(problem, vehicle / parts), 0.0
+    largest = min(vehicle, _whole(problem))
+    steps = takewhile(lambda step: step <= largest, _steps(problem))
+    for step, following in pairwise([*steps, math.inf]):
+        may_narrow = following * parts > vehicle
+        if step < hopeless and not may_narrow:
+            continue
+        coarser = _in_steps_of(problem, step)
+        try:
+            return coarser, prepare(
+                coarser, strategy, Booked(), not has_limits, room=room._replace(may_narrow=may_narrow)
+            )
+        except TooLarge as error:
+            hopeless = step * math.sqrt(error.excess)
+    raise Unsuited("no step is both coarse enough and smaller than a vehicle")
+
+
+def _scaled(values: Sequence[float], factor: float) -> list[float]:
+    return [factor * value for value in values]
+
+
+def _bound(problem: Problem, strategy: str, room: Room, limit: Limit, multiplier: float) -> float:
+    """With the limit priced in at `multiplier`."""
+    extras = _scaled(limit.per_load, multiplier), _scaled(limit.per_unit, multiplier)
+    simple, hopeless = least_by_unit_prices(problem, strategy), _finest(problem)
+    surplus = useful_surplus(problem, Booked())
+    for step in _steps(problem):
+        if step > _whole(problem):
+            break
+        if step < hopeless:
+            continue
+        relaxed, correction = on_grid(problem, step)
+        try:
+            prepared = prepare(relaxed, strategy, Booked(), relaxed=Relaxed(surplus + 3 * step, *extras), room=room)
+        except TooLarge as error:
+            hopeless = step * math.sqrt(error.excess)
+            continue
+        except Unsuited:
+            break
+        if prepared is None:
+            return math.inf
+        value = recurse(prepared.horizon, prepared.bounds, *prepared.tariffs, prepared.grain)[0]
+        return max(simple, value + correction - multiplier * limit.most)
+    return simple

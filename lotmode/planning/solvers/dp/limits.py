@@ -1,0 +1,255 @@
+"""Carbon caps and commitments in the recursion: price the limit in, then close the gap with labels."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from lotmode.planning.data.inputs import each
+from lotmode.planning.data.offers import Booked, Loads
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.audit import tolerance
+from lotmode.planning.plans.plan import Plan, cost_tolerance
+from lotmode.planning.solvers.dp import layout as at
+from lotmode.planning.solvers.dp.kernel import recurse
+from lotmode.planning.solvers.dp.labels import Search
+from lotmode.planning.solvers.dp.solver import Prepared, Unsuited, loads_of, prepare, room_within
+from lotmode.rates import FTL
+
+_MOST_REBATES = 3
+ROUGHLY = 1e-5
+_RECURSIONS = 10
+"""About how many it takes to find the price of a limit."""
+
+
+class Limit(NamedTuple):
+    """The sum over all loads of `per_load` and `per_unit`, by mode, is at most `most`; or pays `penalty` per unit."""
+
+    per_load: tuple[float, ...]
+    per_unit: tuple[float, ...]
+    most: float
+    penalty: float = math.inf
+
+    def used_by(self, loads: Loads) -> float:
+        return math.fsum(
+            self.per_load[m] * vehicles + self.per_unit[m] * quantity for _, m, quantity, vehicles in loads
+        )
+
+    def allows(self, use: float) -> bool:
+        return use <= self.most + tolerance(self.most) / 10
+
+
+def no_limit(problem: Problem) -> Limit:
+    nothing = (0.0,) * len(problem._card.modes)
+    return Limit(nothing, nothing, 0)
+
+
+_NO_OTHERS: Mapping[Limit, float] = {}
+
+
+class _Trial(NamedTuple):
+    cost: float
+    use: float
+    loads: Loads
+
+
+def cases(problem: Problem) -> Iterator[tuple[Problem, list[Limit], float]]:
+    """For each set of rebates earned: the problem at those prices, its limits, and the sums paid back."""
+    card, terms = problem._card, problem._commitments
+    rebates = [name for name, commitment in terms.items() if commitment.rebate_from is not None]
+    if len(rebates) > _MOST_REBATES:
+        raise Unsuited(f"it has more than {_MOST_REBATES} rebates")
+    none = (0.0,) * len(card.modes)
+    for earned in product((False, True), repeat=len(rebates)):
+        limits, modes, factors, repaid = [], list(card.modes), dict(problem.price_factor or {}), 0.0
+        if problem.co2_cap is not None:
+            limits.append(
+                Limit(tuple(m._co2_per_load for m in modes), tuple(m._co2_per_unit for m in modes), problem.co2_cap)
+            )
+        for position, mode in enumerate(card.modes):
+            if (c := terms.get(mode.name)) is None:
+                continue
+            volume, floor = tuple(float(other is mode) for other in card.modes), 0.0
+            if mode.name in rebates and earned[rebates.index(mode.name)]:
+                floor, kept, repaid = c.rebate_from or 0, 1 - c.rebate_share, repaid + c.rebate_amount
+                modes[position] = mode.replace(fee=mode.fee * kept)
+                factors[mode.name] = [kept * factor for factor in each(factors.get(mode.name, 1), len(problem.demand))]
+            floor = max(floor, c.minimum if c.shortfall_fee is None else 0)
+            limits += [Limit(none, tuple(-v for v in volume), -floor)] * (floor > 0)
+            if c.shortfall_fee is not None and c.minimum > floor:
+                limits.append(Limit(none, tuple(-v for v in volume), -c.minimum, c.shortfall_fee))
+            if c.maximum is not None:
+                limits.append(Limit(none, volume, c.maximum))
+        single = card.modes[problem._single_mode].name
+        priced = problem.replace(rates=card.replace(modes=modes), price_factor=factors, single_mode=single)
+        yield priced, limits, repaid
+
+
+def solve_within_limits(
+    problem: Problem, strategy: str, booked: Booked, time_limit: float | None
+) -> tuple[float, Loads] | None:
+    """Exact where at most one limit binds. Otherwise raises `Unsuited`, with the best plan and bound so far."""
+    if booked.periods:
+        raise Unsuited("it re-plans under a limit across the horizon")
+    deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit / 2)
+    room = room_within(time_limit and time_limit / _RECURSIONS)
+    seen: list[Loads] = []
+    bounds, reason = [], None
+    for priced, limits, repaid in cases(problem):
+        prepared = prepare(priced, strategy, booked, exchange=False, room=room)
+        if prepared is not None and prepared.tariffs.layers > 1:
+            raise Unsuited("it has both a switch_cost and a limit across the horizon")
+        bound, open_ = -math.inf, None
+        for limit in limits or [no_limit(problem)]:
+            value, loads, open_ = (
+                _one_limit(priced, strategy, prepared, limit, seen, deadline) if prepared else (math.inf, (), None)
+            )
+            bound = max(bound, value)
+            if value == math.inf or (not open_ and all(o is limit or o.allows(o.used_by(loads)) for o in limits)):
+                break
+            open_ = open_ or "several of its limits across the horizon bind at once"
+        if prepared and open_:
+            with suppress(Unsuited):
+                price_jointly(priced, strategy, prepared, limits, Trials(seen, deadline, ROUGHLY))
+        bounds.append(bound - repaid)
+        reason = reason or open_
+    plans = Plan._that_hold(problem, strategy, seen, "dp")
+    best, bound = min(plans, key=lambda plan: plan.total_cost, default=None), min(bounds)
+    if bound == math.inf:
+        return None
+    if best is None or best.total_cost > bound + cost_tolerance(bound):
+        raise Unsuited(reason or "its limits across the horizon leave a gap", best, bound)
+    return bound, best._loads
+
+
+class Trials(NamedTuple):
+    """`seen` gets every plan that is met. A price is good enough once its bound is within `precision` of the best."""
+
+    seen: list[Loads]
+    deadline: float = math.inf
+    precision: float = 0
+
+
+class Pricing:
+    """Finds the price of one limit by cutting planes.
+
+    `others` are further limits, with prices that stay as they are.
+
+    Attributes:
+        best: The cheapest trial, with its penalty; None if there is no plan.
+        bound: No plan within the limit costs less.
+        multiplier: The price of the limit that gave the bound.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        strategy: str,
+        prepared: Prepared,
+        limit: Limit,
+        trials: Trials,
+        others: Mapping[Limit, float] = _NO_OTHERS,
+    ) -> None:
+        self.others = others
+        self.free = problem.replace(co2_cap=None, commitments=None)
+        self.strategy, self.prepared, self.limit, self.trials = strategy, prepared, limit, trials
+        self.uses = self._uses(limit)
+        self.best, self.bound, self.multiplier = self._search()
+
+    def _uses(self, limit: Limit) -> np.ndarray:
+        """What each segment uses of the limit, in the columns that hold its cost."""
+        tariffs, modes = self.prepared.tariffs, self.free._card.modes
+        uses = np.zeros_like(tariffs.segments)
+        for first, end, _, m in tariffs.stages.tolist():
+            # A bundle of containers starts at one step per container.
+            loads = tariffs.segments[first:end, 0] if type(modes[m]) is FTL else 1
+            uses[first:end, 2] = limit.per_load[m] * loads
+            uses[first:end, 3] = limit.per_unit[m] * (self.free.step or 1)
+        return uses
+
+    def trial(self, flat: list[int]) -> _Trial:
+        self.trials.seen.append(loads := loads_of(self.free, Booked(), flat))
+        cost = Plan._from_solver(self.free, self.strategy, loads, "dp", None).total_cost
+        cost += sum(price * other.used_by(loads) for other, price in self.others.items())
+        return _Trial(cost, self.limit.used_by(loads), loads)
+
+    def total(self, plan: _Trial) -> float:
+        return (
+            plan.cost if self.limit.allows(plan.use) else plan.cost + (plan.use - self.limit.most) * self.limit.penalty
+        )
+
+    def _priced_in(self, multiplier: float) -> _Trial | None:
+        if time.perf_counter() > self.trials.deadline:
+            raise Unsuited("pricing its limits across the horizon took all the time")
+        horizon, bounds, tariffs, grain = self.prepared
+        horizon, segments = horizon.copy(), tariffs.segments.copy()
+        for other, price in self.others.items():
+            segments += price * self._uses(other)
+        if multiplier == math.inf:
+            horizon[[at.HOLDING, at.BACKLOG, at.ORDER, at.PURCHASE, at.SWITCH]], segments[:, 2:], multiplier = 0, 0, 1
+        segments[:, 2:] += multiplier * self.uses[:, 2:]
+        cost, flat = recurse(horizon, bounds, *tariffs._replace(segments=segments), grain)
+        return self.trial(flat) if cost < math.inf else None
+
+    def _search(self) -> tuple[_Trial | None, float, float]:
+        limit = self.limit
+        over = self._priced_in(0)
+        if over is None or limit.allows(over.use):
+            return over, over.cost if over else math.inf, 0
+        under = self._priced_in(limit.penalty)
+        assert under is not None
+        if not limit.allows(under.use):
+            return under, self.total(under), limit.penalty if limit.penalty < math.inf else 0
+        best = min(over, under, key=self.total)
+        while True:
+            multiplier = max(0.0, (under.cost - over.cost) / (over.use - under.use))
+            between = self._priced_in(multiplier)
+            assert between is not None
+            bound, best = between.cost + multiplier * (between.use - limit.most), min(best, between, key=self.total)
+            allowed = max(cost_tolerance(bound) / 10, self.trials.precision * abs(between.cost))
+            if bound >= over.cost + multiplier * (over.use - limit.most) - allowed:
+                return best, bound, multiplier
+            over, under = (over, between) if limit.allows(between.use) else (between, under)
+
+
+def price_jointly(problem: Problem, strategy: str, prepared: Prepared, limits: list[Limit], trials: Trials) -> None:
+    """Goes on until a plan keeps all hard limits. Each is priced in turn, with ever more to spare."""
+    hard = [limit for limit in limits if limit.penalty == math.inf]
+    prices = dict.fromkeys(hard, 0.0)
+    for spare in (0.005, 0.01, 0.02, 0.05, 0.1, 0.2) if len(hard) > 1 else ():
+        for limit in hard:
+            if any(all(own.allows(own.used_by(loads)) for own in hard) for loads in trials.seen):
+                return
+            others = {other: price for other, price in prices.items() if other is not limit and price}
+            tighter = limit._replace(most=limit.most - spare * abs(limit.most))
+            prices[limit] = Pricing(problem, strategy, prepared, tighter, trials, others).multiplier * (1 + spare)
+
+
+def _one_limit(
+    problem: Problem, strategy: str, prepared: Prepared, limit: Limit, seen: list[Loads], deadline: float
+) -> tuple[float, Loads, str | None]:
+    """A lower bound, the best loads, and why the two do not meet if they do not. Adds every plan it meets to `seen`."""
+    pricing = Pricing(problem, strategy, prepared, limit, Trials(seen))
+    best, bound, total = pricing.best, pricing.bound, pricing.total
+    if best is None:
+        return math.inf, (), None
+    proven, noise = bound, cost_tolerance(bound) / 2
+    if total(best) <= bound + noise:
+        return total(best), best.loads, None
+    try:
+        search = Search(prepared, pricing.uses, limit.most, limit.penalty, pricing.multiplier)
+        for share in (1 / 256, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1):
+            if time.perf_counter() > deadline:
+                raise Unsuited("its limit across the horizon took more than half of the time limit")
+            gap = share * (total(best) - bound) + noise
+            if (flat := search.below(bound + gap, gap)) is not None:
+                best = min(best, pricing.trial(flat), key=total)
+                break
+            proven = bound + gap - noise
+    except Unsuited as reason:
+        return proven, best.loads, str(reason)
+    return total(best), best.loads, None

@@ -1,0 +1,229 @@
+"""Prepares a problem for the compiled recursion, and reads its answer."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotmode.planning.data.inputs import each
+from lotmode.planning.data.offers import Booked, Loads, is_steady, offers_by_period, useful_surplus
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.solvers.dp import layout as at
+from lotmode.planning.solvers.dp.bounds import size_of, stock_range
+from lotmode.planning.solvers.dp.kernel import recurse
+from lotmode.planning.solvers.dp.tariffs import Tariffs, pack
+from lotmode.rates import FTL
+from lotmode.rates.offers import Offer, uncapped, vehicles_for
+
+MOST_STATES = 60_000_000
+"""At 8 bytes each, this keeps the recursion within 500 MB."""
+MOST_WORK = 20_000_000_000
+"""Elementary steps: about half a minute."""
+_WORK_PER_SECOND = 700_000_000
+MOST_SWITCHING_MODES = 6
+MOST_SHIPMENTS = 200
+
+
+_ROWS = (
+    (at.DEMAND, "demand", 0),
+    (at.RECEIPTS, "receipts", 0),
+    (at.FLOOR, "safety_stock", 0),
+    (at.CEILING, "storage_capacity", None),
+    (at.HOLDING, "holding_cost", 0),
+    (at.BACKLOG, "backlog_cost", None),
+    (at.ORDER, "order_cost", 0),
+    (at.PURCHASE, "unit_cost", 0),
+    (at.LEAST, "min_order", 0),
+    (at.MOST, "max_order", None),
+    (at.MULTIPLE, "order_multiple", None),
+    (at.SWITCH, "switch_cost", 0),
+)
+_DEFAULTS = np.zeros((at.ROWS, 1))
+_DEFAULTS[[at.CEILING, at.MOST, at.MULTIPLE]] = np.nan
+
+
+class Unsuited(Exception):
+    """The recursion cannot take this problem. The message says why; `plan` and `bound` are the best it got to."""
+
+    def __init__(self, reason: str, plan: Any = None, bound: float | None = None) -> None:
+        super().__init__(reason)
+        self.plan, self.bound = plan, bound
+
+
+class TooLarge(Unsuited):
+    """It could take the problem on a coarser step. `excess` is how many times too large the problem is."""
+
+    def __init__(self, reason: str, excess: float = 1) -> None:
+        super().__init__(reason)
+        self.excess = excess
+
+
+class Room(NamedTuple):
+    """What one recursion may use. With `may_narrow`, it follows fewer stock levels if need be, and proves nothing."""
+
+    states: float = MOST_STATES
+    work: float = MOST_WORK
+    may_narrow: bool = False
+
+
+ALL_ROOM = Room()
+
+
+def room_within(seconds: float | None) -> Room:
+    if seconds is None or seconds * _WORK_PER_SECOND >= MOST_WORK:
+        return ALL_ROOM
+    return Room(work=max(seconds, 0.5) * _WORK_PER_SECOND)
+
+
+class Relaxed(NamedTuple):
+    """Makes the grid a relaxation of a problem with finer loads, whose surplus is at most `surplus`.
+
+    `per_load` and `per_unit` are added to the price of each mode.
+    """
+
+    surplus: float
+    per_load: Sequence[float] = ()
+    per_unit: Sequence[float] = ()
+
+    def offer(self, offer: Offer) -> Offer:
+        if not self.per_load:
+            return offer._replace(outer=True)
+        per_load, per_unit = self.per_load[offer.at], self.per_unit[offer.at]
+        return offer._replace(
+            outer=True, extra_per_load=offer.extra_per_load + per_load, extra_per_unit=offer.extra_per_unit + per_unit
+        )
+
+
+class Prepared(NamedTuple):
+    horizon: np.ndarray
+    bounds: np.ndarray
+    tariffs: Tariffs
+    grain: int
+
+
+def grain_of(problem: Problem) -> int:
+    """The steps of which every delivery is a multiple."""
+    if not (problem.order_multiple and (step := problem.step)):
+        return 1
+    return math.gcd(*(round((multiple or step) / step) for multiple in set(each(problem.order_multiple, 1))))
+
+
+def prepare(
+    problem: Problem,
+    strategy: str,
+    booked: Booked,
+    exchange: bool = True,
+    relaxed: Relaxed | None = None,
+    room: Room = ALL_ROOM,
+) -> Prepared | None:
+    """The arrays of the recursion, or None if the bounds alone show that no plan exists."""
+    step, grain = problem.step, grain_of(problem)
+    if step is None:
+        raise TooLarge("its loads are continuous (step=None)")
+    surplus = useful_surplus(problem, booked) if relaxed is None else relaxed.surplus
+    tariffs, which = _tariffs(problem, strategy, booked, surplus, relaxed)
+    horizon, given = _DEFAULTS.repeat(len(problem.demand), axis=1), problem.__dict__
+    for row, name, default in _ROWS:
+        if (values := given[name]) is not default:
+            horizon[row] = values
+    if which:
+        horizon[at.TARIFF] = which
+    first_free = 0
+    if booked.periods:
+        first_free = min(booked.periods + problem._card._longest_lead_time, len(problem.demand))
+    bounds, *size = stock_range(
+        *(horizon, tariffs.tariffs, float(problem.opening_stock), float(surplus), float(step * grain), grain),
+        *(first_free, problem.backlog_cost is not None, exchange),
+    )
+    prepared = Prepared(horizon, bounds, tariffs, grain)
+    if size[0] and (excess := _excess(prepared, size, room)) > 1:
+        if room.may_narrow and (narrow := _narrowed(prepared, room)):
+            return narrow
+        states, work = size[0] * tariffs.layers, size[2] * tariffs.layers
+        raise TooLarge(
+            f"it needs {states:,.0f} states and {work:,.0f} operations, and the limits are {room.states:,.0f} and "
+            f"{room.work:,.0f} (a larger step or a storage capacity makes it smaller)",
+            excess,
+        )
+    return prepared if size[0] else None
+
+
+def _excess(prepared: Prepared, size: Sequence[float], room: Room) -> float:
+    (states, widest, work), tariffs = size, prepared.tariffs
+    tables = 6 + min(len(tariffs.stages), MOST_SHIPMENTS) / len(tariffs.tariffs)
+    cells = states * tariffs.layers + widest * prepared.grain * tables
+    return max(cells / room.states, work * tariffs.layers / room.work)
+
+
+def _narrowed(prepared: Prepared, room: Room) -> Prepared | None:
+    """Follows only the stock levels nearest to delivering as late as possible, as many as there is room for."""
+    horizon, (low, high), tariffs, grain = prepared
+    can_carry = tariffs.tariffs[horizon[at.TARIFF].astype(int), at.CAN_CARRY]
+    most = np.minimum(horizon[at.MOST], np.floor(can_carry / grain))
+    latest = np.maximum.accumulate(np.r_[0, horizon[at.FLOOR]]).clip(low, high)
+    for t in reversed(range(len(most))):
+        latest[t] = min(max(latest[t], latest[t + 1] - most[t]), high[t])
+    width = (high - low).max()
+    while (width := width * 0.7 // 1) >= 2 * np.diff(latest).mean() + 1:
+        bounds = np.array([np.maximum(low, latest - width), np.minimum(high, latest + width)])
+        size = size_of(horizon, tariffs.tariffs, bounds, grain)
+        if size[0] and _excess(prepared, size, room) <= 1:
+            return prepared._replace(bounds=bounds)
+    return None
+
+
+def _tariffs(
+    problem: Problem, strategy: str, booked: Booked, surplus: float, relaxed: Relaxed | None
+) -> tuple[Tariffs, list[int] | int]:
+    card, step = problem._card, problem.step or 1
+    switching = strategy != "SM" and problem.switch_cost != 0 and any(each(problem.switch_cost, 1))
+    key = (strategy, step, switching, problem.single_mode)
+    steady = not booked.periods and relaxed is None and is_steady(problem)
+    if steady and key in card._memo:
+        return card._memo[key], 0
+    if switching and strategy == "MM" and len(card.modes) > MOST_SWITCHING_MODES:
+        raise Unsuited(f"it has a switch_cost with more than {MOST_SWITCHING_MODES} modes")
+    offer_sets, which = offers_by_period(problem, strategy, booked)
+    if any((mode.max_per_period or 0) > MOST_SHIPMENTS for mode in card.modes) or problem.vehicle_limit:
+        steady = False
+        most = sum(problem.demand) + max(each(problem.safety_stock, 1)) + abs(problem.opening_stock) + surplus
+        offer_sets = [tuple(uncapped(offer, math.ceil(most / step)) for offer in offers) for offers in offer_sets]
+        if any((o.limit or 0) > MOST_SHIPMENTS and type(o.mode) is not FTL for offers in offer_sets for o in offers):
+            raise Unsuited(f"an LTL mode has a limit above {MOST_SHIPMENTS} shipments a period (None is no limit)")
+    if relaxed:
+        offer_sets = [tuple(map(relaxed.offer, offers)) for offers in offer_sets]
+    tariffs = pack(offer_sets, strategy, step, switching)
+    if steady:
+        card._memo[key] = tariffs
+    return tariffs, which
+
+
+def solve(problem: Problem, strategy: str, booked: Booked, room: Room = ALL_ROOM) -> tuple[float, Loads] | None:
+    """The least cost and its loads, with no regard to limits across the horizon; None if no plan exists."""
+    prepared = prepare(problem, strategy, booked, room=room)
+    if prepared is None:
+        return None
+    cost, flat = recurse(prepared.horizon, prepared.bounds, *prepared.tariffs, prepared.grain)
+    if cost == math.inf:
+        return None
+    return cost, loads_of(problem, booked, flat)
+
+
+def loads_of(problem: Problem, booked: Booked, flat: list[int]) -> Loads:
+    """Reads period, mode and steps in turn, and joins the containers of one mode and period."""
+    modes, step = problem._card.modes, problem.step or 1
+    loads: list[tuple[int, int, float, int]] = []
+    last, carried, kept = (-1, -1), 0, booked.periods
+    for period, mode, steps in sorted(zip(flat[::3], flat[1::3], flat[2::3], strict=True)):
+        if kept and period - modes[mode].lead_time < kept:
+            continue
+        if type(modes[mode]) is not FTL:
+            loads.append((period, mode, steps * step, 1))
+            continue
+        if last == (period, mode):
+            steps += carried
+            loads.pop()
+        last, carried = (period, mode), steps
+        loads.append((period, mode, steps * step, vehicles_for(modes[mode], steps, step)))
+    return sorted([*booked.loads, *loads]) if booked.loads else loads

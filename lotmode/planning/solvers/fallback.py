@@ -1,0 +1,88 @@
+"""One item that the exact recursion cannot take: coarser steps first, and then the MILP from the best plan.
+
+The order of the work does not depend on the time limit, which only cuts it short. So more time never costs more.
+"""
+
+import math
+import time
+
+from lotmode._text import amount
+from lotmode.planning.data.offers import Booked
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.plan import Plan
+from lotmode.planning.solvers.dp import coarse
+from lotmode.planning.solvers.dp.solver import TooLarge, Unsuited
+from lotmode.planning.solvers.options import Options
+from lotmode.planning.solvers.standing import Standing
+
+_FINE_ENOUGH = 1e-4
+_POOR = 0.1
+_PERIODS_PER_SECOND = 2
+"""On a longer horizon than this, per second of the time limit, HiGHS would not improve on a good plan."""
+_SHORT_HORIZON = 18
+"""Up to here HiGHS mostly gives a proof, and needs only a start."""
+
+
+def search(
+    problem: Problem,
+    strategy: str,
+    options: Options,
+    booked: Booked,
+    start: Plan | None,
+    obstacle: Unsuited | None,
+    started: float,
+) -> Plan | None:
+    """None if no plan exists. `obstacle` is why the recursion gave up, if it was tried."""
+    standing = Standing[Plan](strategy, options, started)
+    if obstacle is not None:
+        standing.offer([obstacle.plan], obstacle.bound)
+    step, is_cut_short = None, False
+    if isinstance(obstacle, TooLarge):
+        step, is_cut_short = _on_coarser_steps(problem, strategy, booked, standing)
+        if standing.plan is None and standing.bound == math.inf:
+            return None
+    if start is not None:
+        standing.offer([Plan._from_solver(problem, strategy, start._loads, start.method, None)])
+    is_long = len(problem.demand) > _PERIODS_PER_SECOND * standing.time_limit and standing.is_within(_POOR)
+    needs_milp = standing.plan is None or not (standing.is_done or is_cut_short or is_long)
+    if needs_milp and not _by_milp(problem, strategy, booked, standing):
+        return None
+    plan = standing.result()
+    if obstacle is not None:
+        how = "Solved as a MILP" if plan.method == "milp" else "Solved by the recursion without a proof of its own"
+        if plan.method == "dp" and step is not None:
+            how = f"Solved in steps of {amount(step)} and checked against a bound"
+        plan._notes = (f"{how}, because {obstacle}.",)
+    return plan
+
+
+def _on_coarser_steps(
+    problem: Problem, strategy: str, booked: Booked, standing: Standing[Plan]
+) -> tuple[float | None, bool]:
+    """Returns the step of the best plan, and whether time ran out."""
+    step, took = None, 0.0
+    for tried, effort in enumerate(coarse.EFFORTS):
+        is_started = standing.plan is not None and tried and len(problem.demand) <= _SHORT_HORIZON
+        if is_started or standing.is_done or standing.is_within(_FINE_ENOUGH) or standing.bound == math.inf:
+            break
+        if tried and (began := time.perf_counter()) + min(coarse.GROWTH * took, effort.seconds) > standing.deadline():
+            return step, True
+        began, before = time.perf_counter(), standing.cost
+        found = coarse.attempt(problem, strategy, booked, effort, standing.deadline() if tried else math.inf)
+        standing.offer(Plan._that_hold(problem, strategy, found.candidates, "dp"), found.bound)
+        step, took = found.step if standing.cost < before else step, time.perf_counter() - began
+    return step, time.perf_counter() > standing.deadline()
+
+
+def _by_milp(problem: Problem, strategy: str, booked: Booked, standing: Standing[Plan]) -> bool:
+    """False if it proves that there is no plan."""
+    from lotmode.planning.solvers.milp.search import Request
+    from lotmode.planning.solvers.milp.solver import solve_single
+
+    options = standing.options
+    request = Request(standing.deadline(), options.gap, watcher=standing.show)
+    outcome, plans = solve_single(problem, strategy, options.formulation, booked, standing.plan, request)
+    standing.offer(plans, outcome.bound)
+    if standing.plan is not None and outcome.found:
+        standing.plan.method = "milp"
+    return standing.plan is not None or not outcome.infeasible

@@ -1,0 +1,290 @@
+"""A good plan for many items: choose the vehicles for the total size by the recursion, then fit the items in."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotmode.planning.data.inputs import each
+from lotmode.planning.data.items import Item, MultiItemProblem, limits_of
+from lotmode.planning.data.offers import (
+    Booked,
+    greatest,
+    load_limit,
+    modes_in_use,
+    net_demand,
+    offers_by_period,
+    transit_cost,
+)
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.item_plan import ItemLoad, MultiItemPlan
+from lotmode.planning.solvers.dp import solver as dp
+from lotmode.planning.solvers.one_item import find_one
+from lotmode.planning.solvers.options import Options
+from lotmode.planning.solvers.sharing.annealing import HOLDING, NET, ORDER, Bins, Goods, anneal
+from lotmode.planning.solvers.sharing.bound import by_item, grid_step
+from lotmode.rates import FTL, LTL, Mode
+
+_MEASURES = ("size", "weight", "volume")
+_FEWEST_MOVES, _MOST_MOVES = 400_000, 90_000_000
+"""The search is sized by a count rather than by the clock, so that a run can be repeated. The most take 25 s."""
+_MARGINS, _ROOMY_MARGINS = (0.001, 0.005, 0.02, 0.08, 0), (0.02, 0.1, 0, 0.4, 1)
+"""Spare room in the vehicles, as a share of the need."""
+_MOST_FINISHED = 3
+_MOST_STEPS = 5_000
+_MOVES_PER_ITEM_PERIOD = 150_000
+_MOST_VEHICLES = 5_000
+
+
+class _Vehicle(NamedTuple):
+    """`size` is what the plan for the total puts in it; 0 for a spare LTL shipment."""
+
+    period: int
+    at: int
+    size: float
+
+
+def stock_terms(item: Item) -> dict[str, Any]:
+    """The arguments that an item shares with a one-item problem."""
+    return {f.name: getattr(item, f.name) for f in fields(item) if f.name not in ("name", "periods", *_MEASURES)}
+
+
+def _step_of(item: Item, modes: Sequence[Mode]) -> float:
+    """The quantity that the search moves at the least. Thousands of small units a period go in tens or hundreds."""
+    step = item.step or greatest(item.order_multiple) or max(item.demand) / 256 or 1
+    if item.order_multiple:
+        multiples = {multiple or step for multiple in each(item.order_multiple, 1)}
+        return max(multiples) if len(multiples) == 1 and max(item.demand) / step > _MOST_STEPS else step
+    rooms = [limit / getattr(item, name) for mode in modes for name, limit in limits_of(mode).items()]
+    coarsest = min(10 * max(item.demand) / _MOST_STEPS, min(rooms, default=math.inf) / 100)
+    return step * 10 ** max(0, math.floor(math.log10(max(coarsest, step) / step)))
+
+
+class _Search:
+    def __init__(self, problem: MultiItemProblem, strategy: str, deadline: float) -> None:
+        self.deadline = deadline
+        self.problem, self.strategy, self.periods = problem, strategy, len(problem.items[0].demand)
+        items, self.modes = problem.items, problem._card.modes
+        self.steps = [_step_of(item, self.modes) for item in items]
+        step, net = np.array(self.steps, float)[:, None], np.array([net_demand(item) for item in items])
+        self.names = [
+            name for name in _MEASURES if name == "size" or any(name in limits_of(mode) for mode in self.modes)
+        ]
+        measures = np.array([[getattr(item, name) for name in self.names] for item in items]) * step
+        totals = (net[:, -1].clip(0) / step[:, 0] + 1e-9) @ measures
+        # Weight and volume are rescaled to the size that they take on average, so that one penalty serves all.
+        self.density = totals / totals[0]
+        self.measures = measures / self.density
+        floor = np.where(by_item(problem, "backlog_cost", -1) < 0, net + by_item(problem, "safety_stock"), -np.inf)
+        self.rules = np.array([
+            net / step,
+            np.ceil(floor / step - 1e-9),
+            np.floor((net + by_item(problem, "storage_capacity", np.inf)) / step + 1e-9),
+            np.ceil(by_item(problem, "min_order") / step - 1e-9),
+            np.floor(by_item(problem, "max_order", np.inf) / step + 1e-9),
+            (by_item(problem, "order_multiple") / step).round().clip(1),
+            by_item(problem, "order_cost"),
+            *(by_item(problem, name) * step for name in ("unit_cost", "holding_cost", "backlog_cost")),
+        ])  # fmt: skip
+        self.storage = np.nan_to_num(np.array(each(problem.storage_capacity, self.periods), float), nan=np.inf)
+        self.goods = Goods(np.ascontiguousarray(np.moveaxis(self.rules, 0, -1)), self.measures, self.storage)
+        self.stock = float((self.rules[HOLDING] / self.measures[:, :1]).mean())
+        self.heat = 0.15 * float(self.rules[ORDER].mean()) + 0.5 * float(self.rules[HOLDING].mean()) or 1e-3
+        in_use = [self.modes[at] for at in modes_in_use(problem, strategy)]
+        self.running = np.array(
+            [any(load_limit(problem, mode, t) != 0 for mode in in_use) for t in range(self.periods)]
+        )
+
+    def lots(self, open_periods: np.ndarray, latest: bool = False) -> np.ndarray | None:
+        """Each item's best deliveries without freight, in steps; or its `latest` ones."""
+        lots = np.zeros((len(self.steps), self.periods))
+        for i, (item, step) in enumerate(zip(self.problem.items, self.steps, strict=True)):
+            most = [
+                limit if is_open else 0
+                for limit, is_open in zip(each(item.max_order, self.periods), open_periods, strict=True)
+            ]
+            terms: dict[str, Any] = stock_terms(item) | {"step": step, "max_order": most}
+            if latest:
+                terms |= {"order_cost": 0, "unit_cost": 0, "holding_cost": 1, "backlog_cost": item.backlog_cost and 10}
+            found = dp.solve(Problem(**terms), "MM", Booked())
+            if found is None:
+                return None
+            for period, _, quantity, _ in found[1]:
+                lots[i, period] = round(quantity / step)
+        return lots
+
+    def room(self, at: int) -> np.ndarray:
+        """A vehicle's limits, in the rescaled measures."""
+        mode = self.modes[at]
+        limits = limits_of(mode) if isinstance(mode, FTL) else {"size": mode._largest}
+        return np.array([limits.get(name, np.inf) for name in self.names]) / self.density
+
+    def fleet(self, need: np.ndarray, holding: np.ndarray, margin: float) -> tuple[float, tuple[_Vehicle, ...]] | None:
+        """The best vehicles for a cumulative `need` in size, raised by `margin` and a few units to allow for a poor
+        fit.
+        """
+        problem, step = self.problem, grid_step(need[-1])
+        spare = (
+            (need > 0)
+            * np.median(self.measures[:, 0])
+            * np.minimum(np.sqrt(np.arange(1, self.periods + 1)), 2000 * margin)
+        )
+        need = np.ceil((need * (1 + margin) + spare) / step - 1e-9) * step
+        modes = [
+            mode.replace(capacity=self.room(at).min()) if isinstance(mode, FTL) else mode
+            for at, mode in enumerate(self.modes)
+        ]
+        forced = need - self.measures[:, 0] @ self.rules[NET]
+        total = problem._single(
+            demand=np.diff(need, prepend=0),
+            rates=problem._card.replace(modes=modes),
+            holding_cost=holding,
+            storage_capacity=(self.storage - forced).clip(0),
+            step=step,
+        )
+        plan = find_one(total, self.strategy, Options(time_limit=2, gap=0.002), Booked())
+        if plan is None or sum(load[3] for load in plan._loads) > _MOST_VEHICLES:
+            return None
+        vehicles = tuple(
+            _Vehicle(t, at, q if isinstance(modes[at], LTL) else modes[at].capacity or math.inf)
+            for t, at, q, n in plan._loads
+            for _ in range(n)
+        )
+        return plan.total_cost - plan.costs["holding"], vehicles
+
+    def planned(self, vehicle: _Vehicle) -> np.ndarray:
+        """What the plan for the total has paid for."""
+        mode = self.modes[vehicle.at]
+        if isinstance(mode, FTL):
+            return self.room(vehicle.at)
+        flat = [s.high for s in mode._segments if s.low <= vehicle.size <= s.high and not s.rate and not s.open_high]
+        return np.full(len(self.names), max(flat, default=vehicle.size) if vehicle.size else 0.0)
+
+    def by_period(self, vehicles: tuple[_Vehicle, ...], moves: int) -> tuple[float, np.ndarray] | None:
+        """The items' deliveries within the room that `vehicles` give each period, and their cost without freight."""
+        limits = np.zeros((self.periods, len(self.names)))
+        for vehicle in vehicles:
+            limits[vehicle.period] += self.planned(vehicle)
+        used = np.flatnonzero(limits[:, 0])
+        lots = self.lots(limits[:, 0] > 0)
+        if lots is None:
+            return None
+        bins = Bins(
+            used, limits[used], np.zeros(len(used) + 1, np.int64), np.zeros((0, 4)), np.zeros((len(lots), len(used)))
+        )
+        stock = self.stock + self.heat / self.measures[:, 0].mean() / 20
+        heat, penalty = (self.heat, self.heat / 50), (stock, 20 * stock)
+        cost, counts = anneal(lots[:, used], bins, self.goods, heat, penalty, moves, self.deadline)
+        lots[:, used] = counts
+        return cost, lots
+
+    def plan(self, vehicles: tuple[_Vehicle, ...], lots: np.ndarray, moves: int) -> MultiItemPlan | None:
+        loads = self.by_vehicle(vehicles, lots, moves)
+        plans = MultiItemPlan._that_hold(self.problem, self.strategy, [loads] if loads else [], "annealing")
+        return plans[0] if plans else None
+
+    def by_vehicle(self, vehicles: tuple[_Vehicle, ...], lots: np.ndarray, moves: int) -> list[ItemLoad] | None:
+        """Loads the deliveries, and improves them at the true prices of LTL shipments."""
+        problem, fleet = self.problem, list(vehicles)
+        if self.strategy == "MM" and not problem.switch_cost:
+            for t, at in product(sorted({vehicle.period for vehicle in vehicles}), range(len(self.modes))):
+                limit, sent = (
+                    load_limit(problem, self.modes[at], t),
+                    sum(vehicle[:2] == (t, at) for vehicle in vehicles),
+                )
+                fleet += [_Vehicle(t, at, 0)] * (isinstance(self.modes[at], LTL) and (limit is None or sent < limit))
+        fleet.sort(key=lambda vehicle: (vehicle.period, -vehicle.size))
+        counts, left = np.zeros((len(lots), len(fleet))), lots.copy()
+        for b, vehicle in enumerate(fleet):
+            later = [self.planned(other).min() for other in fleet[b:] if other.period == vehicle.period]
+            share = 1 if not any(later[1:]) or later[0] == np.inf else later[0] / sum(later)
+            counts[:, b] = np.floor(
+                left[:, vehicle.period] * share + np.random.default_rng(b).random(len(lots)) * (share < 1)
+            )
+            left[:, vehicle.period] -= counts[:, b]
+        lane = problem._single(demand=[0] * self.periods)
+        offer_sets, which = offers_by_period(lane, "MM", Booked())
+        segments = [[s[:4] for s in offer_sets[which[v.period]][v.at].segments(None)] for v in fleet]
+        transit = [
+            [step * transit_cost(item.transit_holding_cost, self.modes[v.at], v.period) for v in fleet]
+            for item, step in zip(problem.items, self.steps, strict=True)
+        ]
+        bins = Bins(
+            np.array([vehicle.period for vehicle in fleet]),
+            np.array([self.room(vehicle.at) for vehicle in fleet]),
+            np.cumsum([0, *map(len, segments)]),
+            np.array([segment for own in segments for segment in own], float),
+            np.array(transit, float),
+        )
+        dearest = max(bins.segments[:, 3].max(), (bins.segments[:, 2] / bins.segments[:, 1]).min()) + self.stock + 1e-6
+        cost, counts = anneal(
+            counts,
+            bins,
+            self.goods,
+            (self.heat / 4, self.heat / 100),
+            (1.1 * dearest, 5 * dearest),
+            moves,
+            self.deadline,
+        )
+        if cost == math.inf:
+            return None
+        loads: dict[Any, ItemLoad] = {}
+        for b, vehicle in enumerate(fleet):
+            if cargo := {int(i): int(counts[i, b]) * self.steps[i] for i in np.flatnonzero(counts[:, b])}:
+                key = vehicle[:2] if isinstance(self.modes[vehicle.at], FTL) else b
+                loads.setdefault(key, ItemLoad(vehicle.period, vehicle.at, [])).vehicles.append(cargo)  # type: ignore[attr-defined]
+        return list(loads.values())
+
+
+def efforts(problem: MultiItemProblem) -> list[int]:
+    """The moves of each attempt, which grow fivefold. They depend on the problem alone, and not on the time limit."""
+    most = min(_MOST_MOVES, _MOVES_PER_ITEM_PERIOD * len(problem.items) * len(problem.items[0].demand))
+    return [most // 5**times for times in (3, 2, 1, 0) if most // 5**times >= _FEWEST_MOVES or not times]
+
+
+def annealed(
+    problem: MultiItemProblem, strategy: str, prices: np.ndarray, moves: int, deadline: float, hurried: bool = False
+) -> Iterator[MultiItemPlan | None]:
+    """Yields after each piece of work, with a plan if that gave one. It ends at the `deadline`.
+
+    `prices` is the holding cost of the total stock, from the bound. If `hurried`, the first vehicles that fit will do.
+    """
+    search = _Search(problem, strategy, deadline)
+    latest, relaxed = search.lots(search.running, latest=True), search.lots(search.running)
+    if latest is None or relaxed is None or not latest.any():
+        return
+    least, comfortable = ((search.measures[:, 0] @ lots).cumsum() for lots in (latest, relaxed))
+    holdings = (
+        np.full(search.periods, search.stock + 1e-6),
+        prices.clip(1e-6),
+        np.full(search.periods, (search.stock + prices.mean()) / 2).clip(1e-6),
+    )
+    trials: dict[tuple[_Vehicle, ...], tuple[float, np.ndarray]] = {}
+    for margin in _ROOMY_MARGINS if hurried else _MARGINS:
+        for blend, holding in [(1, holdings[0])] if hurried else product((0.7, 0.2), holdings):
+            if time.perf_counter() > deadline:
+                return
+            fleet = search.fleet(np.maximum(least, least + blend * (comfortable - least)), holding, margin)
+            if fleet and fleet[1] not in trials and (fitted := search.by_period(fleet[1], moves // 40)):
+                trials[fleet[1]] = fleet[0] + fitted[0], fitted[1]
+                if hurried and (plan := search.plan(fleet[1], fitted[1], moves // 12)):
+                    yield plan
+                    return
+            yield None
+        if not hurried and sum(cost < math.inf for cost, _ in trials.values()) > 2:
+            break
+    cheapest = math.inf
+    for vehicles in sorted(trials, key=lambda vehicles: trials[vehicles][0])[: 0 if hurried else _MOST_FINISHED]:
+        if trials[vehicles][0] > 1.005 * cheapest or time.perf_counter() > deadline:
+            return
+        cost, lots = search.by_period(vehicles, moves // 6) or (math.inf, trials[vehicles][1])
+        plan = search.plan(vehicles, lots if cost < math.inf else trials[vehicles][1], moves // 12)
+        cheapest = min(cheapest, plan.total_cost) if plan else cheapest
+        yield plan
+    if cheapest == math.inf and not hurried:
+        # Large units fit single vehicles worse than they fit a period's room.
+        yield from annealed(problem, strategy, prices, moves, deadline, hurried=True)

@@ -1,0 +1,69 @@
+"""Where a search stands: its best plan, its best bound, and the time that it has left."""
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Generic, TypeVar
+
+from lotmode._text import money
+from lotmode.planning.plans.plan import FreightPlan, cost_tolerance
+from lotmode.planning.solvers.options import Options, out_of_time
+
+Found = TypeVar("Found", bound=FreightPlan)
+
+
+class Standing(Generic[Found]):
+    def __init__(self, strategy: str, options: Options, started: float) -> None:
+        self.strategy, self.options, self.started = strategy, options, started
+        self.time_limit = options.time_limit or math.inf
+        self.plan: Found | None = None
+        self.bounds: list[float] = []
+
+    def deadline(self, share: float = 1) -> float:
+        return self.started + share * self.time_limit
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.plan is None else self.plan.total_cost
+
+    @property
+    def bound(self) -> float:
+        """A bound above a plan that we hold went astray in a solver's rounding, and is not believed."""
+        ceiling = self.cost + 10 * cost_tolerance(self.cost)
+        return max((bound for bound in self.bounds if bound <= ceiling), default=-math.inf)
+
+    def is_within(self, gap: float) -> bool:
+        """A gap above 1 asks for any plan at all."""
+        allowed = max(gap * abs(self.cost), cost_tolerance(self.cost))
+        return self.plan is not None and (gap > 1 or self.cost - self.bound <= allowed)
+
+    @property
+    def is_done(self) -> bool:
+        return self.is_within(self.options.gap)
+
+    def offer(self, plans: Iterable[Found | None], bound: float | None = None) -> None:
+        for plan in plans:
+            if plan is not None and plan.total_cost < self.cost:
+                self.plan = plan
+        if bound is not None:
+            self.bounds.append(bound)
+        self.show()
+
+    def show(self, cost: float | None = None, bound: float | None = None) -> None:
+        """Reports progress. `cost` and `bound` are those of a solver that is still running."""
+        if self.options.progress is None:
+            return
+        cost = self.cost if cost is None else min(cost, self.cost)
+        bound = self.bound if bound is None else max(bound, self.bound)
+        text = "searching" if cost == math.inf else f"best {money(round(cost))}"
+        if cost and math.isfinite(cost - bound):
+            text += f", within {max(0, cost - bound) / abs(cost):.2%}"
+        total = self.time_limit if self.time_limit < math.inf else 0
+        self.options.progress(f"{self.strategy}: {text}", time.perf_counter() - self.started, total)
+
+    def result(self) -> Found:
+        if self.plan is None:
+            raise out_of_time(self.options.time_limit)
+        if math.isfinite(self.bound):
+            self.plan._prove(self.bound)
+        return self.plan

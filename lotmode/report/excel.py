@@ -1,0 +1,230 @@
+"""Writes results and inputs as formatted Excel workbooks. Text is always written as text, never as a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lotmode._output import replacing
+from lotmode.errors import InputError
+from lotmode.report.colours import colours_of
+from lotmode.report.workbook.inputs import Rows
+from lotmode.report.workbook.native import input_sheets
+from lotmode.results import Chart, Result, Summary, decimals, heading, is_label, is_share, plain, summary_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 1_048_575
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16, "font_color": "#1F3864"},
+    "headline": {"bold": True, "text_wrap": True, "valign": "top"},
+    "note": {"italic": True, "text_wrap": True, "valign": "top", "font_color": "#555555"},
+    "heading": {"bold": True, "font_color": "white", "bg_color": "#1F3864", "text_wrap": True, "valign": "vcenter"},
+    "plain": {},
+}
+
+
+class _InFull(float):
+    """XlsxWriter formats a number with 16 digits, and some need 17 to be read back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self.formats: dict[Any, Any] = {}
+
+    def style(self, name: str = "plain", **extra: Any) -> Any:
+        key = name, *extra.items()
+        if key not in self.formats:
+            self.formats[key] = self.book.add_format(_STYLES[name] | extra)
+        return self.formats[key]
+
+    def sheet(self, name: str) -> Any:
+        sheet = self.book.add_worksheet(name[:31])
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def put(self, sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+        if not isinstance(value, float) or value != value or abs(value) == float("inf"):
+            value = plain(value)
+        if isinstance(value, list):
+            value = ", ".join(map(str, value))
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        if isinstance(value, str):
+            # XlsxWriter takes a string of this shape for ready-made rich text.
+            sheet.write_string(row, column, value + " " * (value.startswith("<r>") and value.endswith("</r>")), style)
+        elif value is not None:
+            sheet.write_number(row, column, _InFull(value), style)
+
+    def number_style(self, name: Any, values: Sequence[Any], **extra: Any) -> Any:
+        if is_label(name):
+            return self.style(align="left")
+        places = decimals(values)
+        return self.style(
+            num_format="0.0%" if is_share(name) else "#,##0" + ".".ljust(places + 1, "0") * bool(places), **extra
+        )
+
+    def table(self, name: str, table: pd.DataFrame) -> None:
+        if len(table) > _MOST_ROWS:
+            raise InputError(
+                f"the table {name} has {len(table):,} rows, more than a sheet holds; write a .csv file instead"
+            )
+        table, sheet = table.dropna(axis="columns", how="all") if len(table) else table, self.sheet(name)
+        for column, title in enumerate(table.columns):
+            values, numeric = table[title].tolist(), table[title].dtype.kind in "iuf" and not is_label(title)
+            self.put(sheet, 0, column, heading(title), self.style("heading", align="right" if numeric else "left"))
+            style = self.number_style(title, values) if numeric else self.style(align="left", indent=min(column, 1))
+            for row, value in enumerate(values, 1):
+                self.put(sheet, row, column, value, style)
+            widest = 11 if numeric else max((len(str(value)) for value in values[:500]), default=0)
+            sheet.set_column(column, column, min(max(widest + 3, min(len(heading(title)), 18) + 4), 70))
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        if len(table.columns) and any(len(heading(title)) > 18 for title in table.columns):
+            sheet.set_row(0, 32)
+
+    def sentence(self, sheet: Any, row: int, text: str, style: str) -> None:
+        sheet.merge_range(row, 0, row, 5, "", self.style(style))
+        self.put(sheet, row, 0, text, self.style(style))
+        sheet.set_row(row, 24 if style == "title" else 15.5 * (len(text) // 95 + 1))
+
+    def summary(self, summary: Summary) -> None:
+        sheet = self.sheet("Summary")
+        sheet.set_portrait()
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 30)
+        sheet.set_column(1, 5, 15)
+        self.sentence(sheet, 0, summary.title, "title")
+        self.sentence(sheet, 1, summary.headline, "headline")
+        row, tables = 3, dict(summary.tables)
+        lines = [(name, [value]) for name, value in summary.facts.items() if plain(value) is not None]
+        if tables and (first := next(iter(tables.values()))).attrs.get("sideways"):
+            first = first.dropna(axis="columns", how="all")
+            lines += [(name, first[name].tolist()) for name in first.columns]
+            lines.insert(len(lines) - len(first.columns), ("", []))
+        for name, values in lines[lines[:1] == [("", [])] :]:
+            is_heading = len(values) > 1 and name == first.columns[0]
+            bold = {"bold": True} if heading(name) == "total cost" else {}
+            self.put(sheet, row, 0, heading(name), self.style("heading" if is_heading else "plain", **bold))
+            style = (
+                self.style("heading", align="right")
+                if is_heading
+                else self.number_style(name, values, align="right", **bold)
+            )
+            for column, value in enumerate(values, 1):
+                self.put(sheet, row, column, value, style)
+            row += 1
+        for note in summary.notes:
+            row += 1
+            self.sentence(sheet, row, note, "note")
+        for name, table in tables.items():
+            self.table(name, table)
+        # Excel has no chart without a series.
+        if charts := [chart for chart in summary.charts if chart.x and (chart.bars or chart.lines or chart.marks)]:
+            data, column = self.sheet("Chart data"), 0
+            for position, chart in enumerate(charts):
+                sheet.insert_chart(row + 2 + 20 * position, 0, self.chart(chart, data, column))
+                column += len(chart.bars) + len(chart.lines) + len(chart.marks) + 2
+
+    def chart(self, chart: Chart, data: Any, first: int) -> Any:
+        colours, count = colours_of(chart), len(chart.x)
+        self.put(data, 0, first, chart.x_label, self.style("heading"))
+        for row, value in enumerate(chart.x, 1):
+            self.put(data, row, first, value)
+        columns = self.book.add_chart({"type": "column", "subtype": "stacked"}) if chart.bars else None
+        curves = self.book.add_chart({"type": "scatter" if chart.numeric and not columns else "line"})
+        series = [(kind, *entry) for kind in ("bars", "lines", "marks") for entry in getattr(chart, kind).items()]
+        data.set_column(first, first + len(series), 14)
+        for column, (kind, name, values) in enumerate(series, first + 1):
+            self.put(data, 0, column, name, self.style("heading"))
+            for row, value in enumerate(values, 1):
+                self.put(data, row, column, value)
+            colour = colours[kind, name]
+            entry: dict[str, Any] = {"name": [data.name, 0, column], "values": [data.name, 1, column, count, column]}
+            entry["categories"] = [data.name, 1, first, count, first]
+            if kind == "bars" and columns:
+                columns.add_series(entry | {"fill": {"color": colour}, "gap": 30})
+            elif kind == "lines":
+                curves.add_series(entry | {"line": {"color": colour, "width": 1.75}, "marker": {"type": "none"}})
+            else:
+                marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
+                curves.add_series(entry | {"line": {"none": True}, "marker": marker})
+        main = columns or curves
+        if columns and (chart.lines or chart.marks):
+            columns.combine(curves)
+        # A leading space keeps a name that starts with = from being read as a formula.
+        main.set_title({"name": f" {chart.title}", "name_font": {"size": 12}})
+        main.set_x_axis({"name": f" {chart.x_label}", "label_position": "low"})
+        gridlines = {"visible": True, "line": {"color": "#E3E3E3"}}
+        main.set_y_axis({"name": f" {chart.y_label}", "major_gridlines": gridlines, "num_format": "General"})
+        main.set_legend({"position": "bottom"})
+        main.set_size({"width": 760, "height": 370})
+        return main
+
+    def inputs(self, sheets: Mapping[str, Rows]) -> None:
+        for name, rows in sheets.items():
+            sheet, is_guide = self.sheet(name), name == "Read me"
+            for column, values in enumerate(zip(*rows, strict=True)):
+                numeric = not any(isinstance(value, str) for value in values[1:]) or values[0] == "value"
+                style = (
+                    self.style(text_wrap=True, valign="top")
+                    if is_guide
+                    else self.style(align="right" if numeric else "left", indent=int(not numeric and column > 0))
+                )
+                self.put(sheet, 0, column, values[0], self.style("heading", align="right" if numeric else "left"))
+                for row, value in enumerate(values[1:], 1):
+                    self.put(sheet, row, column, value, style)
+                    if is_guide and column:
+                        sheet.set_row(row, 15.5 * (len(value) // 90 + 1))
+                sheet.set_column(
+                    column,
+                    column,
+                    min(
+                        max(
+                            11,
+                            *(
+                                len(str(value or "")[: 12 if numeric and value != values[0] else 99]) + 3
+                                for value in values[:500]
+                            ),
+                        ),
+                        95,
+                    ),
+                )
+            sheet.freeze_panes(1, 0)
+
+
+@contextmanager
+def _workbook(path: str | Path) -> Iterator[_Writer]:
+    import xlsxwriter
+
+    if Path(path).suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: a workbook is written as .xlsx; change the extension")
+    with replacing(path) as draft, open(draft, "wb") as file:
+        book = xlsxwriter.Workbook(file, {"in_memory": True})
+        yield _Writer(book)
+        book.close()
+
+
+def write_sheets(sheets: Mapping[str, Rows], path: str | Path) -> None:
+    with _workbook(path) as writer:
+        writer.inputs(sheets)
+
+
+def write_excel(result: Any, path: str | Path) -> None:
+    """Writes any result as a formatted workbook with charts; or a problem, in the layout that `read_problem` reads.
+
+    A plan's or a rate card's workbook also holds its inputs, so it can be read and solved again.
+    """
+    inputs = input_sheets(result)
+    with _workbook(path) as writer:
+        if isinstance(result, Result) or not inputs:
+            writer.summary(summary_of(result))
+        writer.inputs(inputs)

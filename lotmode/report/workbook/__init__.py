@@ -1,0 +1,1 @@
+"""The input sheets of the native workbook, ready to be written."""

@@ -1,0 +1,154 @@
+"""The sheets of the native workbook for a rate card or a planning problem, ready to be written."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import fields
+from typing import Any
+
+from lotmode._text import spaced
+from lotmode.files.workbook.card import FTL_COLUMNS, LTL_COLUMNS, LTL_TERMS
+from lotmode.files.workbook.names import Quoting
+from lotmode.files.workbook.problem import BY_MODE, COMMITMENT_COLUMNS, ITEM_COLUMNS, PER_PERIOD, TEXTS, WHOLE_HORIZON
+from lotmode.files.workbook.records import FORMAT_VERSION
+from lotmode.planning.data.inputs import each
+from lotmode.rates import FTL, LTL, RateCard
+from lotmode.results import label
+
+Rows = list[list[Any]]
+"""A row of headings, then the values."""
+
+MEANINGS = {
+    "name": "A title for reports",
+    "unit": "What demand, capacities and rates count",
+    "currency": "Of all prices and costs",
+    "order_cost": "Paid once in each period with a delivery",
+    "holding_cost": "Per unit in stock at the end of a period",
+    "opening_stock": "Stock at the start",
+    "receipts": "Deliveries already on their way; usually a column on the sheet Demand",
+    "safety_stock": "Closing stock never falls below this",
+    "storage_capacity": "Closing stock never rises above this. Blank is no limit; 0 is no stock",
+    "min_order": "The smallest delivery",
+    "max_order": "The largest delivery. Blank is no limit",
+    "order_multiple": "A delivery is a multiple of this",
+    "backlog_cost": "Allows shortage, at this cost per unit and period. Blank forbids it",
+    "unit_cost": "Purchase price",
+    "transit_holding_cost": "Per unit and period on the way, for modes with a lead time",
+    "switch_cost": "Paid when a delivery uses other modes than the one before",
+    "step": "Loads are multiples of this; blank is 1. Write continuous for any quantity",
+    "single_mode": "The mode of the SM strategy. Blank is the FTL mode with the lowest price per unit",
+    "co2_price": "Per kg of CO2; every mode then needs its co2",
+    "co2_cap": "Kg of CO2 over the whole horizon",
+    "discount": "Off the list prices, as in 20%",
+    "fuel": "Fuel surcharge on all prices, as in 12%",
+    "format_version": "Leave this as it is",
+}
+
+
+def table(columns: Iterable[str], rows: Sequence[dict[str, Any]], always: Iterable[str] = ()) -> Rows:
+    """Leaves out the columns that no row fills, except those in `always`."""
+    kept = [name for name in columns if name in always or any(row.get(name) is not None for row in rows)]
+    headings = [spaced(ours) + colon + theirs for ours, colon, theirs in (name.partition(":") for name in kept)]
+    return [headings, *([row.get(name) for name in kept] for row in rows)]
+
+
+def changed(record: Any, names: Iterable[str]) -> dict[str, Any]:
+    """The arguments that differ from their defaults. Where None is not the default, it gets a word."""
+    defaults = {field.name: field.default for field in fields(record)}
+    values = {
+        name: getattr(record, name) for name in names if name in defaults and getattr(record, name) != defaults[name]
+    }
+    return {name: ("continuous" if name == "step" else "unlimited") if v is None else v for name, v in values.items()}
+
+
+class Spelling(Quoting):
+    """Also knows the format version that a workbook needs, once all its names are spelt."""
+
+    def __init__(self, card: RateCard | None, items: Iterable[str] = ()) -> None:
+        super().__init__((mode.name for mode in card or ()), items)
+        kinds = [isinstance(mode, LTL) for mode in card or ()]
+        self.needs_positions = kinds != sorted(kinds)
+
+    def period(self, period: Hashable) -> int | str:
+        if type(period) is int and 0 <= period < 10**9:
+            return period
+        # Text that reads as a number would come back as one.
+        is_numeral = isinstance(period, str) and bool(re.fullmatch("0|[1-9][0-9]*", period))
+        return self(label(period), always=is_numeral)
+
+
+def settings_sheet(
+    values: dict[str, Any], spell: Spelling, meanings: dict[str, str] = MEANINGS, blanks: Iterable[str] = ()
+) -> Rows:
+    """Make it last, so that it has the format version that the other sheets need."""
+    values = {name: spell(value) if isinstance(value, str) else value for name, value in values.items()}
+    values["format_version"] = FORMAT_VERSION if spell.is_used or spell.needs_positions else 1
+    names = [name for name in meanings if values.get(name) is not None or name in blanks]
+    return [["setting", "value", "note"], *([spaced(name), values.get(name), meanings[name]] for name in names)]
+
+
+def _ltl_rows(mode: LTL, name: str) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    for at, band in enumerate(mode._bands):
+        rate = "not offered" if band.rate is None and band.total is None else band.rate
+        floor = band.floor if isinstance(mode.min_charge, Sequence) or (at == 0 and band.floor) else None
+        end = mode.ends[at] if mode.ends else None
+        rows.append(
+            {"mode": name, "from": band.start, "to": end, "rate": rate, "total": band.total, "min_charge": floor}
+        )
+    rows[0] |= changed(mode, [term for term in LTL_TERMS if term != "capacity" or mode.capacity != rows[-1]["to"]])
+    rows[0]["over_declare"] = None if mode.over_declare else "no"
+    if any(start - band.end > 1 for band, start in zip(mode._bands, mode.breaks[1:], strict=False)):
+        rows[0]["gaps"] = "next band"
+    return rows
+
+
+def card_sheets(card: RateCard | None, spell: Spelling, spare: Sequence[str] = ()) -> dict[str, Rows]:
+    """`spare` names columns to show even if they are empty."""
+    ftl: list[dict[str, Any]] = []
+    ltl: list[dict[str, Any]] = []
+    for position, mode in enumerate(card or (), 1):
+        name = spell(mode.name)
+        rows = [{"mode": name, **changed(mode, FTL_COLUMNS)}] if isinstance(mode, FTL) else _ltl_rows(mode, name)
+        rows[0]["position"] = position if spell.needs_positions else None
+        (ftl if isinstance(mode, FTL) else ltl).extend(rows)
+    sheets = {"FTL": table(FTL_COLUMNS, ftl, spare), "LTL": table(LTL_COLUMNS, ltl, spare)}
+    return {name: rows for name, rows in sheets.items() if len(rows) > 1}
+
+
+def card_settings(card: RateCard | None) -> dict[str, Any]:
+    return {"unit": card.unit, "currency": card.currency} if card else {}
+
+
+def problem_sheets(problem: Any, template: bool = False) -> dict[str, Rows]:
+    """A `template` also lists the settings and columns that are not in use."""
+    count, items = len(problem.periods), getattr(problem, "items", ())
+    spell = Spelling(problem.rates, (item.name for item in items))
+    costs = {name: getattr(problem, name) for name in ("order_cost", "holding_cost") if hasattr(problem, name)}
+    values = costs | changed(problem, (*PER_PERIOD, *WHOLE_HORIZON, *TEXTS))
+    columns: dict[str, Any] = {"period": list(map(spell.period, problem.periods))}
+    columns |= {f"demand: {spell(item.name)}": item.demand for item in items} or {"demand": problem.demand}
+    columns |= {name: values.pop(name) for name in list(values) if type(values[name]) is tuple}
+    for argument in BY_MODE:
+        for mode, value in (getattr(problem, argument) or {}).items():
+            columns[f"{argument}: {spell(mode)}"] = each(value, count)
+    item_rows = []
+    for item in items:
+        row = {"item": spell(item.name), "holding_cost": item.holding_cost, **changed(item, ITEM_COLUMNS)}
+        columns |= {f"{name}: {spell(item.name)}": row.pop(name) for name in list(row) if type(row[name]) is tuple}
+        # A long name with nothing beside it would be read as a note.
+        item_rows.append({"holding_cost": 0} | row)
+    blanks = [name for name in MEANINGS if template and (not items or hasattr(problem, name))]
+    sheets = {
+        "Demand": table(columns, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]),
+        **({"Items": table(("item", *ITEM_COLUMNS), item_rows)} if items else {}),
+        **card_sheets(
+            problem.rates, spell, ("total", "max_per_period", "lead_time", "fee", "co2", "over_declare") * template
+        ),
+    }
+    terms = [
+        {"mode": spell(mode), **(changed(commitment, COMMITMENT_COLUMNS) or {"minimum": 0})}
+        for mode, commitment in (problem.commitments or {}).items()
+    ]
+    if terms or template:
+        sheets["Commitments"] = table(("mode", *COMMITMENT_COLUMNS), terms, ("mode", *COMMITMENT_COLUMNS) * template)
+    return {"Settings": settings_sheet(card_settings(problem.rates) | values, spell, blanks=blanks), **sheets}
