@@ -12,7 +12,6 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from lotmode._text import amount, money, spaced
-from lotmode.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -206,16 +205,6 @@ class Result:
         parts += [f"<p><em>{html.escape(note)}</em></p>" for note in summary.notes]
         # The classes keep a notebook from reading a pair of dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
-
-
-def summary_of(result: Any) -> Summary:
-    """Also takes a DataFrame, so that any table can go to the writers."""
-    if hasattr(result, "_summary"):
-        return result._summary()
-    if hasattr(result, "columns"):
-        table = result.reset_index() if any(result.index.names) else result
-        return Summary("Table", f"{len(table):,} rows.", tables={"Table": table})
-    raise InputError(f"expected a result such as a plan, a comparison or a rate card, got {type(result).__name__}")
 
 
 class Sweep(Result):

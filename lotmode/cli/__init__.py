@@ -2,7 +2,7 @@
 
 import click
 
-from lotmode import __version__
+from lotmode._version import __version__
 from lotmode.cli import planning, rates, stochastic, studies, templates
 from lotmode.cli.terminal import Commands
 

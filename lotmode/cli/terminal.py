@@ -14,7 +14,8 @@ import click
 
 from lotmode._output import check_folder, protect
 from lotmode.errors import InfeasibleError, InputError, LotmodeError, LotmodeWarning
-from lotmode.results import as_text, printable, summary_of
+from lotmode.report.summaries import summary_of
+from lotmode.results import as_text, printable
 
 IMAGES = (".png", ".svg", ".pdf")
 OUTPUTS = (".xlsx", ".html", ".csv", ".json", *IMAGES)
@@ -82,12 +83,13 @@ def deliver(result: Any, outputs: Sequence[str], as_json: bool) -> None:
 
 
 def _writer(kind: str) -> Callable[[Any, str], None]:
-    import lotmode
     from lotmode.report import tables
+    from lotmode.report.excel import write_excel
+    from lotmode.report.html import write_html
     from lotmode.report.plots import write_image
 
     if kind in (".xlsx", ".html"):
-        return lotmode.write_excel if kind == ".xlsx" else lotmode.write_html
+        return write_excel if kind == ".xlsx" else write_html
     return {".csv": tables.write_csv, ".json": tables.write_json}.get(kind, write_image)
 
 

@@ -23,15 +23,8 @@ def _shared_terms(mode: "Mode", check: Checker) -> dict[str, Any]:
     }
 
 
-class _Mode(Record):
-    def _summary(self) -> Any:
-        from lotmode.rates.description import describe
-
-        return describe([self], None, None)  # type: ignore[list-item]
-
-
 @dataclass(frozen=True)
-class FTL(_Mode):
+class FTL(Record):
     """Full truckload: a whole number of containers, each at one price however full.
 
     Attributes:
@@ -121,7 +114,7 @@ class _Band(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LTL(_Mode):
+class LTL(Record):
     """Less than truckload: shipments priced by quantity band.
 
     Attributes:

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from lotmode._output import replacing
 from lotmode.errors import InputError
 from lotmode.report.colours import colours_of
+from lotmode.report.summaries import summary_of
 from lotmode.report.workbook.inputs import Rows
 from lotmode.report.workbook.native import input_sheets
-from lotmode.results import Chart, Result, Summary, decimals, heading, is_label, is_share, plain, summary_of
+from lotmode.results import Chart, Result, Summary, decimals, heading, is_label, is_share, plain
 
 if TYPE_CHECKING:
     import pandas as pd

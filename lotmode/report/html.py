@@ -7,7 +7,8 @@ from typing import Any
 
 from lotmode._output import replacing
 from lotmode.report.plots import image
-from lotmode.results import fact_rows, grid, html_table, summary_of
+from lotmode.report.summaries import summary_of
+from lotmode.results import fact_rows, grid, html_table
 
 _MOST_ROWS = 5000
 _OPEN_ROWS = 60

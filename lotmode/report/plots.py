@@ -11,7 +11,8 @@ from lotmode._output import replacing
 from lotmode._text import amount
 from lotmode.errors import InputError
 from lotmode.report.colours import colours_of
-from lotmode.results import Chart, label, printable, summary_of
+from lotmode.report.summaries import summary_of
+from lotmode.results import Chart, label, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

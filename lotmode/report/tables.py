@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from lotmode._output import replacing
-from lotmode.results import plain, summary_of
+from lotmode.report.summaries import summary_of
+from lotmode.results import plain
 
 
 def _inert(value: Any) -> Any:

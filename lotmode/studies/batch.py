@@ -13,10 +13,10 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lotmode import __version__
 from lotmode._checks import choose
 from lotmode._runner import Progress, as_finished
 from lotmode._text import listing, money
+from lotmode._version import __version__
 from lotmode.errors import InputError, LotmodeError
 from lotmode.planning.analyses.solving import best_plan
 from lotmode.planning.analyses.whatif import VOLUME_COLUMNS, result_row, total_by_mode, volume_rows

@@ -10,7 +10,7 @@ from lotmode.rates import FTL, Load
 from lotmode.rates.segments import round_up
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.policies import Order, stock_of
-from lotmode.stochastic.truckload.model import Policy, Problem
+from lotmode.stochastic.truckload.model import Problem
 
 
 @helper
@@ -117,7 +117,7 @@ def allocate(problem: Problem, stock: Any, trucks: int, whole_units: bool = Fals
     return _order(problem, positions, checked("trucks", trucks, whole=True) * problem._room, whole_units, True)
 
 
-def decide(problem: Problem, policy: Policy, stock: Any, whole_units: bool) -> Order:
+def decide(problem: Problem, target: float, ceiling: float, stock: Any, whole_units: bool) -> Order:
     positions = _positions(problem, stock)
-    load = load_for(float(positions @ problem._sizes), float(policy.target), float(policy.ceiling), problem._room)
+    load = load_for(float(positions @ problem._sizes), float(target), float(ceiling), problem._room)
     return _order(problem, positions, load, whole_units)

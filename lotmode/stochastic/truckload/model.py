@@ -1,8 +1,7 @@
-"""The problem and the policy of full truckloads."""
+"""The problem of full truckloads."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -11,12 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lotmode._checks import Checker, suggest
-from lotmode._text import amount, listing
+from lotmode._text import listing
 from lotmode.rates import FTL, Mode, RateCard
-from lotmode.results import Chart, Summary
 from lotmode.stochastic.distributions import MixedErlang
 from lotmode.stochastic.items import Item, Model, check_trucks, checked_items, unused, unused_modes
-from lotmode.stochastic.policies import BasePolicy, Order
 
 if TYPE_CHECKING:
     from lotmode.stochastic.truckload.tables import Tables
@@ -153,51 +150,3 @@ class Problem(Model):
         if truck.max_per_period is not None:
             notes.append(f"This model takes any number of {truck.name} to be on offer.")
         return notes
-
-
-@dataclass(frozen=True)
-class Policy(BasePolicy, model="truckload"):
-    """Send the whole number of trucks that brings the total stock position nearest to `target`.
-
-    Positions count stock on hand, less backlog, plus stock on order, in the measure that fills the truck.
-
-    Attributes:
-        ceiling: Load no more than brings the total position to this. `math.inf` or None is always full trucks.
-    """
-
-    target: float
-    ceiling: float = math.inf
-
-    def __post_init__(self) -> None:
-        check = Checker("Policy")
-        ceiling = check.number("ceiling", self.ceiling, signed=True, optional=True)
-        self._store(
-            target=check.number("target", self.target, signed=True), ceiling=math.inf if ceiling is None else ceiling
-        )
-        check.finish()
-
-    def order(self, stock: Any, problem: Problem, whole_units: bool = False) -> Order:
-        """Today's trucks and each item's order, given the stock positions as a list or a dict by name."""
-        from lotmode.stochastic.truckload.decisions import decide
-
-        return decide(problem, self, stock, whole_units)
-
-    def _summary(self) -> Summary:
-        import pandas as pd
-
-        loading = "full trucks" if self.ceiling == math.inf else "trucks"
-        headline = f"Send {loading} to bring the total stock position nearest to {amount(round(self.target, 1))}"
-        headline += (
-            "."
-            if self.ceiling == math.inf
-            else f", and load them up to a position of {amount(round(self.ceiling, 1))}."
-        )
-        levels = {"target": self.target} | ({"ceiling": self.ceiling} if self.ceiling < math.inf else {})
-        chart = Chart(
-            "Total stock position",
-            list(levels),
-            "",
-            "position (units of truck capacity)",
-            {"position": list(levels.values())},
-        )
-        return Summary("Truckload policy", headline, {}, {"Policy": pd.DataFrame([levels])}, [chart])

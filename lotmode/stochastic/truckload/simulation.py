@@ -14,7 +14,8 @@ from lotmode.stochastic.items import expect
 from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
 from lotmode.stochastic.solutions import Simulation
 from lotmode.stochastic.truckload.decisions import load_for, share_kept, share_out
-from lotmode.stochastic.truckload.model import Policy, Problem
+from lotmode.stochastic.truckload.model import Problem
+from lotmode.stochastic.truckload.policy import Policy
 
 PERIODS = 500_000
 WARM_UP = 200

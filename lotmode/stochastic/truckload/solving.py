@@ -13,7 +13,8 @@ from lotmode.stochastic.items import expect
 from lotmode.stochastic.sampling import Effort, effort_of
 from lotmode.stochastic.solutions import Comparison, Solution
 from lotmode.stochastic.truckload.decisions import load_for
-from lotmode.stochastic.truckload.model import Policy, Problem
+from lotmode.stochastic.truckload.model import Problem
+from lotmode.stochastic.truckload.policy import Policy
 from lotmode.stochastic.truckload.simulation import PERIODS, WARM_UP, System
 
 METHODS = ("full service", "published", "balanced", "tuned", "part loads")
