@@ -8,6 +8,7 @@ import numpy as np
 from numba import uint64
 
 from lotmode._compiled import helper, kernel
+from lotmode._uncompiled import QuickStart
 
 OPTIONAL, REQUIRED, REPEATED = 0, 1, 2
 
@@ -152,7 +153,7 @@ def split_loads(
 
 
 @kernel
-def cheapest_loads(stages: np.ndarray, segments: np.ndarray, quantity: int) -> tuple[np.ndarray, list[int]]:
+def _cheapest_loads(stages: np.ndarray, segments: np.ndarray, quantity: int) -> tuple[np.ndarray, list[int]]:
     """The least cost of every quantity up to `quantity`, and the loads for `quantity` itself."""
     count = len(stages)
     tables = np.empty((count + 1, quantity + 1))
@@ -162,6 +163,11 @@ def cheapest_loads(stages: np.ndarray, segments: np.ndarray, quantity: int) -> t
     if tables[count, quantity] < np.inf:
         split_loads(tables, stages, start, count, segments, quantity, start, loads)
     return tables[count], loads
+
+
+cheapest_loads = QuickStart(
+    _cheapest_loads, lambda stages, _, quantity: (quantity + 1) * float((stages[:, 1] - stages[:, 0] + 2).sum())
+)
 
 
 @kernel

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lotmode._compiled import helper, kernel
+from lotmode._uncompiled import QuickStart
 from lotmode.planning.solvers.dp import layout as at
 
 
@@ -17,7 +18,7 @@ def _down(value: float) -> float:
 
 
 @kernel
-def stock_range(
+def _stock_range(
     horizon: np.ndarray,
     tariffs: np.ndarray,
     opening: float,
@@ -160,3 +161,6 @@ def _exchange(
                 low[t + 1] = max(low[t + 1], short - least - moved)
     for t in range(count):
         low[t + 1] = max(low[t + 1], low[t])
+
+
+stock_range = QuickStart(_stock_range, lambda horizon, *_: (100 + horizon.shape[1]) * horizon.shape[1])

@@ -4,6 +4,7 @@ import numpy as np
 from numba import uint64
 
 from lotmode._compiled import helper, kernel
+from lotmode._uncompiled import QuickStart
 from lotmode.planning.solvers.dp import layout as at
 from lotmode.planning.solvers.dp.bounds import has_order_rules
 from lotmode.rates.kernels import add_segment, add_stage, dearer, fill_tables, keep_cheaper, split_loads
@@ -72,7 +73,7 @@ def _add_stock_cost(values: np.ndarray, first: float, holding: float, backlog: f
 
 
 @kernel
-def recurse(
+def _recurse(
     horizon: np.ndarray,
     bounds: np.ndarray,
     tariffs: np.ndarray,
@@ -179,3 +180,27 @@ def recurse(
             split_loads(tables, stages, begin, end, segments, quantity * grain, t, loads)
         state, layer = state - quantity, came_from
     return optimum, loads
+
+
+def _steps(
+    horizon: np.ndarray,
+    bounds: np.ndarray,
+    tariffs: np.ndarray,
+    choices: np.ndarray,
+    stages: np.ndarray,
+    segments: np.ndarray,
+    layers: int,
+    grain: int,
+) -> float:
+    """A generous estimate, as `size_of` makes it but without compiled code."""
+    spans, own = bounds[1, 1:] - bounds[0, :-1] + 1, tariffs[horizon[at.TARIFF].astype(int)]
+    mode_sets = own[:, at.END_CHOICE] - own[:, at.FIRST_CHOICE]
+    passes = (own[:, at.SEGMENTS] + 2) * grain + mode_sets * layers
+    # Under a rule on the total delivery, each linear run of the freight table takes a pass of its own.
+    runs = np.where(horizon[at.MULTIPLE] > 1, spans, np.minimum(spans, passes * spans / own[:, at.LARGEST_LOAD]))
+    ruled = (grain > 1) | (horizon[at.LEAST] > 1) | (horizon[at.MULTIPLE] > 1) | (horizon[at.MOST] < spans - 1)
+    passes += np.where(ruled, mode_sets * runs / 2, 0)
+    return float(spans @ passes)
+
+
+recurse = QuickStart(_recurse, _steps)
