@@ -11,7 +11,8 @@ from lotmode.errors import InputError
 from lotmode.planning.analyses.horizon_limits import emissions_as_cost
 from lotmode.planning.analyses.solving import best_plan
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.problem import Lane
+from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.plans.plan import FreightPlan, cost_tolerance
 from lotmode.planning.review import announce, notes_on
 from lotmode.planning.solvers.options import options_of
@@ -67,7 +68,7 @@ class Frontier(Result):
         return Summary("Carbon frontier", headline, {}, {"Frontier": table}, [chart], self._notes)
 
 
-def frontier(problem: Any, strategy: str = "MM", *, points: int = 8, **options: Any) -> Frontier:
+def frontier(problem: Problem | MultiItemProblem, strategy: str = "MM", *, points: int = 8, **options: Any) -> Frontier:
     """The curve of cost against CO2, with the cost of each tonne avoided.
 
     Args:

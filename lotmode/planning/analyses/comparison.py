@@ -16,6 +16,7 @@ from lotmode.planning.analyses.separate import separately
 from lotmode.planning.analyses.solving import best_plan
 from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.problem import Problem
 from lotmode.planning.plans.audit import COMPONENTS
 from lotmode.planning.plans.item_plan import ALONE
 from lotmode.planning.plans.plan import SEARCHES, FreightPlan, Plan, cost_tolerance
@@ -189,7 +190,7 @@ def names_of(argument: str, names: str | Iterable[str], choices: Sequence[str]) 
 
 
 def compare(
-    problem: Any,
+    problem: Problem | MultiItemProblem,
     strategies: Iterable[str] = STRATEGIES,
     *,
     baselines: bool | Iterable[str] = False,
@@ -221,9 +222,9 @@ def compare(
     widest = next((name for name in reversed(STRATEGIES) if name in entries), "MM")
     for rule in dict.fromkeys([*rules, *["fixed-quantity"] * (fixed_quantity is not None)]):
         quantity = fixed_quantity if rule == "fixed-quantity" else None
-        entries[rule] = outcome(partial(baseline, problem, rule, widest, quantity=quantity))
+        entries[rule] = outcome(partial(baseline, problem, rule, widest, quantity=quantity))  # type: ignore[arg-type]
     if own_plan is not None:
-        entries[OWN_PLAN] = outcome(partial(evaluate, problem, own_plan))
+        entries[OWN_PLAN] = outcome(partial(evaluate, problem, own_plan))  # type: ignore[arg-type]
     if not entries:
         raise InputError("there is nothing to compare; name at least one strategy")
     feasible = {name: plan for name, plan in entries.items() if isinstance(plan, FreightPlan)}
@@ -231,7 +232,9 @@ def compare(
     return Comparison(entries, next((name for name in (OWN_PLAN, ALONE, *practice) if name in feasible), None))
 
 
-def compare_alternatives(problems: Mapping[str, Any], strategy: str = "MM", **options: Any) -> Comparison:
+def compare_alternatives(
+    problems: Mapping[str, Problem | MultiItemProblem], strategy: str = "MM", **options: Any
+) -> Comparison:
     """The best plan for each named problem, such as two carriers' offers. Savings are on the first."""
     if not isinstance(problems, Mapping) or not problems:
         raise InputError('expected a dict of named problems, such as {"carrier A": problem, "carrier B": other}')

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 from lotmode._checks import choose
 from lotmode._runner import Progress, run_all
@@ -15,7 +15,8 @@ from lotmode.planning.analyses.infeasibility import explain
 from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.offers import Booked
-from lotmode.planning.data.problem import Lane
+from lotmode.planning.data.problem import Lane, Problem
+from lotmode.planning.plans.item_plan import MultiItemPlan
 from lotmode.planning.plans.plan import Plan
 from lotmode.planning.review import announce
 from lotmode.planning.solvers.choice import find_plan
@@ -25,8 +26,30 @@ NOTHING_BOOKED = Booked()
 _USUAL = Options()
 
 
+@overload
 def solve(
-    problem: Any,
+    problem: Problem,
+    strategy: str = ...,
+    *,
+    method: str = ...,
+    formulation: str = ...,
+    time_limit: float | None = ...,
+    gap: float = ...,
+    progress: Progress | None = ...,
+) -> Plan: ...
+@overload
+def solve(
+    problem: MultiItemProblem,
+    strategy: str = ...,
+    *,
+    method: str = ...,
+    formulation: str = ...,
+    time_limit: float | None = ...,
+    gap: float = ...,
+    progress: Progress | None = ...,
+) -> MultiItemPlan: ...
+def solve(
+    problem: Problem | MultiItemProblem,
     strategy: str = "MM",
     *,
     method: str = "auto",
@@ -34,7 +57,7 @@ def solve(
     time_limit: float | None = None,
     gap: float = 0,
     progress: Progress | None = None,
-) -> Plan:
+) -> Plan | MultiItemPlan:
     """The cheapest plan for a `Problem` or a `MultiItemProblem`.
 
     Args:
@@ -72,15 +95,25 @@ def best_plan(problem: Any, strategy: str, options: Options, booked: Booked = NO
     return plan
 
 
+@overload
+def solve_many(problems: Iterable[Problem], strategy: str = ..., **options: Any) -> list[Plan | LotmodeError]: ...
+@overload
 def solve_many(
-    problems: Iterable[Any],
+    problems: Iterable[MultiItemProblem], strategy: str = ..., **options: Any
+) -> list[MultiItemPlan | LotmodeError]: ...
+@overload
+def solve_many(
+    problems: Iterable[Problem | MultiItemProblem], strategy: str = ..., **options: Any
+) -> list[Plan | MultiItemPlan | LotmodeError]: ...
+def solve_many(
+    problems: Iterable[Problem | MultiItemProblem],
     strategy: str = "MM",
     *,
     jobs: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
     **options: Any,
-) -> list[Plan | LotmodeError]:
+) -> list[Any]:
     """One result per problem, in order: its plan, or the error that `solve` would have raised.
 
     Args:

@@ -15,7 +15,8 @@ from lotmode.errors import InfeasibleError, InputError, LotmodeError
 from lotmode.planning.analyses.comparison import names_of
 from lotmode.planning.analyses.solving import best_plan
 from lotmode.planning.data.inputs import STRATEGIES, Commitment
-from lotmode.planning.data.problem import Lane
+from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.plans.plan import FreightPlan
 from lotmode.planning.review import announce, notes_on
 from lotmode.planning.solvers.options import Options, options_of
@@ -80,7 +81,7 @@ def result_row(result: FreightPlan | LotmodeError) -> dict[str, Any]:
 
 
 def sweep(
-    problem: Any,
+    problem: Problem | MultiItemProblem,
     parameter: str,
     values: Iterable[Any],
     strategies: str | Iterable[str] = STRATEGIES,

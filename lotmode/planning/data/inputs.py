@@ -1,8 +1,8 @@
 """Validation of the arguments that problems with one item and with several have in common."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from lotmode._checks import Checker, Record, is_sequence, suggest
 from lotmode._warnings import WARNINGS, Remark
@@ -12,8 +12,8 @@ from lotmode.rates.segments import round_down, round_up
 MOST_PERIODS = 20_000
 STRATEGIES = ("SM", "SSM", "MM")
 
-PerPeriod = float | Sequence[float]
-Limit = float | Sequence[float | None] | None
+PerPeriod = float | Iterable[float]
+Limit = float | Iterable[float | None] | None
 Value = TypeVar("Value")
 
 # Each per-period argument, its default, and the rules for its numbers. Where the default is 0, a blank is 0 too.
@@ -25,6 +25,16 @@ _STOCK_ARGUMENTS: Any = (
     ("backlog_cost", None, {}),
 )
 _LANE_ARGUMENTS: Any = (("switch_cost", 0, {}), ("co2_price", 0, {}))
+
+
+class Column(Protocol):
+    """A value for each period, given as a list, a dict, a Series or an array. It is read back as a tuple."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+    def __getitem__(self, at: Any, /) -> Any: ...
 
 
 class ByMode(Mapping[str, Value], Generic[Value]):

@@ -1,11 +1,11 @@
 """The planning problem for several items that share one lane."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, Self
 
 from lotmode._checks import Record, is_sequence
-from lotmode.planning.data.inputs import Commitment, HorizonChecker, Limit, PerPeriod, relabelled
+from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, Limit, PerPeriod, relabelled
 from lotmode.planning.data.offers import greatest, stuck_loads
 from lotmode.planning.data.problem import Lane, Problem
 from lotmode.rates import FTL, LTL, Mode, RateCard
@@ -27,7 +27,7 @@ class Item(Record):
     """
 
     name: str
-    demand: Sequence[float]
+    demand: Column
     holding_cost: PerPeriod = 0
     _: KW_ONLY
     order_cost: PerPeriod = 0
@@ -45,7 +45,7 @@ class Item(Record):
     unit_cost: PerPeriod = 0
     transit_holding_cost: PerPeriod = 0
     step: float | None = 1
-    periods: Sequence[Hashable] | None = field(default=None, compare=False)
+    periods: Column | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check = HorizonChecker(f"item {self.name!r}")
@@ -102,7 +102,7 @@ class MultiItemProblem(Lane):
     co2_price: PerPeriod = 0
     co2_cap: float | None = None
     commitments: Mapping[str, float | Commitment] | None = None
-    periods: Sequence[Hashable] | None = None
+    periods: Column | None = None
     name: str | None = None
 
     def __post_init__(self) -> None:

@@ -1,11 +1,11 @@
 """The planning problem for one item on one lane."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Self
 
 from lotmode._checks import Record
-from lotmode.planning.data.inputs import Commitment, HorizonChecker, Limit, PerPeriod, relabelled
+from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, Limit, PerPeriod, relabelled
 from lotmode.rates import RateCard
 from lotmode.rates.card import FREE_FREIGHT
 
@@ -72,7 +72,7 @@ class Problem(Lane):
         name: Shown in reports and batch results.
     """
 
-    demand: Sequence[float]
+    demand: Column
     rates: RateCard | None = None
     order_cost: PerPeriod = 0
     holding_cost: PerPeriod = 0
@@ -95,7 +95,7 @@ class Problem(Lane):
     co2_price: PerPeriod = 0
     co2_cap: float | None = None
     commitments: Mapping[str, float | Commitment] | None = None
-    periods: Sequence[Hashable] | None = None
+    periods: Column | None = None
     name: str | None = None
 
     def __post_init__(self) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from lotmode._text import amount
@@ -122,7 +122,7 @@ class MultiItemPlan(FreightPlan):
         return pd.DataFrame(rows, columns=["period", "mode", "vehicle", "item", "quantity", "size", "weight", "volume"])
 
     def _flows(self) -> dict[str, list[float]]:
-        def total(series: Sequence[Sequence[float]]) -> list[float]:
+        def total(series: Sequence[Iterable[float]]) -> list[float]:
             sizes = [item.size for item in self.problem.items]
             return [
                 sum(size * value for size, value in zip(sizes, column, strict=True))

@@ -39,7 +39,11 @@ _PROOF_FIRST = {
 
 
 def build_model(
-    problem: Any, strategy: str = "MM", *, formulation: str = "strong", headroom: float | None = None
+    problem: Problem | MultiItemProblem,
+    strategy: str = "MM",
+    *,
+    formulation: str = "strong",
+    headroom: float | None = None,
 ) -> Any:
     """The problem as a Pyomo `ConcreteModel`, for you to extend and pass to `solve_model`.
 
