@@ -10,7 +10,8 @@ from lotmode.planning.analyses.solving import best_plan
 from lotmode.planning.data.inputs import STRATEGIES, HorizonChecker, each
 from lotmode.planning.data.offers import Loads
 from lotmode.planning.data.problem import Lane, Problem
-from lotmode.planning.plans.audit import Audit, is_multiple
+from lotmode.planning.data.tolerances import is_multiple
+from lotmode.planning.plans.audit import Audit
 from lotmode.planning.plans.plan import Plan
 from lotmode.planning.review import announce
 from lotmode.planning.solvers.options import Options

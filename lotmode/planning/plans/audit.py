@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from lotmode._text import amount, count
 from lotmode.errors import InfeasibleError
 from lotmode.planning.data.inputs import each
-from lotmode.planning.data.offers import Loads, load_limit, price_factor, stock_noise, transit_cost
+from lotmode.planning.data.offers import Loads, load_limit, price_factor, transit_cost
 from lotmode.planning.data.problem import Lane, Problem
+from lotmode.planning.data.tolerances import exceeds, is_multiple, stock_tolerance
 from lotmode.rates import FTL
 from lotmode.rates.segments import round_down
 
@@ -21,25 +22,6 @@ class Breach(NamedTuple):
     period: int | None
     rule: str
     text: str
-
-
-def tolerance(quantity: float) -> float:
-    """A rule about such a quantity counts as kept within this: the precision of a MILP solver, or else of a float."""
-    quantity = abs(quantity)
-    return 1e-6 * min(quantity, 1) + 2e-12 * quantity + 1e-12
-
-
-def exceeds(quantity: float, limit: float) -> bool:
-    return quantity > limit and quantity > limit + tolerance(limit)
-
-
-def is_multiple(quantity: float, unit: float) -> bool:
-    return abs(quantity - round(quantity / unit) * unit) <= tolerance(quantity)
-
-
-def stock_tolerance(item: Any) -> float:
-    """Stock is a difference of large sums, and as precise as they are."""
-    return 1e-6 * min(max(item.demand), 1) + 2 * stock_noise(item)
 
 
 class Audit:

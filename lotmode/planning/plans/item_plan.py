@@ -10,7 +10,8 @@ from lotmode._text import amount
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.items import Item, MultiItemProblem, limits_of
 from lotmode.planning.data.offers import transit_cost
-from lotmode.planning.plans.audit import Audit, exceeds, is_multiple, stock_tolerance
+from lotmode.planning.data.tolerances import exceeds, is_multiple, stock_tolerance
+from lotmode.planning.plans.audit import Audit
 from lotmode.planning.plans.plan import FreightPlan, Plan
 from lotmode.rates import FTL
 

@@ -12,7 +12,7 @@ import numpy as np
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.offers import Booked, Loads
 from lotmode.planning.data.problem import Problem
-from lotmode.planning.plans.audit import tolerance
+from lotmode.planning.data.tolerances import tolerance
 from lotmode.planning.plans.plan import Plan, cost_tolerance
 from lotmode.planning.solvers.dp import layout as at
 from lotmode.planning.solvers.dp.kernel import recurse

@@ -7,7 +7,8 @@ import numpy as np
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.offers import Booked, cumulative_need, net_demand, offers_by_period, stock_noise
 from lotmode.planning.data.problem import Problem
-from lotmode.planning.plans.audit import audit, is_multiple
+from lotmode.planning.data.tolerances import is_multiple
+from lotmode.planning.plans.audit import audit
 from lotmode.rates.offers import Offer
 
 

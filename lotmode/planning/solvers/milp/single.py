@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.offers import Booked, Loads, transit_cost, useful_surplus
 from lotmode.planning.data.problem import Problem
-from lotmode.planning.plans.audit import COMPONENTS, is_multiple
+from lotmode.planning.data.tolerances import is_multiple
+from lotmode.planning.plans.audit import COMPONENTS
 from lotmode.planning.solvers.milp.cuts import strengthen
 from lotmode.planning.solvers.milp.freight import Freight, add_freight, segment_count
 from lotmode.planning.solvers.milp.stock import add_stock, largest_deliveries
