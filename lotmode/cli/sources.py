@@ -11,6 +11,7 @@ import lotmode as lm
 from lotmode._warnings import Remark, warn
 from lotmode.cli.terminal import say, together
 from lotmode.errors import InputError
+from lotmode.planning.data.terms import TERMS
 from lotmode.vocabulary.labels import find, words
 
 
@@ -94,26 +95,6 @@ rate_options = together(
 _RATES = click.command()(rate_options(lambda **_: None))
 RATE_FLAGS = [parameter.name or "" for parameter in _RATES.params]
 
-_RULES = {
-    "order_cost": "Per period with a delivery.",
-    "holding_cost": "Per unit of closing stock.",
-    "receipts": "Deliveries already on their way.",
-    "safety_stock": "Floor on closing stock.",
-    "storage_capacity": "Ceiling on closing stock.",
-    "min_order": "The smallest delivery.",
-    "max_order": "The largest delivery.",
-    "order_multiple": "Deliveries are multiples of this.",
-    "backlog_cost": "Allows shortage at this cost per unit and period.",
-    "unit_cost": "Purchase price.",
-    "transit_holding_cost": "Per unit and period on the way.",
-    "switch_cost": "Per change in the set of modes.",
-    "co2_price": "Per kg of CO2.",
-}
-_ONCE = {
-    "opening_stock": "Stock at the start.",
-    "step": "Loads are multiples of this [1]; or: continuous.",
-    "co2_cap": "Kg of CO2 over the horizon.",
-}
 _BY_MODE = {
     "price_factor": "Multiplies a mode's price.",
     "vehicle_limit": "Caps a mode's containers or shipments.",
@@ -130,7 +111,7 @@ _DEMAND = (
     "where",
 )
 
-RULE_FLAGS = (*_RULES, *_ONCE)
+RULE_FLAGS = tuple(row.name for row in TERMS)
 
 rates_option = _option(
     "--rates",
@@ -139,8 +120,10 @@ rates_option = _option(
     metavar="FILE",
 )
 rule_options = together(
-    *(_option(f"--{name.replace('_', '-')}", text, PER_PERIOD) for name, text in _RULES.items()),
-    *(_option(f"--{name.replace('_', '-')}", text, NUMBER) for name, text in _ONCE.items()),
+    *(
+        _option(f"--{row.name.replace('_', '-')}", f"{row.meaning}.", PER_PERIOD if row.per_period else NUMBER)
+        for row in TERMS
+    )
 )
 period_options = together(
     _option("--period", "Adds dated demand up.", ("day", "week", "month")),

@@ -14,10 +14,11 @@ from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, warn_of_unknown_lane
 from lotmode.files.workbook.long_table import Calendar, Series, grouped, twins_in
-from lotmode.files.workbook.problem import PER_PERIOD, WHOLE_HORIZON, Arguments, read_problem
+from lotmode.files.workbook.problem import Arguments, read_problem
 from lotmode.files.workbook.records import Row, Workbook, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.terms import PER_PERIOD, WHOLE_HORIZON
 from lotmode.rates import RateCard
 from lotmode.vocabulary.dates import PERIODS
 from lotmode.vocabulary.labels import find, words

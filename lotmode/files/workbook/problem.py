@@ -18,6 +18,7 @@ from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.planning.data.inputs import MOST_PERIODS, Commitment
 from lotmode.planning.data.items import Item, MultiItemProblem
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.terms import PER_PERIOD, WHOLE_HORIZON, terms_of
 from lotmode.planning.review import announce
 from lotmode.rates import RateCard
 from lotmode.vocabulary.labels import find, key, text_of, words
@@ -28,16 +29,11 @@ if TYPE_CHECKING:
 
 SHEETS = (*CARD_SHEETS, "Demand", "Commitments", "Items")
 OWN_PLAN_SHEET = "Own plan"
-PER_PERIOD = (
-    *("order_cost", "holding_cost", "receipts", "safety_stock", "storage_capacity", "min_order", "max_order"),
-    *("order_multiple", "backlog_cost", "unit_cost", "transit_holding_cost", "switch_cost", "co2_price"),
-)
-WHOLE_HORIZON = ("opening_stock", "step", "co2_cap")
 TEXTS = ("name", "single_mode")
 BY_MODE = ("price_factor", "vehicle_limit")
 COMMITMENT_COLUMNS = tuple(field.name for field in fields(Commitment))
-ITEM_COLUMNS = tuple(field.name for field in fields(Item) if field.name not in ("name", "demand", "periods"))
-SHARED_BY_ITEMS = ("order_cost", "storage_capacity", "switch_cost", "co2_price", "co2_cap")
+ITEM_COLUMNS = ("holding_cost", "order_cost", "size", "weight", "volume", *(row.name for row in terms_of(Item)))
+SHARED_BY_ITEMS = ("order_cost", "storage_capacity", *(row.name for row in terms_of(MultiItemProblem)))
 OF_EACH_ITEM = tuple(name for name in ITEM_COLUMNS if name not in SHARED_BY_ITEMS)
 
 

@@ -6,25 +6,14 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from lotmode._checks import Checker, Record, is_sequence, suggest
 from lotmode._warnings import WARNINGS, Remark
+from lotmode.planning.data.terms import COSTS, Term, terms_of
 from lotmode.rates import RateCard
 from lotmode.rates.segments import round_down, round_up
 
 MOST_PERIODS = 20_000
 STRATEGIES = ("SM", "SSM", "MM")
 
-PerPeriod = float | Iterable[float]
-Limit = float | Iterable[float | None] | None
 Value = TypeVar("Value")
-
-# Each per-period argument, its default, and the rules for its numbers. Where the default is 0, a blank is 0 too.
-_STOCK_ARGUMENTS: Any = (
-    *((name, 0, {}) for name in ("order_cost", "holding_cost", "unit_cost", "transit_holding_cost")),
-    *((name, 0, {"optional": True}) for name in ("receipts", "safety_stock", "min_order")),
-    *((name, None, {"optional": True}) for name in ("storage_capacity", "max_order")),
-    ("order_multiple", None, {"optional": True, "positive": True}),
-    ("backlog_cost", None, {}),
-)
-_LANE_ARGUMENTS: Any = (("switch_cost", 0, {}), ("co2_price", 0, {}))
 
 
 class Column(Protocol):
@@ -164,23 +153,22 @@ class HorizonChecker(Checker):
             self.fault(argument, cause)
         return values
 
-    def changed(self, source: Any, arguments: tuple[tuple[str, Any, dict[str, bool]], ...]) -> dict[str, Any]:
-        """The per-period arguments, checked. Most have their default, and are passed over for speed."""
+    def terms(self, source: Any, table: Iterable[Term]) -> dict[str, Any]:
+        """The arguments in `table`, checked. Most have their default, and are passed over for speed."""
         terms, given = {}, source.__dict__
-        for name, default, rules in arguments:
+        for name, default, _, _, per_period, checks in table:
             value = given[name]
             if value is not default:
-                value = self.per_period(name, value, **rules)
-                if default == 0 and rules:
+                value = self.per_period(name, value, **checks) if per_period else self.number(name, value, **checks)
+                if default == 0 and checks.get("optional"):
                     value = tuple(entry or 0 for entry in value) if type(value) is tuple else value or 0
             terms[name] = value
         return terms
 
     def stock_terms(self, source: Any) -> dict[str, Any]:
-        """The arguments that describe one item's stock."""
-        terms = self.changed(source, _STOCK_ARGUMENTS)
-        step = terms["step"] = self.number("step", source.step, positive=True, optional=True)
-        terms["opening_stock"] = self.number("opening_stock", source.opening_stock, signed=True)
+        """The rows of the table that `source` has, and the checks of one item's stock that span several."""
+        terms = self.terms(source, COSTS + terms_of(type(source)))
+        step = terms["step"]
         if source.backlog_cost is None and (terms["opening_stock"] or 0) < 0:
             self.fault("opening_stock", "is negative; give a backlog_cost, or add the shortage to the first demand")
         if source.backlog_cost is not None and any(each(terms["safety_stock"], 1)):
@@ -192,14 +180,13 @@ class HorizonChecker(Checker):
                     self.fault("order_multiple", cause)
         return terms
 
-    def freight_terms(self, source: Any) -> dict[str, Any]:
-        """The arguments that describe the lane and its contracts."""
+    def freight_terms(self, source: Any, checked: Mapping[str, Any]) -> dict[str, Any]:
+        """The lane's modes and contracts. `checked` has the rows of the table."""
         card = source.rates
         if card is not None and not isinstance(card, RateCard):
             self.fault("rates", f"expected a RateCard, got {card!r}; wrap modes as RateCard([...])")
             return {}
-        terms = self.changed(source, _LANE_ARGUMENTS)
-        terms["co2_cap"] = None if source.co2_cap is None else self.number("co2_cap", source.co2_cap, optional=True)
+        terms = {}
         if source.name is not None:
             self.text("name", source.name)
         if source.single_mode is not None:
@@ -207,10 +194,10 @@ class HorizonChecker(Checker):
         for argument in ("price_factor", "vehicle_limit", "commitments"):
             if getattr(source, argument) is not None:
                 terms[argument] = self._by_mode(argument, getattr(source, argument), card)
-        if terms["co2_cap"] is not None or (terms["co2_price"] and any(each(terms["co2_price"], 1))):
+        if checked["co2_cap"] is not None or (checked["co2_price"] and any(each(checked["co2_price"], 1))):
             missing = [repr(mode.name) for mode in card or () if mode.co2 is None]
             if missing or card is None:
-                argument = "co2_price" if terms["co2_cap"] is None else "co2_cap"
+                argument = "co2_price" if checked["co2_cap"] is None else "co2_cap"
                 self.fault(argument, f"needs a co2 factor on every mode; add one to {', '.join(missing) or 'a card'}")
         return terms
 

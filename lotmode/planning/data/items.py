@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, Self
 
-from lotmode._checks import Record, is_sequence
-from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, Limit, PerPeriod, relabelled
+from lotmode._checks import is_sequence
+from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, relabelled
 from lotmode.planning.data.offers import greatest, stuck_loads
 from lotmode.planning.data.problem import Lane, Problem
+from lotmode.planning.data.terms import Limit, PerPeriod, StockTerms, terms_of
 from lotmode.rates import FTL, LTL, Mode, RateCard
 
 MOST_ITEM_PERIODS = 100_000
@@ -15,7 +16,7 @@ MOST_SHIPMENTS = 10
 
 
 @dataclass(frozen=True, repr=False)
-class Item(Record):
+class Item(StockTerms):
     """One product of a `MultiItemProblem`. Its quantities and costs count its own units, such as cases.
 
     It takes the stock-side arguments of `Problem`, and these:
@@ -34,17 +35,6 @@ class Item(Record):
     size: float = 1
     weight: float | None = None
     volume: float | None = None
-    opening_stock: float = 0
-    receipts: PerPeriod = 0
-    safety_stock: PerPeriod = 0
-    storage_capacity: Limit = None
-    min_order: PerPeriod = 0
-    max_order: Limit = None
-    order_multiple: Limit = None
-    backlog_cost: PerPeriod | None = None
-    unit_cost: PerPeriod = 0
-    transit_holding_cost: PerPeriod = 0
-    step: float | None = 1
     periods: Column | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -95,12 +85,9 @@ class MultiItemProblem(Lane):
     order_cost: PerPeriod = 0
     _: KW_ONLY
     storage_capacity: Limit = None
-    switch_cost: PerPeriod = 0
     price_factor: Mapping[str, PerPeriod] | None = None
     vehicle_limit: Mapping[str, Limit] | None = None
     single_mode: str | None = None
-    co2_price: PerPeriod = 0
-    co2_cap: float | None = None
     commitments: Mapping[str, float | Commitment] | None = None
     periods: Column | None = None
     name: str | None = None
@@ -117,12 +104,14 @@ class MultiItemProblem(Lane):
         labelled = [item.periods for item in items if item.periods != tuple(range(1, len(item.demand) + 1))]
         check.set_periods(next(iter(labelled), None) if self.periods is None else self.periods, count)
         check.unique("items", (item.name for item in items), "item")
+        terms = check.terms(self, terms_of(type(self)))
         self._store(
             items=items,
             periods=check.labels,
             order_cost=check.per_period("order_cost", self.order_cost),
             storage_capacity=check.per_period("storage_capacity", self.storage_capacity, optional=True),
-            **check.freight_terms(self),
+            **terms,
+            **check.freight_terms(self, terms),
         )
         for mode in self.rates if isinstance(self.rates, RateCard) else ():
             if isinstance(mode, LTL) and (mode.max_per_period is None or mode.max_per_period > MOST_SHIPMENTS):

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Self
 
-from lotmode._checks import Record
-from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, Limit, PerPeriod, relabelled
+from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, relabelled
+from lotmode.planning.data.terms import LaneTerms, Limit, PerPeriod, StockTerms
 from lotmode.rates import RateCard
 from lotmode.rates.card import FREE_FREIGHT
 
 
-class Lane(Record):
+class Lane(LaneTerms):
     """What problems with one item and with several share: a horizon, a rate card and the terms of its modes."""
 
     periods: Any
@@ -19,9 +19,6 @@ class Lane(Record):
     single_mode: str | None
     price_factor: Any
     vehicle_limit: Any
-    switch_cost: PerPeriod
-    co2_price: PerPeriod
-    co2_cap: float | None
     commitments: Any
     name: str | None
 
@@ -43,7 +40,7 @@ class Lane(Record):
 
 
 @dataclass(frozen=True, repr=False)
-class Problem(Lane):
+class Problem(Lane, StockTerms):
     """Known demand for one item, to be met at least total cost.
 
     Each cost and limit is one number, or one per period. A limit of None is no limit; 0 is zero.
@@ -77,30 +74,17 @@ class Problem(Lane):
     order_cost: PerPeriod = 0
     holding_cost: PerPeriod = 0
     _: KW_ONLY
-    opening_stock: float = 0
-    receipts: PerPeriod = 0
-    safety_stock: PerPeriod = 0
-    storage_capacity: Limit = None
-    min_order: PerPeriod = 0
-    max_order: Limit = None
-    order_multiple: Limit = None
-    backlog_cost: PerPeriod | None = None
-    unit_cost: PerPeriod = 0
-    transit_holding_cost: PerPeriod = 0
-    switch_cost: PerPeriod = 0
     price_factor: Mapping[str, PerPeriod] | None = None
     vehicle_limit: Mapping[str, Limit] | None = None
-    step: float | None = 1
     single_mode: str | None = None
-    co2_price: PerPeriod = 0
-    co2_cap: float | None = None
     commitments: Mapping[str, float | Commitment] | None = None
     periods: Column | None = None
     name: str | None = None
 
     def __post_init__(self) -> None:
         check = HorizonChecker()
-        self._store(**check.demand(self.demand, self.periods), **check.stock_terms(self), **check.freight_terms(self))
+        horizon, terms = check.demand(self.demand, self.periods), check.stock_terms(self)
+        self._store(**horizon, **terms, **check.freight_terms(self, terms))
         check.finish()
 
     def replace(self, **changes: Any) -> Self:
@@ -109,7 +93,7 @@ class Problem(Lane):
 
     def __repr__(self) -> str:
         shown = [f"{len(self.demand)} periods", f"modes={[mode.name for mode in self.rates or ()]}"]
-        for field in fields(self):
+        for field in sorted(fields(self), key=lambda field: bool(field.kw_only)):
             value = getattr(self, field.name)
             if field.name not in ("demand", "rates", "periods") and value != field.default:
                 shown.append(f"{field.name}={'[...]' if type(value) is tuple else repr(value)}")

@@ -8,9 +8,10 @@ from typing import Any
 from lotmode._text import spaced
 from lotmode.files.workbook.card import FTL_COLUMNS, LTL_COLUMNS, LTL_TERMS
 from lotmode.files.workbook.names import Quoting
-from lotmode.files.workbook.problem import BY_MODE, COMMITMENT_COLUMNS, ITEM_COLUMNS, PER_PERIOD, TEXTS, WHOLE_HORIZON
+from lotmode.files.workbook.problem import BY_MODE, COMMITMENT_COLUMNS, ITEM_COLUMNS, TEXTS
 from lotmode.files.workbook.records import FORMAT_VERSION
 from lotmode.planning.data.inputs import each
+from lotmode.planning.data.terms import PER_PERIOD, TERMS, WHOLE_HORIZON
 from lotmode.rates import FTL, LTL, RateCard
 from lotmode.results import label
 
@@ -21,23 +22,8 @@ MEANINGS = {
     "name": "A title for reports",
     "unit": "What demand, capacities and rates count",
     "currency": "Of all prices and costs",
-    "order_cost": "Paid once in each period with a delivery",
-    "holding_cost": "Per unit in stock at the end of a period",
-    "opening_stock": "Stock at the start",
-    "receipts": "Deliveries already on their way; usually a column on the sheet Demand",
-    "safety_stock": "Closing stock never falls below this",
-    "storage_capacity": "Closing stock never rises above this. Blank is no limit; 0 is no stock",
-    "min_order": "The smallest delivery",
-    "max_order": "The largest delivery. Blank is no limit",
-    "order_multiple": "A delivery is a multiple of this",
-    "backlog_cost": "Allows shortage, at this cost per unit and period. Blank forbids it",
-    "unit_cost": "Purchase price",
-    "transit_holding_cost": "Per unit and period on the way, for modes with a lead time",
-    "switch_cost": "Paid when a delivery uses other modes than the one before",
-    "step": "Loads are multiples of this; blank is 1. Write continuous for any quantity",
+    **{row.name: ". ".join(filter(None, (row.meaning, row.hint))) for row in TERMS},
     "single_mode": "The mode of the SM strategy. Blank is the FTL mode with the lowest price per unit",
-    "co2_price": "Per kg of CO2; every mode then needs its co2",
-    "co2_cap": "Kg of CO2 over the whole horizon",
     "discount": "Off the list prices, as in 20%",
     "fuel": "Fuel surcharge on all prices, as in 12%",
     "format_version": "Leave this as it is",

@@ -1,0 +1,95 @@
+"""The table of a problem's costs and limits. Validation, the workbook and the flags all read it here."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any, NamedTuple
+
+from lotmode._checks import Record
+
+PerPeriod = float | Iterable[float]
+Limit = float | Iterable[float | None] | None
+
+
+class Term(NamedTuple):
+    """One argument. `checks` go to `Checker.number`; `hint` follows the meaning in a workbook."""
+
+    name: str
+    default: float | None
+    meaning: str
+    hint: str = ""
+    per_period: bool = True
+    checks: Mapping[str, bool] = {}
+
+
+def term(*, default: float | None, meaning: str, hint: str = "", per_period: bool = True, **checks: bool) -> Any:
+    """A field that is also a row of the table."""
+    return field(default=default, metadata={"term": Term("", default, meaning, hint, per_period, checks)})
+
+
+def terms_of(kind: type) -> tuple[Term, ...]:
+    """The rows of the table that a class declares or inherits."""
+    return _terms_of(kind)
+
+
+@cache
+def _terms_of(kind: Any) -> tuple[Term, ...]:
+    return tuple(own.metadata["term"]._replace(name=own.name) for own in fields(kind) if "term" in own.metadata)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class StockTerms(Record):
+    """What a `Problem` and an `Item` both say about their stock and deliveries."""
+
+    opening_stock: float = term(default=0, meaning="Stock at the start", per_period=False, signed=True)
+    receipts: PerPeriod = term(
+        default=0,
+        meaning="Deliveries already on their way",
+        hint="Usually a column on the sheet Demand",
+        optional=True,
+    )
+    safety_stock: PerPeriod = term(default=0, meaning="Closing stock never falls below this", optional=True)
+    storage_capacity: Limit = term(
+        default=None,
+        meaning="Closing stock never rises above this",
+        hint="Blank is no limit; 0 is no stock",
+        optional=True,
+    )
+    min_order: PerPeriod = term(default=0, meaning="The smallest delivery", optional=True)
+    max_order: Limit = term(default=None, meaning="The largest delivery", hint="Blank is no limit", optional=True)
+    order_multiple: Limit = term(default=None, meaning="A delivery is a multiple of this", optional=True, positive=True)
+    backlog_cost: PerPeriod | None = term(
+        default=None, meaning="Allows shortage, at this cost per unit and period", hint="Blank forbids it"
+    )
+    unit_cost: PerPeriod = term(default=0, meaning="Purchase price")
+    transit_holding_cost: PerPeriod = term(
+        default=0, meaning="Per unit and period on the way, for modes with a lead time"
+    )
+    step: float | None = term(
+        default=1,
+        meaning="Loads are multiples of this, by default 1. Write continuous for any quantity",
+        per_period=False,
+        optional=True,
+        positive=True,
+    )
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class LaneTerms(Record):
+    """What problems with one item and with several both say about their lane."""
+
+    switch_cost: PerPeriod = term(default=0, meaning="Paid when a delivery uses other modes than the one before")
+    co2_price: PerPeriod = term(default=0, meaning="Per kg of CO2; every mode then needs its co2")
+    co2_cap: float | None = term(
+        default=None, meaning="Kg of CO2 over the whole horizon", per_period=False, optional=True
+    )
+
+
+# These two may be given by position, so each class declares them for itself.
+COSTS = (
+    Term("order_cost", 0, "Paid once in each period with a delivery"),
+    Term("holding_cost", 0, "Per unit in stock at the end of a period"),
+)
+TERMS = (*COSTS, *terms_of(StockTerms), *terms_of(LaneTerms))
+PER_PERIOD = tuple(row.name for row in TERMS if row.per_period)
+WHOLE_HORIZON = tuple(row.name for row in TERMS if not row.per_period)
