@@ -14,6 +14,7 @@ from lotmode.planning.data.tolerances import is_multiple
 from lotmode.planning.plans.audit import Audit
 from lotmode.planning.plans.plan import Plan
 from lotmode.planning.review import announce
+from lotmode.planning.rules import RULES
 from lotmode.planning.solvers.options import Options
 from lotmode.rates import FTL
 from lotmode.rates.offers import vehicles_for
@@ -69,8 +70,8 @@ def cheapest_loads(problem: Problem, quantities: list[float], strategy: str) -> 
     """With no room for stock, the only choice left to the solver is the loads."""
     if problem.step:
         quantities = [round(quantity / problem.step) * problem.step for quantity in quantities]
-    free = dict.fromkeys(("receipts", "safety_stock", "min_order", "max_order", "order_multiple", "backlog_cost"))
-    freight_only = problem.replace(demand=quantities, opening_stock=0, storage_capacity=0, **free)
+    free = dict.fromkeys(("receipts", "backlog_cost", *(rule.argument for rule in RULES))) | {"storage_capacity": 0}
+    freight_only = problem.replace(demand=quantities, opening_stock=0, **free)
     try:
         return best_plan(freight_only, strategy, Options())._loads
     except InfeasibleError as error:

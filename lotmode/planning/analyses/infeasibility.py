@@ -9,16 +9,12 @@ from lotmode.planning.analyses.horizon_limits import explain_horizon
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.offers import Booked, net_demand
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.rules import in_force
 from lotmode.planning.solvers.choice import find_plan
 from lotmode.planning.solvers.options import Options
 from lotmode.rates.segments import round_down, round_up
 
-RULES = {
-    "safety_stock": "the safety stock",
-    "order_multiple": "the order multiple",
-    "min_order": "the minimum order",
-    "max_order": "the maximum order",
-    "storage_capacity": "the storage capacity",
+_FREIGHT_RULES = {
     "vehicle_limit": "the vehicle limits",
     "max_per_period": "the modes' limits per period",
     "lead_time": "the lead times",
@@ -67,14 +63,14 @@ def explain(problem: Problem, strategy: str, options: Options, booked: Booked) -
     period = _first_failure(case)
     case = case.first(period + 1)
     cause = _overflow(case, period) or _shortage(case, period)
-    rules = []
-    for rule in RULES:
+    titles, rules = {rule.argument: rule.title for rule in in_force(problem)} | _FREIGHT_RULES, []
+    for rule in titles:
         relaxed = case.without(rule)
         if relaxed == case or not relaxed.feasible():
             case = relaxed
         else:
             rules.append(rule)
-    words = [RULES[rule] for rule in rules if rule != "strategy"]
+    words = [titles[rule] for rule in rules if rule != "strategy"]
     if "strategy" in rules:
         one = f"only {problem._card.modes[problem._single_mode].name}" if strategy == "SM" else "one mode per period"
         words.append(f"the {strategy} strategy ({one})")

@@ -10,6 +10,8 @@ from lotmode.planning.data.inputs import each
 from lotmode.planning.data.offers import Loads, load_limit, price_factor, transit_cost
 from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.data.tolerances import exceeds, is_multiple, stock_tolerance
+from lotmode.planning.rules import in_force
+from lotmode.planning.rules.rule import Flow
 from lotmode.rates import FTL
 from lotmode.rates.segments import round_down
 
@@ -140,40 +142,18 @@ class Audit:
         if item.backlog_cost is not None:
             rates = each(item.backlog_cost, periods)
             costs["backlog"] += math.fsum(-s * rate for s, rate in zip(closing, rates, strict=True) if s < 0)
-        if item.safety_stock or item.storage_capacity is not None or min(closing) < 0:
-            self._stock_rules(item, closing, owner)
-        if item.min_order or item.max_order is not None or item.order_multiple:
-            self._order_rules(item, delivered, owner)
+        if (rules := in_force(item)) or min(closing) < 0:
+            flow = Flow(delivered, closing, stock_tolerance(item))
+            self._shortages(item, flow, owner)
+            for rule in rules:
+                for period, text in rule.breaches(item, flow):
+                    self.breach(period, rule.argument, owner + text)
         return closing
 
-    def _stock_rules(self, item: Any, closing: list[float], owner: str) -> None:
-        periods, noise = len(closing), stock_tolerance(item)
-        limits = zip(closing, each(item.safety_stock, periods), each(item.storage_capacity, periods), strict=True)
-        for period, (level, floor, ceiling) in enumerate(limits):
-            if level < floor - noise and (item.backlog_cost is None or period == periods - 1):
-                if level < -noise:
-                    self.breach(period, "demand", f"{owner}short by {self.units(-level)}")
-                else:
-                    text = f"stock of {amount(level)} is below the safety stock of {amount(floor)}"
-                    self.breach(period, "safety_stock", owner + text)
-            if ceiling is not None and level > ceiling + noise:
-                text = f"stock of {amount(level)} is above the storage capacity of {amount(ceiling)}"
-                self.breach(period, "storage_capacity", owner + text)
-
-    def _order_rules(self, item: Any, delivered: Sequence[float], owner: str) -> None:
-        rules = [each(rule, len(delivered)) for rule in (item.min_order, item.max_order, item.order_multiple)]
-        for period, (quantity, least, most, multiple) in enumerate(zip(delivered, *rules, strict=True)):
-            if not quantity:
-                continue
-            if exceeds(least, quantity):
-                rule, text = "min_order", f"below the minimum order of {amount(least)}"
-            elif most is not None and exceeds(quantity, most):
-                rule, text = "max_order", f"above the maximum order of {amount(most)}"
-            elif multiple and not is_multiple(quantity, multiple):
-                rule, text = "order_multiple", f"not a multiple of {amount(multiple)}"
-            else:
-                continue
-            self.breach(period, rule, f"{owner}a delivery of {amount(quantity)} is {text}")
+    def _shortages(self, item: Any, flow: Flow, owner: str) -> None:
+        for period, level in enumerate(flow.closing):
+            if level < -flow.noise and (item.backlog_cost is None or period == len(flow.closing) - 1):
+                self.breach(period, "demand", f"{owner}short by {self.units(-level)}")
 
 
 def audit(problem: Problem, strategy: str, loads: Loads) -> tuple[Audit, list[float], list[float]]:

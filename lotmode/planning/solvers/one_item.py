@@ -2,10 +2,12 @@
 
 import time
 
+from lotmode._text import listing
 from lotmode.errors import InputError
 from lotmode.planning.data.offers import Booked
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.plans.plan import Plan
+from lotmode.planning.solvers import honours
 from lotmode.planning.solvers.dp import solver as dp
 from lotmode.planning.solvers.options import Options
 
@@ -28,6 +30,8 @@ def find_one(
 
 
 def _by_recursion(problem: Problem, strategy: str, options: Options, booked: Booked) -> Plan | None:
+    if unknown := honours.declined(problem, honours.RECURSION):
+        raise dp.Unsuited(f"it has a rule that the recursion does not know ({listing(unknown)})")
     time_limit = None if options.method == "dp" else options.time_limit
     if problem.co2_cap is None and not problem.commitments:
         found = dp.solve(problem, strategy, booked, dp.room_within(time_limit))

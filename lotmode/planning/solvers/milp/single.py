@@ -10,6 +10,7 @@ from lotmode.planning.data.offers import Booked, Loads, transit_cost, useful_sur
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.data.tolerances import is_multiple
 from lotmode.planning.plans.audit import COMPONENTS
+from lotmode.planning.solvers import honours
 from lotmode.planning.solvers.milp.cuts import strengthen
 from lotmode.planning.solvers.milp.freight import Freight, add_freight, segment_count
 from lotmode.planning.solvers.milp.stock import add_stock, largest_deliveries
@@ -60,7 +61,7 @@ def build(
 def implied_integers(model: Any, problem: Problem) -> list[Any]:
     """The loads, if they come out whole once vehicles and segments are: the rest is then a flow in whole steps."""
     step, freight = problem.step, model._freight
-    if step is None or problem.co2_cap is not None or problem.commitments:
+    if step is None or problem.commitments or honours.declined(problem, honours.WHOLE_LOADS):
         return []
     rules = [problem.storage_capacity, problem.min_order, problem.max_order]
     if problem.storage_capacity is not None or problem.backlog_cost is not None or not freight.strong:

@@ -7,12 +7,15 @@ import pyomo.environ as pyo
 
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.offers import cumulative_need, greatest
+from lotmode.planning.rules import RULES, in_force
+from lotmode.planning.rules.rule import StockModel
 from lotmode.planning.solvers.milp.program import greatest_value
 
 
 def largest_deliveries(item: Any, surplus: float) -> list[float]:
     """Per period, a delivery that no optimal plan needs to exceed."""
     need, periods = cumulative_need(item), len(item.demand)
+    surplus += sum(rule.surplus(rule.limits(item, periods)) for rule in in_force(item))
     done = [0] * periods if item.backlog_cost is not None else need
     caps = each(item.max_order, periods)
     return [min(need[-1] - done[t] + surplus, 1e18 if caps[t] is None else caps[t]) for t in range(periods)]
@@ -30,7 +33,7 @@ def add_stock(block: Any, periods: Any, item: Any, order: Any, most: Sequence[fl
         return value[t - 1] if type(value) is tuple else value
 
     block.delivered = pyo.Var(periods, domain=pyo.NonNegativeReals, doc="The period's total delivery")
-    block.stock = pyo.Var(periods, bounds=lambda _, t: (0, at("storage_capacity", t)), doc="Closing stock on hand")
+    block.stock = pyo.Var(periods, bounds=(0, None), doc="Closing stock on hand")
     may_owe = range(1, count) if item.backlog_cost is not None else ()
     block.backlog = pyo.Var(may_owe, domain=pyo.NonNegativeReals, doc="Demand still owed at the period's close")
 
@@ -41,30 +44,24 @@ def add_stock(block: Any, periods: Any, item: Any, order: Any, most: Sequence[fl
     def stock_balance(block: Any, t: int) -> Any:
         return net_stock(t) == net_stock(t - 1) + block.delivered[t] + at("receipts", t) - at("demand", t)
 
-    @block.Constraint([t for t in periods if at("safety_stock", t)], doc="Closing stock keeps its floor")
-    def safety_stock(block: Any, t: int) -> Any:
-        return block.stock[t] >= at("safety_stock", t)
-
     @block.Constraint(periods, doc="A delivery needs an order, and keeps within the maximum order")
     def order_link(block: Any, t: int) -> Any:
         return block.delivered[t] <= most[t - 1] * order[t]
 
-    @block.Constraint([t for t in periods if at("min_order", t)], doc="An order is at least the minimum")
-    def min_order(block: Any, t: int) -> Any:
-        return block.delivered[t] >= at("min_order", t) * order[t]
+    counts = []
 
-    with_multiple = [t for t in periods if at("order_multiple", t)]
-    block.multiples = pyo.Var(with_multiple, domain=pyo.NonNegativeIntegers)
+    def add_counts(name: str, units: dict[int, float]) -> Any:
+        block.add_component(name, variables := pyo.Var(list(units), domain=pyo.NonNegativeIntegers))
+        counts.append((variables, max(most) / min(units.values(), default=1)))
+        return variables
 
-    @block.Constraint(with_multiple, doc="A delivery is a whole number of multiples")
-    def order_multiple(block: Any, t: int) -> Any:
-        return block.delivered[t] == at("order_multiple", t) * block.multiples[t]
+    for rule in RULES:
+        rule.constrain(StockModel(block, order, add_counts), rule.limits(item, count))
 
     block.ordering_cost = pyo.Expression(expr=sum(at("order_cost", t) * order[t] for t in periods))
     block.holding_cost = pyo.Expression(expr=sum(at("holding_cost", t) * block.stock[t] for t in periods))
     block.purchase_cost = pyo.Expression(expr=sum(at("unit_cost", t) * block.delivered[t] for t in periods))
     block.backlog_cost = pyo.Expression(expr=sum(at("backlog_cost", t) * block.backlog[t] for t in may_owe))
     largest = greatest_value(max(*most, abs(item.opening_stock), greatest(item.receipts)), sum(item.demand))
-    smallest_multiple = min((at("order_multiple", t) for t in with_multiple), default=1)
     quantities = [(variable, largest) for variable in (block.delivered, block.stock, block.backlog)]
-    return [*quantities, (block.multiples, max(most) / smallest_multiple)]
+    return quantities + counts

@@ -14,6 +14,7 @@ import numpy as np
 from lotmode.errors import SolverError
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.plans.item_plan import MultiItemPlan
+from lotmode.planning.solvers import honours
 from lotmode.planning.solvers.dp.solver import Unsuited
 from lotmode.planning.solvers.options import Options
 from lotmode.planning.solvers.sharing.bound import MOST_ROUNDS, Relaxation, by_tightest_measure, relaxations
@@ -83,8 +84,9 @@ def search(
     """None if no plan exists. `start` is a plan that is known to keep the rules."""
     standing = Standing[MultiItemPlan](strategy, options, time.perf_counter())
     size, deadline = len(problem.items) * len(problem.items[0].demand), standing.deadline(_SHARE_FOR_SEARCHING)
+    may_anneal = not any(honours.declined(record, honours.ANNEALING) for record in (problem, *problem.items))
     first = None
-    if size > _SMALL:
+    if size > _SMALL and may_anneal:
         annealing = _Annealing(problem, strategy, standing)
         annealing.begin(deadline)
         first = standing.plan
@@ -96,7 +98,7 @@ def search(
         is_feasible = _by_milp(problem, strategy, standing, first, deadline)
         if not is_feasible:
             return None
-    if standing.plan is None and size <= _SMALL:
+    if standing.plan is None and size <= _SMALL and may_anneal:
         _Annealing(problem, strategy, standing).begin(deadline)
     return standing.result()
 

@@ -1,0 +1,99 @@
+"""A rule that no solver's author has heard of is kept all the same."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import pytest
+
+import lotmode as lm
+from lotmode.planning.data.terms import COSTS, TERMS, Limit, term
+from lotmode.planning.rules import RULES
+from lotmode.planning.rules.rule import Rule
+from lotmode.planning.solvers import honours
+from lotmode.planning.solvers.sharing import search
+from tests.random_problems import fixed_seeds
+
+CARD = lm.RateCard([lm.FTL("truck", 4, 30)])
+DEMAND = [3, 0, 1, 4]
+
+
+class CallOff(Rule):
+    """Made up: at least so much must arrive in a period, needed or not."""
+
+    argument, title = "call_off", "the call-off"
+
+    def breach(self, limit, flow, period):
+        return "less arrives than was called off" if flow.delivered[period] < limit else None
+
+    def constrain(self, model, limits):
+        @model.block.Constraint(list(limits))
+        def call_off(block, t):
+            return block.delivered[t] >= limits[t]
+
+    def surplus(self, limits):
+        return sum(map(math.ceil, limits.values()))
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Problem(lm.Problem):
+    call_off: Limit = term(default=None, meaning="At least this arrives", optional=True)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Item(lm.Item):
+    call_off: Limit = term(default=None, meaning="At least this arrives", optional=True)
+
+
+@pytest.fixture(autouse=True)
+def with_the_rule():
+    RULES.append(CallOff())
+    yield
+    RULES.pop()
+
+
+def cheapest(demand, call_off):
+    def cost(deliveries):
+        stock = list(itertools.accumulate(q - d for q, d in zip(deliveries, demand, strict=True)))
+        freight = sum(30 * math.ceil(q / 4) + 10 * bool(q) for q in deliveries)
+        return freight + 2 * sum(stock) if min(stock) >= 0 else math.inf
+
+    return min(map(cost, itertools.product(*(range(math.ceil(least or 0), 13) for least in call_off))))
+
+
+@fixed_seeds(15)
+def test_the_milp_keeps_it(rng):
+    demand, call_off = [rng.randint(0, 4) for _ in range(3)], [rng.choice([None, 1, 2.5, 9]) for _ in range(3)]
+    plan = lm.solve(Problem(demand, CARD, 10, 2, call_off=call_off))
+    assert (plan.method, plan.status, plan.total_cost) == ("milp", "optimal", cheapest(demand, call_off))
+
+
+def test_the_recursion_declines_it_only_where_it_is_set():
+    assert lm.solve(Problem(DEMAND, CARD, 10, 2)).method == "dp"
+    with pytest.raises(lm.InputError, match=r"does not know \(call_off\)"):
+        lm.solve(Problem(DEMAND, CARD, 10, 2, call_off=1), method="dp")
+
+
+def test_annealing_declines_it(monkeypatch):
+    monkeypatch.setattr(search, "_SMALL", 0)
+    monkeypatch.setattr(search, "_Annealing", lambda *_: pytest.fail("began to anneal"))
+    call_off = [None, 9, None, None]
+    items = [Item("tea", DEMAND, 2, call_off=call_off), Item("nothing", [0] * 4, 2)]
+    plan = lm.solve(lm.MultiItemProblem(items, CARD, 10))
+    assert (plan.status, plan.total_cost) == ("optimal", cheapest(DEMAND, call_off))
+
+
+def test_it_is_validated_audited_and_named_in_an_infeasibility():
+    with pytest.raises(lm.InputError, match="call_off: must be 0 or more"):
+        Problem(DEMAND, call_off=-1)
+    with pytest.raises(lm.InfeasibleError, match="period 2: less arrives than was called off"):
+        lm.evaluate(Problem(DEMAND, CARD, call_off=1), DEMAND)
+    with pytest.raises(lm.InfeasibleError, match="down to the maximum order and the call-off") as caught:
+        lm.solve(Problem(DEMAND, CARD, call_off=[None, 6, None, None], max_order=5))
+    assert caught.value.period == 2
+
+
+def test_no_term_is_unknown_to_the_recursion_and_without_a_rule():
+    """Every solver would ignore such a term."""
+    known = {*honours.RECURSION, *(rule.argument for rule in RULES), *(row.name for row in COSTS)}
+    assert {row.name for row in TERMS} <= known
