@@ -8,11 +8,10 @@ from typing import Any
 import click
 
 import lotmode as lm
-from lotmode._warnings import Remark, warn
 from lotmode.cli.terminal import say, together
 from lotmode.errors import InputError
 from lotmode.planning.data.terms import TERMS
-from lotmode.vocabulary.labels import find, words
+from lotmode.vocabulary.labels import words
 
 
 class Numbers(click.ParamType):
@@ -181,16 +180,14 @@ def rate_arguments(source: str, flags: dict[str, Any]) -> dict[str, Any]:
 
 
 def load_card(sources: Sequence[str], flags: dict[str, Any]) -> "lm.RateCard":
-    cards = []
+    from lotmode.files.assembly import PriceList, card_from
+
+    price_lists = []
     for source in sources:
         arguments = rate_arguments(source, flags)
-        rate = arguments.pop("exchange_rate", None)
-        if rate is not None and "currency" not in arguments:
-            raise InputError("--exchange-rate needs the --currency to convert to")
-        currency = arguments.pop("currency") if rate is not None else None
-        card = lm.read_rates(path_of(source), **arguments)
-        cards.append(card.in_currency(currency, rate) if currency and card.currency != currency else card)
-    return lm.RateCard.combine(cards)
+        exchange_rate = arguments.pop("exchange_rate", None)
+        price_lists.append(PriceList(path_of(source), arguments, exchange_rate))
+    return card_from(price_lists)
 
 
 def _demand(flags: dict[str, Any]) -> Any:
@@ -223,6 +220,8 @@ def _refuse_other_models(workbook: str) -> None:
 
 def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
     """Flags and other files take the place of what the workbook says."""
+    from lotmode.files.assembly import problem_from, with_mode_terms
+
     if workbook:
         _refuse_other_models(workbook)
     changes = taken(flags, (*RULE_FLAGS, "single_mode"))
@@ -236,18 +235,7 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
         changes["demand"] = _demand(flags)
     elif stray := set(taken(flags, _DEMAND)):
         raise InputError(f"`{min(stray)}` describes a demand file; name that with --demand")
-    if workbook:
-        problem = lm.read_problem(workbook, decimal=flags["decimal"], **changes)
-    elif missing := [f"`{name}`" for name in ("demand", "order_cost", "holding_cost") if name not in changes]:
-        raise InputError(f"name a workbook (`lotmode template` writes one), or give {' and '.join(missing)}")
-    else:
-        if "single_mode" in changes:
-            modes = (mode.name for mode in changes.get("rates", ()))
-            changes["single_mode"] = find(changes["single_mode"], modes) or changes["single_mode"]
-        problem = lm.Problem(**changes)
-        if problem.rates is None:
-            warn(message := "without `rates`, freight is free")
-            problem._remarked([Remark(message, "rates")])
+    problem = problem_from(workbook, changes, flags["decimal"])
     unit = problem.rates and problem.rates.unit
     if flags["units_per_pallet"] and unit and not unit.lower().startswith("pal"):
         raise InputError(f"demand is in pallets, but the prices are by {unit}; convert them with --weight-per-pallet")
@@ -255,9 +243,5 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
         say(f"Demand is read in the unit of the prices: {unit}.")
     for flag in _BY_MODE:
         if given := pairs(f"--{flag.replace('_', '-')}", flags[flag], PER_PERIOD):
-            given = {
-                find(mode, (own.name for own in problem.rates or ())) or mode: value for mode, value in given.items()
-            }
-            name = "commitments" if flag == "commitment" else flag
-            problem = problem.replace(**{name: {**(getattr(problem, name) or {}), **given}})
+            problem = with_mode_terms(problem, "commitments" if flag == "commitment" else flag, given)
     return problem
