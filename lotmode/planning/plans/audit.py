@@ -69,9 +69,10 @@ class Audit:
             total += price
             self.charges.append((billed, price))
             sent = sent + vehicles if before == (period, at) else vehicles
+            limit = load_limit(lane, mode, period) if lane.vehicle_limit else mode.max_per_period
             if period < mode.lead_time:
                 self.breach(period, "lead_time", f"{mode.name} cannot arrive yet: its lead time is {mode.lead_time}")
-            elif (limit := load_limit(lane, mode, period)) is not None and sent > limit:
+            elif limit is not None and sent > limit:
                 rule = "max_per_period" if limit == mode.max_per_period else "vehicle_limit"
                 self.breach(period, rule, f"{sent} x {mode.name} is above its limit of {limit}")
             if single is not None and at != single:
@@ -97,10 +98,12 @@ class Audit:
 
     def _carbon(self, loads: Loads) -> None:
         modes, cap = self.lane._card.modes, self.lane.co2_cap
-        price = each(self.lane.co2_price, len(self.lane.periods))
-        emitted = [modes[at]._co2_per_load * n + modes[at]._co2_per_unit * quantity for _, at, quantity, n in loads]
+        per_load, per_unit = [mode._co2_per_load for mode in modes], [mode._co2_per_unit for mode in modes]
+        emitted = [per_load[at] * vehicles + per_unit[at] * quantity for _, at, quantity, vehicles in loads]
         self.emissions = math.fsum(emitted)
-        self.costs["carbon"] = math.fsum(price[load[0]] * kg for load, kg in zip(loads, emitted, strict=True))
+        if self.lane.co2_price:
+            price = each(self.lane.co2_price, len(self.lane.periods))
+            self.costs["carbon"] = math.fsum(price[load[0]] * kg for load, kg in zip(loads, emitted, strict=True))
         if cap is not None and exceeds(self.emissions, cap):
             self.breach(None, "co2_cap", f"{amount(self.emissions)} kg of CO2 is above the cap of {amount(cap)} kg")
 
