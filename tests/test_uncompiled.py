@@ -8,6 +8,9 @@ import pytest
 
 import lotmode as lm
 from lotmode._uncompiled import QuickStart
+from lotmode.planning.data.offers import Booked
+from lotmode.planning.solvers.dp.kernel import recurse
+from lotmode.planning.solvers.dp.solver import prepare
 from tests import random_problems
 from tests.conftest import ROOT
 from tests.random_problems import fixed_seeds
@@ -56,3 +59,10 @@ def test_a_long_batch_compiles_and_later_runs_load_its_code(tmp_path):
         "lm.solve(problem); from lotmode.planning.solvers.dp.kernel import recurse as r; assert r.kernel.signatures"
     )
     assert not compiles(loaded, tmp_path)
+
+
+def test_a_small_container_under_an_order_rule_is_not_taken_for_quick_work():
+    """Uncompiled, this takes longer than compiling."""
+    card = lm.RateCard([lm.FTL("large", 5000, 9000), lm.FTL("small", 3, 10)])
+    horizon, bounds, tariffs, grain = prepare(lm.Problem([500] * 8, card, 500, 1, min_order=20), "MM", Booked())
+    assert recurse._steps(horizon, bounds, *tariffs, grain) > 2_000_000

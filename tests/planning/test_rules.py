@@ -97,3 +97,16 @@ def test_no_term_is_unknown_to_the_recursion_and_without_a_rule():
     """Every solver would ignore such a term."""
     known = {*honours.RECURSION, *(rule.argument for rule in RULES), *(row.name for row in COSTS)}
     assert {row.name for row in TERMS} <= known
+
+
+def test_a_subclass_may_give_a_term_another_default():
+    @dataclass(frozen=True, kw_only=True)
+    class InPairs(Problem):
+        step: float = 2
+        min_order: float = 8
+
+    for given in ({}, {"min_order": [6, 0, 0, 6]}):
+        plain = Problem(DEMAND, CARD, 10, 2, **{"step": 2, "min_order": 8} | given)
+        assert lm.solve(InPairs(DEMAND, CARD, 10, 2, **given)).total_cost == lm.solve(plain).total_cost
+    with pytest.raises(lm.InputError, match="min_order: must be 0 or more"):
+        InPairs(DEMAND, min_order=-5)

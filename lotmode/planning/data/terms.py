@@ -1,7 +1,7 @@
 """The table of a problem's costs and limits. Validation, the workbook and the flags all read it here."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -34,7 +34,10 @@ def terms_of(kind: type) -> tuple[Term, ...]:
 
 @cache
 def _terms_of(kind: Any) -> tuple[Term, ...]:
-    return tuple(own.metadata["term"]._replace(name=own.name) for own in fields(kind) if "term" in own.metadata)
+    # A subclass that gives a field another default drops its metadata, so the bases are asked too.
+    declared = (own for base in reversed(kind.__mro__) if is_dataclass(base) for own in fields(base))
+    rows = {own.name: own.metadata["term"] for own in declared if "term" in own.metadata}
+    return tuple(row._replace(name=name) for name, row in rows.items())
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -192,14 +192,13 @@ def _steps(
     layers: int,
     grain: int,
 ) -> float:
-    """A generous estimate, as `size_of` makes it but without compiled code."""
+    """A generous estimate of the elementary steps, made without compiled code."""
     spans, own = bounds[1, 1:] - bounds[0, :-1] + 1, tariffs[horizon[at.TARIFF].astype(int)]
     mode_sets = own[:, at.END_CHOICE] - own[:, at.FIRST_CHOICE]
     passes = (own[:, at.SEGMENTS] + 2) * grain + mode_sets * layers
-    # Under a rule on the total delivery, each linear run of the freight table takes a pass of its own.
-    runs = np.where(horizon[at.MULTIPLE] > 1, spans, np.minimum(spans, passes * spans / own[:, at.LARGEST_LOAD]))
+    # Under a rule on the total delivery, each possible delivery may take a pass of its own.
     ruled = (grain > 1) | (horizon[at.LEAST] > 1) | (horizon[at.MULTIPLE] > 1) | (horizon[at.MOST] < spans - 1)
-    passes += np.where(ruled, mode_sets * runs / 2, 0)
+    passes += np.where(ruled, mode_sets * spans / 2, 0)
     return float(spans @ passes)
 
 
