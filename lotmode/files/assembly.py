@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from lotmode._warnings import Remark, warn
 from lotmode.errors import InputError
 from lotmode.files.rates import read_rates
+from lotmode.files.workbook.card import mode_name
 from lotmode.files.workbook.problem import read_problem
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
 from lotmode.rates import RateCard
-from lotmode.vocabulary.labels import find
 
 _NEEDED = ("demand", "order_cost", "holding_cost")
 
@@ -36,10 +36,6 @@ def card_from(price_lists: Iterable[PriceList]) -> RateCard:
     return RateCard.combine([price_list.card() for price_list in price_lists])
 
 
-def _mode_name(typed: str, card: RateCard | None) -> str:
-    return find(typed, (mode.name for mode in card or ())) or typed
-
-
 def problem_from(workbook: str | None, changes: Mapping[str, Any], decimal: str | None) -> Problem | MultiItemProblem:
     """`changes` are arguments of the problem. They take the place of the workbook's, or stand without one."""
     if workbook:
@@ -47,7 +43,7 @@ def problem_from(workbook: str | None, changes: Mapping[str, Any], decimal: str 
     if missing := [f"`{name}`" for name in _NEEDED if name not in changes]:
         raise InputError(f"name a workbook (`lotmode template` writes one), or give {' and '.join(missing)}")
     if "single_mode" in changes:
-        changes = {**changes, "single_mode": _mode_name(changes["single_mode"], changes.get("rates"))}
+        changes = {**changes, "single_mode": mode_name(changes["single_mode"], changes.get("rates"))}
     problem = Problem(**changes)
     if problem.rates is None:
         warn(message := "without `rates`, freight is free")
@@ -59,5 +55,5 @@ def with_mode_terms(
     problem: Problem | MultiItemProblem, argument: str, by_mode: Mapping[str, Any]
 ) -> Problem | MultiItemProblem:
     """Adds to an argument that goes by mode, such as `price_factor`. Other modes keep their values."""
-    given = {_mode_name(mode, problem.rates): value for mode, value in by_mode.items()}
+    given = {mode_name(mode, problem.rates): value for mode, value in by_mode.items()}
     return problem.replace(**{argument: {**(getattr(problem, argument) or {}), **given}})

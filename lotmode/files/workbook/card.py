@@ -14,7 +14,7 @@ from lotmode.files.tariffs.vocabulary import is_no_price
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
 from lotmode.files.workbook.unread import warn_of_near_names
 from lotmode.rates import FTL, LTL, Mode, RateCard
-from lotmode.vocabulary.labels import are_twins, key, near_twins, twin_warning, words
+from lotmode.vocabulary.labels import are_twins, find, key, near_twins, twin_warning, words
 
 CARD_SHEETS = ("Settings", "FTL", "LTL")
 CARD_SETTINGS = ("unit", "currency", "discount", "fuel")
@@ -168,3 +168,8 @@ def _ltl_mode(workbook: Workbook, rows: list[Row]) -> LTL | None:
     if ends[-1] is not None and ends[-1] > 0 and arguments.get("capacity") is None:
         arguments["capacity"] = ends[-1]
     return workbook.build(LTL, arguments, cells, rows[0]["mode"].place)
+
+
+def mode_name(typed: str | None, card: RateCard | None) -> str | None:
+    """The card's own spelling of a mode. An unknown name stays as typed, for the error that names it."""
+    return find(typed, (mode.name for mode in card or ())) or typed

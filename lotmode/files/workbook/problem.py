@@ -12,7 +12,7 @@ from lotmode._warnings import collected, warn
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.vocabulary import unit_in
-from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
+from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, mode_name
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, check_names, given, setting_in, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.planning.data.inputs import MOST_PERIODS, Commitment
@@ -182,7 +182,7 @@ class Arguments:
         return is_by_mode and f"{is_by_mode}: {theirs}"
 
     def mode(self, name: str | None) -> str | None:
-        return find(name, (mode.name for mode in self.card or ())) or name
+        return mode_name(name, self.card)
 
     def _column(self, heading: str, default: Any) -> list[Any]:
         self.cells[heading] = [row[heading] for row in self.rows]

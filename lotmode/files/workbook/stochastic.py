@@ -7,7 +7,7 @@ from lotmode import stochastic
 from lotmode._checks import suggest
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
-from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of
+from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, mode_name
 from lotmode.files.workbook.records import Row, Workbook, argument_of, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.stochastic.distributions import Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
@@ -54,9 +54,7 @@ def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, A
         rows[1]["item"].fault("tbs takes one item; for several, use the model joint-tbs")
     workbook.finish()
     arguments: dict[str, Any] = {
-        name: find(settings[name].text(), (mode.name for mode in card or ())) or settings[name].text()
-        for name in ("fast", "slow", "mode")
-        if name in settings
+        name: mode_name(settings[name].text(), card) for name in ("fast", "slow", "mode") if name in settings
     }
     arguments |= given(settings, ("cycle", "step")) | ({"item": items[0]} if known == "tbs" else {"items": items})
     cells = {**settings, "item": rows[0]["item"], "items": [row["item"] for row in rows]}
