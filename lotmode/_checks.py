@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from lotmode._warnings import Remark
 from lotmode.errors import Fault, InputError
@@ -146,6 +146,10 @@ def checked(argument: str, value: object, **rules: bool) -> Any:
     return number
 
 
+Places = Mapping[str, str | Sequence[str]]
+"""By argument, the cell that it came from, or a cell for each of its values."""
+
+
 class Record:
     """Base of the frozen inputs.
 
@@ -153,7 +157,7 @@ class Record:
     the record as a whole is under "".
     """
 
-    _places: Mapping[str, str | Sequence[str]] = MappingProxyType({})
+    _places: Places = MappingProxyType({})
     _remarks: Sequence[Remark] = ()
 
     def replace(self, **changes: Any) -> Self:
@@ -166,19 +170,36 @@ class Record:
         check.finish()
         copy = dataclasses.replace(self, **changes)  # type: ignore[type-var]
         if self._places:
-            copy._store(_places={key: at for key, at in self._places.items() if key.partition(":")[0] not in changes})
-        return copy._remarked(remark for remark in self._remarks if remark.argument not in changes)
+            set_places(copy, {key: at for key, at in self._places.items() if key.partition(":")[0] not in changes})
+        return with_remarks(copy, (remark for remark in self._remarks if remark.argument not in changes))
 
-    def _remarked(self, remarks: Iterable[Remark]) -> Self:
-        """Adds to the remarks of a record that has just been made."""
-        if kept := tuple(dict.fromkeys((*self._remarks, *remarks))):
-            self._store(_remarks=kept)
-        return self
-
-    def _place(self, argument: str, position: int | None = None) -> str | None:
-        """The cell that an argument came from, if it came from one."""
-        place = self._places.get(argument) or self._places.get("")
-        return place if place is None or isinstance(place, str) else place[min(position or 0, len(place) - 1)]
-
-    def _store(self, **values: Any) -> None:
+    def _store(self, **values: object) -> None:
         self.__dict__.update(values)
+
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
+def remarks_of(record: Record) -> Sequence[Remark]:
+    return record._remarks
+
+
+def with_remarks(record: AnyRecord, remarks: Iterable[Remark]) -> AnyRecord:
+    """Adds to the remarks of a record that has just been made."""
+    if kept := tuple(dict.fromkeys((*record._remarks, *remarks))):
+        record._store(_remarks=kept)
+    return record
+
+
+def places_of(record: Record) -> Places:
+    return record._places
+
+
+def set_places(record: Record, places: Places) -> None:
+    record._store(_places=places)
+
+
+def cell_of(record: Record, argument: str, position: int | None = None) -> str | None:
+    """The cell that an argument came from, if it came from one."""
+    place = record._places.get(argument) or record._places.get("")
+    return place if place is None or isinstance(place, str) else place[min(position or 0, len(place) - 1)]

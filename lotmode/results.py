@@ -207,6 +207,10 @@ class Result:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
+def summary_of(result: Result) -> Summary:
+    return result._summary()
+
+
 class Sweep(Result):
     """The outcome of varying one parameter.
 

@@ -9,7 +9,7 @@ import lotmode as lm
 from lotmode.cli.sources import NUMBER, PER_PERIOD, pairs, taken
 from lotmode.cli.terminal import Decorator, check_outputs, deliver, output_options, say, together, working
 from lotmode.errors import InputError
-from lotmode.results import Result, Summary, plain
+from lotmode.results import Result, Summary, plain, summary_of
 
 _DAILY = ("day", "phase", "whole_units")
 
@@ -44,7 +44,7 @@ class _WithTable(Result):
         return {**self.result.to_dict(), self.name.lower(): plain(self.table)}
 
     def _summary(self) -> Summary:
-        own = self.result._summary()
+        own = summary_of(self.result)
         return replace(own, tables={self.name: self.table, **own.tables}, shown=own.shown + 1)
 
 

@@ -14,7 +14,7 @@ import click
 
 from lotmode._output import check_folder, protect
 from lotmode.errors import InfeasibleError, InputError, LotmodeError, LotmodeWarning
-from lotmode.report.summaries import summary_of
+from lotmode.report.summaries import summary_to_write
 from lotmode.results import as_text, printable
 
 IMAGES = (".png", ".svg", ".pdf")
@@ -75,7 +75,7 @@ def deliver(result: Any, outputs: Sequence[str], as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(result.to_dict()))
     else:
-        headline, _, rest = as_text(summary_of(result), most=120).partition("\n")
+        headline, _, rest = as_text(summary_to_write(result), most=120).partition("\n")
         click.echo(f"{click.style(headline, bold=True)}\n{rest}".rstrip())
     for path in outputs:
         _writer(Path(path).suffix.lower())(result, path)

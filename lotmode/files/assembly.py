@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from lotmode._checks import with_remarks
 from lotmode._warnings import Remark, warn
 from lotmode.errors import InputError
 from lotmode.files.rates import read_rates
@@ -47,7 +48,7 @@ def problem_from(workbook: str | None, changes: Mapping[str, Any], decimal: str 
     problem = Problem(**changes)
     if problem.rates is None:
         warn(message := "without `rates`, freight is free")
-        problem._remarked([Remark(message, "rates")])
+        with_remarks(problem, [Remark(message, "rates")])
     return problem
 
 

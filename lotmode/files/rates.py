@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lotmode._checks import Checker, choose
+from lotmode._checks import Checker, choose, set_places, with_remarks
 from lotmode._text import listing
 from lotmode._warnings import collected, warn
 from lotmode.errors import InputError
@@ -154,7 +154,7 @@ def read_rates(
             _warn_of_terms(table, reader.notes, {option for option, value in given.items() if value})
         if fee and (own := [mode.name for mode in card if mode.fee]):
             warn(f"{book.source}: `fee` was added to the file's own fee of {listing(own)}; give only what comes on top")
-    card = card._remarked(remarks)
+    card = with_remarks(card, remarks)
     changes: dict[str, Any] = {"max_per_period": max_per_period, "lead_time": lead_time}
     if changes := {argument: value for argument, value in changes.items() if value is not None}:
         card = card.replace(modes=[mode.replace(**changes) for mode in card])
@@ -212,7 +212,7 @@ def _lane_card(
             remarks = [f"per {text}" for heading, text in lane.labels.items() if RATE_BASIS.fullmatch(words(heading))]
             modes += reader.banded(title or stem, prices, unit, remarks)
         for mode in modes[before:]:
-            mode._store(_places={"": sheet.place(*lane.at)})
+            set_places(mode, {"": sheet.place(*lane.at)})
     if not modes:
         first = next(iter(lanes.values()))
         raise InputError(f"{sheet.place(*first.at)}: the lane {first} has no prices; choose another `lane`")

@@ -1,17 +1,18 @@
 """A set of freight modes on one lane."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
-from lotmode._checks import Checker, Record, checked, is_sequence, suggest
+from lotmode._checks import Checker, Record, checked, is_sequence, remarks_of, suggest, with_remarks
 from lotmode._text import amount, count, listing, money
 from lotmode._warnings import Remark, warn
 from lotmode.errors import InputError
 from lotmode.rates.conversion import repriced, resized
-from lotmode.rates.modes import FTL, LTL, Mode
+from lotmode.rates.modes import FTL, LTL, Mode, curve_of
 from lotmode.results import Result, Summary, printable
 
 
@@ -46,6 +47,39 @@ class Quote:
         return "\n".join(lines)
 
 
+class CardIndex:
+    """What follows from a card's modes. `index_of(card)` gives it.
+
+    Attributes:
+        positions: Of each mode on the card, by name.
+        memo: Others keep here what they derive from this card alone.
+    """
+
+    def __init__(self, modes: Sequence[Mode]) -> None:
+        self.modes = modes
+        self.curves = [curve_of(mode) for mode in modes]
+        self.positions = {mode.name: at for at, mode in enumerate(modes)}
+        self.longest_lead_time = max(mode.lead_time for mode in modes)
+        self.has_co2 = all(mode.co2 is not None for mode in modes)
+        self.memo: dict[Hashable, Any] = {}
+
+    def position(self, name: str) -> int:
+        if name not in self.positions:
+            raise InputError(f"the rate card has no mode {name!r}; {suggest(name, self.positions)}")
+        return self.positions[name]
+
+    @cached_property
+    def single_mode(self) -> int:
+        """The mode of the SM strategy: the lowest full-load unit price, FTL before LTL, and the larger on a tie."""
+
+        def rank(at: int) -> tuple[bool, bool, float, float]:
+            mode, curve = self.modes[at], self.curves[at]
+            unit_price = float(f"{curve.unit_price:.12g}")
+            return mode.max_per_period == 0, isinstance(mode, LTL), unit_price, -curve.full_load
+
+        return min(range(len(self.modes)), key=rank)
+
+
 @dataclass(frozen=True)
 class RateCard(Record, Result):
     """The modes on offer for one lane, all in one unit and one currency."""
@@ -72,10 +106,10 @@ class RateCard(Record, Result):
         check.finish()
 
     def __getitem__(self, name: str) -> Mode:
-        return self.modes[self._position(name)]
+        return self.modes[self._index.position(name)]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._positions
+        return name in self._index.positions
 
     def __iter__(self) -> Iterator[Mode]:
         return iter(self.modes)
@@ -99,7 +133,7 @@ class RateCard(Record, Result):
         loads = []
         for at, carried, vehicles in split or ():
             mode = self.modes[at]
-            price, billed = mode._charge(carried, vehicles)
+            price, billed = curve_of(mode).charge(carried, vehicles)
             loads.append(Load(mode.name, vehicles, carried, billed, float(price + mode.fee * vehicles)))
         cost = math.inf if split is None else math.fsum(load.cost for load in loads)
         return Quote(quantity, cost, tuple(loads), self.unit, self.currency)
@@ -148,13 +182,13 @@ class RateCard(Record, Result):
         currencies = sorted({card.currency for card in cards if card.currency})
         if len(currencies) > 1:
             raise InputError(f"the cards are priced in {listing(currencies)}; convert them with an `exchange_rate`")
-        remarks = [remark for card in cards for remark in card._remarks]
+        remarks = [remark for card in cards for remark in remarks_of(card)]
         if currencies and not all(card.currency for card in cards):
             message = f"a card that names no currency was taken to be in {currencies[0]}; set `currency` to confirm"
             warn(message)
             remarks.append(Remark(message))
         modes = [mode for card in cards for mode in card]
-        return cls(modes, next(iter(units), None), next(iter(currencies), None))._remarked(remarks)
+        return with_remarks(cls(modes, next(iter(units), None), next(iter(currencies), None)), remarks)
 
     def _summary(self) -> Summary:
         from lotmode.rates.description import describe
@@ -162,34 +196,12 @@ class RateCard(Record, Result):
         summary = describe(self.modes, self.unit, self.currency)
         return replace(summary, notes=[*(remark.text for remark in self._remarks), *summary.notes])
 
-    def _position(self, name: str) -> int:
-        if name not in self._positions:
-            raise InputError(f"the rate card has no mode {name!r}; {suggest(name, self._positions)}")
-        return self._positions[name]
-
     @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {mode.name: at for at, mode in enumerate(self.modes)}
+    def _index(self) -> CardIndex:
+        return CardIndex(self.modes)
 
-    @cached_property
-    def _single_mode(self) -> int:
-        """The mode of the SM strategy: the lowest full-load unit price, FTL before LTL, and the larger on a tie."""
 
-        def rank(at: int) -> tuple[bool, bool, float, float]:
-            mode = self.modes[at]
-            unit_price = float(f"{mode._unit_price:.12g}")
-            return mode.max_per_period == 0, isinstance(mode, LTL), unit_price, -mode._segments[-1].high
-
-        return min(range(len(self.modes)), key=rank)
-
-    @cached_property
-    def _longest_lead_time(self) -> int:
-        return max(mode.lead_time for mode in self.modes)
-
-    @cached_property
-    def _memo(self) -> dict[Any, Any]:
-        """Solvers keep here what they derive from this card alone."""
-        return {}
+index_of: Callable[[RateCard], CardIndex] = attrgetter("_index")
 
 
 FREE_FREIGHT = RateCard([FTL("free freight", None, 0)])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from lotmode.rates.modes import FTL, Mode
+from lotmode.rates.modes import FTL, Mode, curve_of
 
 
 def _mapped(value: Any, change: Callable[[float], float]) -> Any:
@@ -21,7 +21,7 @@ def repriced(mode: Mode, discount: float, factor: float, fee_factor: float = 1, 
 
     if isinstance(mode, FTL):
         return mode.replace(price=_mapped(mode.price, net), fee=fee)
-    floor = max(band.floor for band in mode._bands) * factor
+    floor = max(band.floor for band in curve_of(mode).bands) * factor
     return mode.replace(
         rates=_mapped(mode.rates, net),
         totals=_mapped(mode.totals, net),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lotmode._text import amount, listing
-from lotmode.rates.modes import FTL, LTL, Mode
+from lotmode.rates.modes import FTL, LTL, Mode, curve_of
 from lotmode.rates.offers import Offer, cheapest
 from lotmode.rates.segments import in_steps, round_up
 from lotmode.results import Chart, Summary
@@ -24,11 +24,11 @@ def _tariff(modes: Sequence[Mode]) -> pd.DataFrame:
         if isinstance(mode, FTL):
             rows.append({"mode": mode.name, "to": mode.capacity, "per_container": mode.price, **shared})
             continue
-        for at, band in enumerate(mode._bands):
+        for at, band in enumerate(curve_of(mode).bands):
             offered = band.rate is not None or band.total is not None
-            if band.start <= mode._largest and (offered or band.end > band.start or band.start):
+            if band.start <= curve_of(mode).largest and (offered or band.end > band.start or band.start):
                 stated = mode.ends and mode.ends[at] is not None
-                end = min(band.end, mode._largest) if stated or band.end > mode._largest else None
+                end = min(band.end, curve_of(mode).largest) if stated or band.end > curve_of(mode).largest else None
                 row = {"mode": mode.name, "from": band.start, "to": end, "rate": band.rate, "total": band.total}
                 charges = {"min_charge": band.floor or None, "max_charge": mode.max_charge, **shared}
                 rows.append(row | (charges if offered else {"note": "not offered"}))
@@ -38,7 +38,7 @@ def _tariff(modes: Sequence[Mode]) -> pd.DataFrame:
 
 def _reach(mode: Mode) -> float:
     """A quantity that shows all of a mode's features."""
-    last = mode._segments[-1]
+    last = curve_of(mode).segments[-1]
     return last.high if last.high < math.inf else max(1.25 * last.low, 10)
 
 
@@ -48,7 +48,7 @@ def _curve(mode: Mode, steps: int, step: float) -> np.ndarray:
         return cheapest([mode], [Offer(0, mode, mode.max_per_period)], steps, step)[0]
     prices = np.full(steps + 1, math.inf)
     prices[0] = 0
-    for low, high, fixed, rate, *_ in in_steps(mode._segments, step):
+    for low, high, fixed, rate, *_ in in_steps(curve_of(mode).segments, step):
         loads = np.arange(int(low), int(min(high, steps)) + 1)
         prices[loads] = fixed + rate * loads + mode.fee
     return prices

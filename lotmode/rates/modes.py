@@ -1,15 +1,23 @@
 """The two kinds of freight mode."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any
 
 from lotmode._checks import Checker, Record, checked, is_sequence
-from lotmode.rates.segments import TOLERANCE, Segment, merged, round_up, slack
+from lotmode.rates.curves import Band, BandCurve, ContainerCurve, Curve
+from lotmode.rates.segments import TOLERANCE, round_up
+
+
+class _Priced(Record):
+    _curve: Curve
+
+
+curve_of: Callable[["Mode"], Curve] = attrgetter("_curve")
+"""What one load of a mode costs, holds and emits."""
 
 
 def _shared_terms(mode: "Mode", check: Checker) -> dict[str, Any]:
@@ -24,7 +32,7 @@ def _shared_terms(mode: "Mode", check: Checker) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class FTL(Record):
+class FTL(_Priced):
     """Full truckload: a whole number of containers, each at one price however full.
 
     Attributes:
@@ -58,6 +66,8 @@ class FTL(Record):
             max_volume=check.number("max_volume", self.max_volume, positive=True, optional=True),
         )
         check.finish()
+        limits = {"size": self.capacity, "weight": self.max_weight, "volume": self.max_volume}
+        self._store(_curve=ContainerCurve(self.price, self.fee, limits, self.co2))
 
     def vehicles(self, quantity: float) -> int:
         """The fewest containers that hold `quantity`."""
@@ -72,49 +82,9 @@ class FTL(Record):
             return math.inf
         return float(vehicles * (self.price + self.fee))
 
-    def _charge(self, quantity: float, vehicles: int) -> tuple[float, float]:
-        """The price before fees and the billed quantity."""
-        if self.capacity is None:
-            return vehicles * self.price, quantity
-        room = vehicles * self.capacity
-        return vehicles * self.price if quantity <= room + slack(room) else math.inf, room
-
-    @property
-    def _limits(self) -> dict[str, float]:
-        """What fills one container, by the item's argument that counts against it."""
-        limits = {"size": self.capacity, "weight": self.max_weight, "volume": self.max_volume}
-        return {measure: limit for measure, limit in limits.items() if limit is not None}
-
-    @property
-    def _co2_per_load(self) -> float:
-        return self.co2 or 0.0
-
-    _co2_per_unit = 0.0
-
-    @property
-    def _unit_price(self) -> float:
-        return (self.price + self.fee) / (self.capacity or math.inf)
-
-    @cached_property
-    def _segments(self) -> tuple[Segment, ...]:
-        return (Segment(0, self.capacity or math.inf, self.price, 0, open_low=True),)
-
-
-class _Band(NamedTuple):
-    start: float
-    end: float
-    rate: float | None
-    total: float | None
-    floor: float
-    ceiling: float
-
-    def price(self, quantity: float) -> float:
-        listed = self.total if self.rate is None else self.rate * quantity
-        return math.inf if listed is None else min(max(listed, self.floor), self.ceiling)
-
 
 @dataclass(frozen=True)
-class LTL(Record):
+class LTL(_Priced):
     """Less than truckload: shipments priced by quantity band.
 
     Attributes:
@@ -182,12 +152,13 @@ class LTL(Record):
             max_charge=check.number("max_charge", self.max_charge, optional=True),
             over_declare=check.flag("over_declare", self.over_declare),
         )
-        if not check.faults:
-            self._check_bands(check)
+        check.finish()
+        self._store(_curve=BandCurve(self._bands(), self.capacity, self.over_declare, self.co2))
+        self._check_bands(check)
         check.finish()
 
     def _check_bands(self, check: Checker) -> None:
-        for at, band in enumerate(self._bands):
+        for at, band in enumerate(self._curve.bands):
             if band.rate is not None and band.total is not None:
                 check.fault("totals", "this band has both a rate and a total; give one of them", at)
             if band.floor > band.ceiling:
@@ -197,100 +168,29 @@ class LTL(Record):
                 check.fault("ends", f"the band ends at {end:g}, before its start at {start:g}", at)
             elif end is not None and at + 1 < len(self.breaks) and end > self.breaks[at + 1]:
                 check.fault("ends", f"{end:g} overlaps the band that starts at {self.breaks[at + 1]:g}", at)
-        if not self._segments:
+        if not self._curve.segments:
             check.fault("rates", "no band has a price; give rates (per unit) or totals (per shipment)")
 
     def cost(self, quantity: float) -> float:
         """The price of one shipment, with its fee; `math.inf` where the quantity is not offered."""
         quantity = checked("quantity", quantity)
-        return 0.0 if quantity <= TOLERANCE else float(self._charge(quantity)[0] + self.fee)
+        return 0.0 if quantity <= TOLERANCE else float(self._curve.charge(quantity).price + self.fee)
 
     def billed(self, quantity: float) -> float:
         """The quantity to declare for a shipment of `quantity`."""
         quantity = checked("quantity", quantity)
-        return 0 if quantity <= TOLERANCE else self._charge(quantity)[1]
+        return 0 if quantity <= TOLERANCE else self._curve.charge(quantity).billed
 
-    def _charge(self, quantity: float, vehicles: int = 1) -> tuple[float, float]:
-        """The price before fees and the billed quantity, from the price list itself rather than its segments."""
-        bands, noise = self._bands, slack(quantity)
-        if quantity - noise > self._largest:
-            return math.inf, quantity
-        at = max(0, bisect_right(self.breaks, quantity + noise) - 1)
-        if quantity - noise > bands[at].end:
-            at += 1
-            quantity = bands[at].start
-        price = bands[at].price(quantity)
-        if price < math.inf and self._cheapest_above[at][0] < price - TOLERANCE:
-            return self._cheapest_above[at]
-        return price, quantity
-
-    @cached_property
-    def _bands(self) -> tuple[_Band, ...]:
+    def _bands(self) -> list[Band]:
         blank = (None,) * len(self.breaks)
         floors = self.min_charge if isinstance(self.min_charge, Sequence) else (self.min_charge,) * len(blank)
         ceiling = math.inf if self.max_charge is None else self.max_charge
         following = (*self.breaks[1:], math.inf)
         columns = self.breaks, self.ends or blank, following, self.rates or blank, self.totals or blank, floors
-        return tuple(
-            _Band(start, after if end is None else end, rate, total, floor, ceiling)
+        return [
+            Band(start, after if end is None else end, rate, total, floor, ceiling)
             for start, end, after, rate, total, floor in zip(*columns, strict=True)
-        )
-
-    @cached_property
-    def _largest(self) -> float:
-        return min(self.capacity or math.inf, self._bands[-1].end)
-
-    @cached_property
-    def _cheapest_above(self) -> tuple[tuple[float, float], ...]:
-        """Per band, the least price at any later break, and that break. Within a band the price never falls."""
-        best, result = (math.inf, math.inf), []
-        for band in reversed(self._bands):
-            result.append(best)
-            if self.over_declare and band.start <= self._largest + slack(band.start):
-                best = min(best, (band.price(band.start), band.start))
-        return tuple(reversed(result))
-
-    _co2_per_load = 0.0
-
-    @property
-    def _co2_per_unit(self) -> float:
-        return self.co2 or 0.0
-
-    @property
-    def _unit_price(self) -> float:
-        return min(
-            band.rate if band.rate is not None else band.price(0) / (min(band.end, self._largest) or TOLERANCE)
-            for at, band in enumerate(self._bands)
-            if at == 0 or band.start <= self._largest
-        )
-
-    @cached_property
-    def _segments(self) -> tuple[Segment, ...]:
-        return merged(
-            segment._replace(high=self._largest, open_high=False) if segment.high > self._largest else segment
-            for at in range(len(self._bands))
-            for segment in self._band_segments(at)
-            if segment.low < self._largest or (segment.low <= self._largest + TOLERANCE and not segment.open_low)
-        )
-
-    def _band_segments(self, at: int) -> Iterator[Segment]:
-        band = self._bands[at]
-        if band.rate is None and band.total is None:
-            return
-        ceiling = min(band.ceiling, self._cheapest_above[at][0])
-        low, open_low = (band.start, False) if at else (0, True)
-        shared_end = at + 1 < len(self._bands) and band.end == self.breaks[at + 1]
-        if at and self._bands[at - 1].end < low:
-            yield Segment(self._bands[at - 1].end, low, min(band.price(low), ceiling), 0, True, True)
-        if not band.rate or band.floor >= ceiling or low == band.end:
-            if band.end > 0:
-                yield Segment(low, band.end, min(band.price(low), ceiling), 0, open_low, shared_end)
-            return
-        kinks = [0, band.floor / band.rate, ceiling / band.rate, math.inf]
-        for (first, last), line in zip(pairwise(kinks), [(band.floor, 0), (0, band.rate), (ceiling, 0)], strict=True):
-            first, last = max(first, low), min(last, band.end)
-            if first < last:
-                yield Segment(first, last, *line, open_low and first == low, shared_end and last == band.end)
+        ]
 
 
 Mode = FTL | LTL

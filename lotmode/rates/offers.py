@@ -8,7 +8,7 @@ import numpy as np
 
 from lotmode.errors import InputError
 from lotmode.rates.kernels import OPTIONAL, REPEATED, REQUIRED, cheapest_loads
-from lotmode.rates.modes import FTL, Mode
+from lotmode.rates.modes import FTL, Mode, curve_of
 from lotmode.rates.segments import Segment, around_steps, in_steps, round_down
 
 MOST_TABLE_CELLS = 50_000_000
@@ -34,7 +34,7 @@ class Offer(NamedTuple):
     outer: bool = False
 
     def cost(self, quantity: float, vehicles: int = 1) -> float:
-        price = self.mode._charge(quantity, vehicles)[0]
+        price = curve_of(self.mode).charge(quantity, vehicles).price
         if price == math.inf:
             return price
         return price * self.factor + (self.mode.fee + self.extra_per_load) * vehicles + self.extra_per_unit * quantity
@@ -42,9 +42,9 @@ class Offer(NamedTuple):
     def segments(self, step: float | None) -> tuple[Segment, ...]:
         """The whole cost of one load, counted in steps; or in units, with open ends, if `step` is None."""
         listed = (
-            self.mode._segments
+            curve_of(self.mode).segments
             if step is None
-            else (around_steps if self.outer else in_steps)(self.mode._segments, step)
+            else (around_steps if self.outer else in_steps)(curve_of(self.mode).segments, step)
         )
         fixed, rate = self.mode.fee + self.extra_per_load, self.extra_per_unit * (step or 1)
         return tuple(s._replace(fixed=s.fixed * self.factor + fixed, rate=s.rate * self.factor + rate) for s in listed)

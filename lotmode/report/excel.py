@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from lotmode._output import replacing
 from lotmode.errors import InputError
 from lotmode.report.colours import colours_of
-from lotmode.report.summaries import summary_of
+from lotmode.report.summaries import summary_to_write
 from lotmode.report.workbook.inputs import Rows
 from lotmode.report.workbook.native import input_sheets
 from lotmode.results import Chart, Result, Summary, decimals, heading, is_label, is_share, plain
@@ -227,5 +227,5 @@ def write_excel(result: Any, path: str | Path) -> None:
     inputs = input_sheets(result)
     with _workbook(path) as writer:
         if isinstance(result, Result) or not inputs:
-            writer.summary(summary_of(result))
+            writer.summary(summary_to_write(result))
         writer.inputs(inputs)

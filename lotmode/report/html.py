@@ -7,7 +7,7 @@ from typing import Any
 
 from lotmode._output import replacing
 from lotmode.report.plots import image
-from lotmode.report.summaries import summary_of
+from lotmode.report.summaries import summary_to_write
 from lotmode.results import fact_rows, grid, html_table
 
 _MOST_ROWS = 5000
@@ -18,7 +18,7 @@ def write_html(result: Any, path: str | Path) -> None:
     """Writes a report: the recommendation in a sentence, then charts and tables. It loads nothing from the network."""
     import jinja2
 
-    summary = summary_of(result)
+    summary = summary_to_write(result)
     template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     page = jinja2.Template(template, autoescape=True).render(
         summary=summary,

@@ -11,7 +11,7 @@ from lotmode._output import replacing
 from lotmode._text import amount
 from lotmode.errors import InputError
 from lotmode.report.colours import colours_of
-from lotmode.report.summaries import summary_of
+from lotmode.report.summaries import summary_to_write
 from lotmode.results import Chart, label, printable
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def _literal(text: Any) -> str:
 
 
 def _chart(result: Any, number: int) -> Chart:
-    charts = summary_of(result).charts
+    charts = summary_to_write(result).charts
     if not 0 <= number < len(charts):
         raise InputError(f"chart: this result has {len(charts)} chart{'s' * (len(charts) != 1)}, numbered from 0")
     return charts[number]

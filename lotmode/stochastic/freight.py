@@ -8,6 +8,7 @@ import numpy as np
 from lotmode.errors import InputError
 from lotmode.rates import FTL, Mode
 from lotmode.rates.kernels import every_split, fill_tables
+from lotmode.rates.modes import curve_of
 from lotmode.rates.offers import Offer, Stages, cheapest, uncapped
 from lotmode.rates.segments import round_down, round_up
 
@@ -37,12 +38,14 @@ class PriceTable:
             raise InputError(
                 f"{mode.name} cannot carry {quantity:g}, and this model may ship any quantity; add that band"
             )
-        top = mode._segments[-1].high
+        top = curve_of(mode).full_load
         self.room = top if top == math.inf else round_down(top / step * parts) * step / parts
         sizes = np.arange(steps + 1) * step
         self.vehicles = np.maximum(np.ceil(sizes / self.room - 1e-9), sizes > 0)
         self.co2 = (
-            mode._co2_per_load * self.vehicles + mode._co2_per_unit * sizes + (math.nan if mode.co2 is None else 0)
+            curve_of(mode).co2_per_load * self.vehicles
+            + curve_of(mode).co2_per_unit * sizes
+            + (math.nan if mode.co2 is None else 0)
         )
 
     def totals(self, counts: np.ndarray) -> dict[str, float]:
@@ -60,15 +63,19 @@ class PriceTable:
 
 def is_affine(mode: Mode) -> bool:
     """Whether any quantity costs a fixed sum plus a rate."""
-    return len(mode._segments) == 1 and mode._segments[0].low == 0 and mode._segments[0].high == math.inf
+    return (
+        len(curve_of(mode).segments) == 1
+        and curve_of(mode).segments[0].low == 0
+        and curve_of(mode).segments[0].high == math.inf
+    )
 
 
 def price_of(mode: Mode, quantity: float) -> float:
     """The price of about `quantity`, in as many loads as it takes."""
     if isinstance(mode, FTL):
         return mode.vehicles(quantity) * (mode.price + mode.fee)
-    loads = max(1, round_up(quantity / mode._segments[-1].high))
-    nearest = min(mode._segments, key=lambda s: max(s.low - quantity / loads, quantity / loads - s.high))
+    loads = max(1, round_up(quantity / curve_of(mode).full_load))
+    nearest = min(curve_of(mode).segments, key=lambda s: max(s.low - quantity / loads, quantity / loads - s.high))
     return loads * (nearest.price(quantity / loads) + mode.fee)
 
 
@@ -86,7 +93,7 @@ def mix_figures(modes: Sequence[Mode], step: float, steps: int) -> np.ndarray:
     figures[0] = tables[-1]
     for quantity, at, load in np.reshape(every_split(tables, rows, segments), (-1, 3)).tolist():
         mode = modes[at]
-        co2 = math.nan if mode.co2 is None else mode._co2_per_load + mode._co2_per_unit * load * step
+        co2 = math.nan if mode.co2 is None else curve_of(mode).co2_per_load + curve_of(mode).co2_per_unit * load * step
         figures[1:, quantity] += 1, co2, (isinstance(mode, FTL) and mode.capacity) or load * step
     return figures
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from lotmode._checks import Checker, Record, is_sequence, suggest
+from lotmode._checks import Checker, Record, cell_of, is_sequence, remarks_of, suggest, with_remarks
 from lotmode._text import listing, spaced
 from lotmode._warnings import Remark, warn
 from lotmode.errors import InputError
 from lotmode.rates import FTL, RateCard
+from lotmode.rates.modes import curve_of
 from lotmode.stochastic.distributions import Distribution
 from lotmode.stochastic.history import pattern_warning
 
@@ -52,9 +53,9 @@ class Item(Record):
             self._store(**{name: check.number(name, getattr(self, name), positive=True, optional=optional)})
         check.finish()
         if pattern := self.demand._pattern:
-            where = f"{place}: " if (place := self.demand._place("history")) else ""
+            where = f"{place}: " if (place := cell_of(self.demand, "history")) else ""
             warn(message := pattern_warning(f"{where}the history of {self.name!r}", pattern))
-            self._remarked([Remark(message, "demand")])
+            with_remarks(self, [Remark(message, "demand")])
 
 
 class Model(Record):
@@ -74,7 +75,7 @@ class Model(Record):
     @property
     def _warnings(self) -> list[str]:
         """About the inputs: those of the readers, and of histories that are not level."""
-        remarks = (remark.text for part in (self, self.rates, *self._items) for remark in part._remarks)
+        remarks = (remark.text for part in (self, self.rates, *self._items) for remark in remarks_of(part))
         return list(dict.fromkeys(remarks))
 
 
@@ -122,14 +123,16 @@ def two_modes(check: Checker, card: RateCard, fast: Any, slow: Any) -> dict[str,
 
 def check_trucks(check: Checker, items: Sequence[Item], trucks: Sequence[FTL], must_fit: bool = True) -> None:
     """Every item needs each measure that a truck limits, and one unit of it must fit some truck."""
-    limited = {measure: truck.name for truck in trucks for measure in truck._limits}
+    limited = {measure: truck.name for truck in trucks for measure in curve_of(truck).limits}
     for position, item in enumerate(items):
         missing = [measure for measure in limited if getattr(item, measure) is None]
         for measure in missing:
             check.fault(
                 "items", f"{item.name!r} has no {measure}, which {limited[measure]} limits; give it one", position
             )
-        fitting = (all(getattr(item, name) <= limit for name, limit in truck._limits.items()) for truck in trucks)
+        fitting = (
+            all(getattr(item, name) <= limit for name, limit in curve_of(truck).limits.items()) for truck in trucks
+        )
         if must_fit and trucks and not missing and not any(fitting):
             check.fault(
                 "items", f"one unit of {item.name!r} fits no truck; check its size, weight and volume", position

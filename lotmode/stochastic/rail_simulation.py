@@ -7,6 +7,7 @@ import numpy as np
 
 from lotmode._compiled import helper
 from lotmode._runner import Progress
+from lotmode.rates.card import index_of
 from lotmode.rates.segments import common_step
 from lotmode.results import Chart
 from lotmode.stochastic.freight import PriceTable
@@ -236,4 +237,6 @@ class RailSystem:
         card, fast, slow = self.problem.rates, self.problem.fast, self.problem.slow
         bars = {slow: truck} if rules.tops_up else {slow: train, fast: truck}
         lines, unit = {"demand": demanded, "closing stock": closing}, f"quantity ({card.unit or 'units'})"
-        return Chart("A simulated path", range(1, _PATH + 1), "period", unit, bars, lines, series=list(card._positions))
+        return Chart(
+            "A simulated path", range(1, _PATH + 1), "period", unit, bars, lines, series=list(index_of(card).positions)
+        )

@@ -10,7 +10,7 @@ import numpy as np
 
 from lotmode._checks import suggest
 from lotmode._text import money
-from lotmode.results import Chart, Result, Summary, plain
+from lotmode.results import Chart, Result, Summary, plain, summary_of
 from lotmode.stochastic.sampling import Effort, half_width
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ class Solution(Result):
         return plain(figures | self.details) | {"model": self.policy._model, "policy": self.policy.to_dict()}
 
     def _summary(self) -> Summary:
-        own = self.policy._summary()
+        own = summary_of(self.policy)
         headline = (
             f"{own.headline} This costs "
             f"{_interval(self.cost, self.half_width, self.problem.rates.currency)} per period."
@@ -145,7 +145,7 @@ class Solution(Result):
         facts |= {name: value for name, value in self.details.items() if isinstance(value, int | float)}
         tables, charts, notes = {**own.tables, **self._tables}, list(self._charts or own.charts), list(self.notes)
         if self.simulation:
-            simulated = self.simulation._summary()
+            simulated = summary_of(self.simulation)
             tables["Simulation"] = simulated.tables["Figures per period"]
             charts, notes = [*charts, *simulated.charts], [*notes, f"The cost is simulated: {simulated.notes[-1]}"]
         return Summary(own.title, headline, facts, tables, charts, notes, shown=len(own.tables))
@@ -218,8 +218,8 @@ class Comparison(Result, Mapping[str, Solution]):
         # The same colours as in a comparison of plans.
         series = list(dict.fromkeys(["ordering", "holding", "freight", *bars]))
         chart = Chart("Cost by component", list(self), "", unit, bars, series=series)
-        own = best.policy._summary()
-        simulated = next((s.simulation._summary().notes[-1] for s in self.values() if s.simulation), None)
+        own = summary_of(best.policy)
+        simulated = next((summary_of(s.simulation).notes[-1] for s in self.values() if s.simulation), None)
         notes = [own.headline, *self.notes]
         notes += [f"Costs with a half-width are simulated on the same demand: {simulated}"] * bool(simulated)
         tables = {"Comparison": self.table.reset_index(), **own.tables}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lotmode._checks import checked, choose
 from lotmode._runner import Progress, run_all, unwrapped
-from lotmode.results import Chart, Result, Summary
+from lotmode.results import Chart, Result, Summary, summary_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +88,7 @@ def study(
 
 
 def _marked_as_quick(result: Study) -> Study:
-    own = result._summary()
+    own = summary_of(result)
     warning = (
         "This quick run is a small part of the experiment, so its averages do not compare with the published ones."
     )

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import in_steps
 from tests import random_problems
 from tests.enumeration import shipment_price
@@ -45,7 +46,7 @@ def test_float_noise_crosses_no_break_and_adds_no_container():
 @settings(max_examples=300)
 def test_prices_and_segments_agree_with_the_definition(rng):
     mode = random_problems.ltl(rng, "part")
-    segments = in_steps(mode._segments, 0.5)
+    segments = in_steps(curve_of(mode).segments, 0.5)
     for steps in range(1, 30):
         expected = pytest.approx(shipment_price(mode, steps / 2))
         assert mode.cost(steps / 2) == expected

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lotmode._checks import choose
+from lotmode._checks import choose, with_remarks
 from lotmode._text import spaced
 from lotmode._warnings import Remark, collected, warn
 from lotmode.errors import InputError
@@ -120,7 +120,7 @@ def _long_table(
         faults, workbook.reader.faults = workbook.reader.faults, []
         if faults or card is None:
             return InputError(faults or f"no mode serves the lane {lane!r}; add one to FTL or LTL, or give `rates`")
-        return card._remarked(remarks)
+        return with_remarks(card, remarks)
 
     def problem_of(series: Series) -> Problem:
         if isinstance(card := card_for(series.lane), InputError):
@@ -143,7 +143,7 @@ def _long_table(
         faults, workbook.reader.faults = workbook.reader.faults, []
         if faults or problem is None:
             raise InputError(faults)
-        return problem._remarked([*of_the_file, *twins.get(series, ()), *remarks])
+        return with_remarks(problem, [*of_the_file, *twins.get(series, ()), *remarks])
 
     of_the_file, twins = list(so_far), twins_in(groups)
     if len(set(map(str, groups))) < len(groups):

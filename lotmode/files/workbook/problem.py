@@ -7,6 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lotmode._checks import with_remarks
 from lotmode._text import spaced
 from lotmode._warnings import collected, warn
 from lotmode.errors import InputError
@@ -54,9 +55,9 @@ def read_problem(path: str | Path, *, decimal: str | None = None, **changes: Any
         if model := setting_in(book, "model"):
             from lotmode.files.workbook.stochastic import read_model
 
-            return read_model(book, text_of(model.value), decimal, changes)._remarked(remarks)
+            return with_remarks(read_model(book, text_of(model.value), decimal, changes), remarks)
         problem = _planning_problem(book, decimal, changes)
-    announce(problem._remarked(remarks))
+    announce(with_remarks(problem, remarks))
     return problem
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from lotmode._checks import Record, suggest
+from lotmode._checks import Record, set_places, suggest
 from lotmode._text import amount, spaced
 from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
@@ -219,7 +219,7 @@ class Workbook:
         places = {name: _places(cells[name]) for name in arguments if cells.get(name)}
         places |= {name: _places(own) for name, own in cells.items() if name.partition(":")[0] in places}
         if isinstance(built, Record):
-            built._store(_places={"": place, **places})
+            set_places(built, {"": place, **places})
         for name in places:
             for cell in cells[name] if isinstance(cells[name], list) else [cells[name]]:
                 self.currencies |= {sign: cell for sign in cell.currencies if sign not in self.currencies}

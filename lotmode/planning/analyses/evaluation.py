@@ -17,6 +17,7 @@ from lotmode.planning.review import announce
 from lotmode.planning.rules import RULES
 from lotmode.planning.solvers.options import Options
 from lotmode.rates import FTL
+from lotmode.rates.card import index_of
 from lotmode.rates.offers import vehicles_for
 from lotmode.rates.segments import round_down, round_up
 from lotmode.results import label
@@ -139,10 +140,10 @@ def loads_from_table(problem: Problem, table: Any) -> Loads:
             "vehicles", entry.get("vehicles"), whole=True, positive=True, optional=True, position=row
         )
         if entry["mode"] not in card:
-            entry["mode"] = find(entry["mode"], card._positions) or entry["mode"]
+            entry["mode"] = find(entry["mode"], index_of(card).positions) or entry["mode"]
         if quantity and entry["mode"] not in card:
             cause = "is missing" if is_blank(entry["mode"]) else f"there is no mode {entry['mode']!r}"
-            check.fault("mode", f"{cause}; {suggest(entry['mode'], card._positions)}", row)
+            check.fault("mode", f"{cause}; {suggest(entry['mode'], index_of(card).positions)}", row)
         elif quantity and period is not None:
             mode = card[entry["mode"]]
             if isinstance(mode, FTL):
@@ -153,6 +154,6 @@ def loads_from_table(problem: Problem, table: Any) -> Loads:
                 vehicles = vehicles or needed
             elif (vehicles or 1) != 1:
                 check.fault("vehicles", "an LTL row is one shipment; give each shipment its own row", row)
-            loads.append((period, card._position(mode.name), quantity, vehicles or 1))
+            loads.append((period, index_of(card).position(mode.name), quantity, vehicles or 1))
     check.finish()
     return sorted(loads)

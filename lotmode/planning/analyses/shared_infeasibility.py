@@ -11,6 +11,7 @@ from lotmode.planning.data.offers import Booked, cumulative_need, load_limit, mo
 from lotmode.planning.solvers.choice import find_plan
 from lotmode.planning.solvers.options import Options
 from lotmode.planning.solvers.sharing.dispatch import alone, find_shared_plan
+from lotmode.rates.modes import curve_of
 
 
 def explain_shared(problem: MultiItemProblem, strategy: str, options: Options) -> InfeasibleError:
@@ -32,7 +33,7 @@ def explain_shared(problem: MultiItemProblem, strategy: str, options: Options) -
     for period in range(periods):
         limits = [load_limit(problem, mode, period) for mode in modes]
         room = [
-            0 if n == 0 else mode._segments[-1].high * (n or float("inf"))
+            0 if n == 0 else curve_of(mode).full_load * (n or float("inf"))
             for mode, n in zip(modes, limits, strict=True)
         ]
         arrived += sum(room) if strategy == "MM" else max(room)

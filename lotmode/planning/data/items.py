@@ -10,6 +10,7 @@ from lotmode.planning.data.offers import greatest, stuck_loads
 from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.data.terms import Limit, PerPeriod, StockTerms, terms_of
 from lotmode.rates import FTL, LTL, Mode, RateCard
+from lotmode.rates.modes import curve_of
 
 MOST_ITEM_PERIODS = 100_000
 MOST_SHIPMENTS = 10
@@ -57,14 +58,9 @@ class Item(StockTerms):
         return f"<Item {self.name!r}: {len(self.demand)} periods, demand {sum(self.demand):g}>"
 
 
-def limits_of(mode: Mode) -> dict[str, float]:
-    """What fills one container, by the item's argument that counts against it."""
-    return mode._limits if isinstance(mode, FTL) else {}
-
-
 def fits(item: Item, mode: Mode) -> bool:
     """Whether one step of the item goes into one load of the mode."""
-    limits = limits_of(mode) if isinstance(mode, FTL) else {"size": mode._largest}
+    limits = curve_of(mode).limits if isinstance(mode, FTL) else {"size": curve_of(mode).largest}
     return all((item.step or 0) * getattr(item, measure) <= limit * (1 + 1e-9) for measure, limit in limits.items())
 
 
@@ -127,7 +123,7 @@ class MultiItemProblem(Lane):
 
     def _check_measures(self, item: Item, check: HorizonChecker, position: int) -> None:
         missing = {
-            measure: mode.name for mode in self._card for measure in limits_of(mode) if not getattr(item, measure)
+            measure: mode.name for mode in self._card for measure in curve_of(mode).limits if not getattr(item, measure)
         }
         for measure, mode in missing.items():
             check.fault("items", f"{item.name!r} has no {measure}, which {mode} limits; give it one", position)

@@ -9,6 +9,8 @@ from lotmode.errors import InputError
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.problem import Lane, Problem
 from lotmode.rates import Mode, RateCard
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.rates.offers import Offer
 from lotmode.rates.segments import in_steps, settles_at
 
@@ -53,7 +55,7 @@ def is_steady(problem: Problem) -> bool:
     """Whether every period offers just what the rate card says."""
     if problem.price_factor or problem.vehicle_limit or problem.co2_price:
         return False
-    return not problem._card._longest_lead_time
+    return not index_of(problem._card).longest_lead_time
 
 
 def offers_by_period(problem: Problem, strategy: str, booked: Booked) -> tuple[list[tuple[Offer, ...]], list[int]]:
@@ -69,8 +71,9 @@ def offers_by_period(problem: Problem, strategy: str, booked: Booked) -> tuple[l
             (
                 load_limit(problem, modes[at], period),
                 price_factor(problem, modes[at], period),
-                co2_price * modes[at]._co2_per_load,
-                co2_price * modes[at]._co2_per_unit + transit_cost(problem.transit_holding_cost, modes[at], period),
+                co2_price * curve_of(modes[at]).co2_per_load,
+                co2_price * curve_of(modes[at]).co2_per_unit
+                + transit_cost(problem.transit_holding_cost, modes[at], period),
                 fixed.get((period, at), ()) if 0 <= period - modes[at].lead_time < booked.periods else None,
             )
             for at in in_use
@@ -109,13 +112,14 @@ def greatest(value: Any) -> float:
 def stuck_loads(card: RateCard, step: float | None) -> tuple[float, float]:
     """The largest load that may be impossible or dear to shrink, and the most such loads can carry together."""
     key = ("stuck", step)
-    if key not in card._memo:
+    if key not in index_of(card).memo:
         sizes = [
-            settles_at(in_steps(mode._segments, step)) * step if step else mode._segments[-1].low for mode in card.modes
+            settles_at(in_steps(curve_of(mode).segments, step)) * step if step else curve_of(mode).segments[-1].low
+            for mode in card.modes
         ]
         counts = [math.inf if mode.max_per_period is None else mode.max_per_period for mode in card.modes]
-        card._memo[key] = max(sizes), sum(size * n for size, n in zip(sizes, counts, strict=True) if size)
-    return card._memo[key]
+        index_of(card).memo[key] = max(sizes), sum(size * n for size, n in zip(sizes, counts, strict=True) if size)
+    return index_of(card).memo[key]
 
 
 def useful_surplus(problem: Problem, booked: Booked) -> float:

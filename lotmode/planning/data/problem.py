@@ -7,7 +7,7 @@ from typing import Any, Self
 from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, relabelled
 from lotmode.planning.data.terms import LaneTerms, Limit, PerPeriod, StockTerms
 from lotmode.rates import RateCard
-from lotmode.rates.card import FREE_FREIGHT
+from lotmode.rates.card import FREE_FREIGHT, index_of
 
 
 class Lane(LaneTerms):
@@ -28,7 +28,11 @@ class Lane(LaneTerms):
 
     @property
     def _single_mode(self) -> int:
-        return self._card._single_mode if self.single_mode is None else self._card._position(self.single_mode)
+        return (
+            index_of(self._card).single_mode
+            if self.single_mode is None
+            else index_of(self._card).position(self.single_mode)
+        )
 
     @property
     def _commitments(self) -> Mapping[str, Commitment]:

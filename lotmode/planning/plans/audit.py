@@ -13,6 +13,8 @@ from lotmode.planning.data.tolerances import exceeds, is_multiple, stock_toleran
 from lotmode.planning.rules import in_force
 from lotmode.planning.rules.rule import Flow
 from lotmode.rates import FTL
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_down
 
 COMPONENTS = ("ordering", "holding", "freight", "purchase", "backlog", "transit", "switching", "carbon", "commitments")
@@ -60,7 +62,7 @@ class Audit:
         single = lane._single_mode if strategy == "SM" else None
         for period, at, quantity, vehicles in loads:
             mode = modes[at]
-            price, billed = mode._charge(quantity, vehicles)
+            price, billed = curve_of(mode).charge(quantity, vehicles)
             if price == math.inf:
                 self.breach(period, "rates", f"{vehicles} x {mode.name} cannot carry {self.units(quantity)}")
             if lane.price_factor:
@@ -98,7 +100,10 @@ class Audit:
 
     def _carbon(self, loads: Loads) -> None:
         modes, cap = self.lane._card.modes, self.lane.co2_cap
-        per_load, per_unit = [mode._co2_per_load for mode in modes], [mode._co2_per_unit for mode in modes]
+        per_load, per_unit = (
+            [curve_of(mode).co2_per_load for mode in modes],
+            [curve_of(mode).co2_per_unit for mode in modes],
+        )
         emitted = [per_load[at] * vehicles + per_unit[at] * quantity for _, at, quantity, vehicles in loads]
         self.emissions = math.fsum(emitted)
         if self.lane.co2_price:
@@ -109,7 +114,7 @@ class Audit:
 
     def _commitments(self, loads: Loads) -> None:
         for name, terms in self.lane.commitments.items():
-            at = self.lane._card._position(name)
+            at = index_of(self.lane._card).position(name)
             volume = math.fsum(load[2] for load in loads if load[1] == at)
             spent = math.fsum(cost for load, (_, cost) in zip(loads, self.charges, strict=True) if load[1] == at)
             carried = f"{name} carries {self.units(volume)}"

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lotmode._text import amount
 from lotmode.planning.data.inputs import each
-from lotmode.planning.data.items import Item, MultiItemProblem, limits_of
+from lotmode.planning.data.items import Item, MultiItemProblem
 from lotmode.planning.data.offers import transit_cost
 from lotmode.planning.data.tolerances import exceeds, is_multiple, stock_tolerance
 from lotmode.planning.plans.audit import Audit
 from lotmode.planning.plans.plan import FreightPlan, Plan
 from lotmode.rates import FTL
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +55,7 @@ class MultiItemPlan(FreightPlan):
         for period, at, vehicles in loads:
             mode = modes[at]
             for cargo in vehicles:
-                for name, limit in limits_of(mode).items():
+                for name, limit in curve_of(mode).limits.items():
                     if exceeds(held := measure(items, cargo, name), limit):
                         checked.breach(
                             period, "rates", f"a {mode.name} holds a {name} of {amount(held)}, above {amount(limit)}"
@@ -90,7 +92,7 @@ class MultiItemPlan(FreightPlan):
     def _fill(self, load: int) -> float:
         """By whichever limit is nearest."""
         _, at, vehicles = self._item_loads[load]
-        limits = limits_of(self.problem._card.modes[at])
+        limits = curve_of(self.problem._card.modes[at]).limits
         shares = (sum(measure(self.problem.items, c, name) for c in vehicles) / limit for name, limit in limits.items())
         return max(shares) / len(vehicles) if limits else super()._fill(load)
 
@@ -146,7 +148,9 @@ def item_loads(problem: MultiItemProblem, position: int, plan: Plan) -> list[Ite
         shares = [min(room, quantity - k * room) for k in range(vehicles)]
         loads.append(
             ItemLoad(
-                period, problem._card._position(mode.name), [{position: q} for q in shares if q > 1e-12 * quantity]
+                period,
+                index_of(problem._card).position(mode.name),
+                [{position: q} for q in shares if q > 1e-12 * quantity],
             )
         )
     return loads

@@ -14,6 +14,8 @@ from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.plans.audit import Audit, audit
 from lotmode.planning.review import notes_on
 from lotmode.rates import FTL
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.results import Chart, Result, Summary, plain
 
 if TYPE_CHECKING:
@@ -141,7 +143,11 @@ class FreightPlan(Result):
         labels, modes, rows = self.problem.periods, self.problem._card.modes, []
         for k, ((period, at, quantity, n), (billed, cost)) in enumerate(zip(self._loads, self._charges, strict=True)):
             mode = modes[at]
-            co2 = math.nan if mode.co2 is None else mode._co2_per_load * n + mode._co2_per_unit * quantity
+            co2 = (
+                math.nan
+                if mode.co2 is None
+                else curve_of(mode).co2_per_load * n + curve_of(mode).co2_per_unit * quantity
+            )
             when = labels[period], labels[period - mode.lead_time]
             rows.append((*when, mode.name, n, round(quantity, 9), round(billed, 9), float(cost), self._fill(k), co2))
         return rows
@@ -206,7 +212,7 @@ class FreightPlan(Result):
                 "closing stock": [lines["closing stock"][k : k + size][-1] for k in starts],
             }
             labels, axis = labels[::size], f"period (each bar adds up {size})"
-        return Chart(title, labels, axis, unit, bars, lines, series=list(card._positions))
+        return Chart(title, labels, axis, unit, bars, lines, series=list(index_of(card).positions))
 
     def _summary(self) -> Summary:
         card = self.problem._card

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lotmode._checks import remarks_of
 from lotmode._warnings import warn
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Lane, Problem
@@ -42,5 +43,5 @@ def notes_on(problem: Lane) -> tuple[str, ...]:
     """The warnings that were given as the problem and its parts were read, and the doubts about it."""
     assert isinstance(problem, Problem | MultiItemProblem)
     parts = problem, problem._card, *getattr(problem, "items", ())
-    remarks = (remark.text for part in parts for remark in part._remarks)
+    remarks = (remark.text for part in parts for remark in remarks_of(part))
     return tuple(dict.fromkeys((*remarks, *doubts_about(problem))))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
+from lotmode._checks import cell_of
 from lotmode._text import amount, money
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.items import MultiItemProblem, fits
@@ -11,6 +12,8 @@ from lotmode.planning.data.offers import greatest, load_limit
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.review.places import place
 from lotmode.rates import FTL, LTL, Mode, RateCard
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import in_steps
 
 _DEARER, _DEARER_IF_UNLIKE = 25, 80
@@ -19,9 +22,9 @@ _DEARER, _DEARER_IF_UNLIKE = 25, 80
 
 def doubts(problem: Problem | MultiItemProblem) -> Iterator[str]:
     card = problem._card
-    if "doubts" not in card._memo:
-        card._memo["doubts"] = tuple(_of_the_card(card))
-    yield from card._memo["doubts"]
+    if "doubts" not in index_of(card).memo:
+        index_of(card).memo["doubts"] = tuple(_of_the_card(card))
+    yield from index_of(card).memo["doubts"]
     for mode in card.modes:
         if reason := _why_unusable(problem, mode):
             yield reason
@@ -33,15 +36,15 @@ def doubts(problem: Problem | MultiItemProblem) -> Iterator[str]:
 
 def unit_price(mode: Mode) -> float:
     """What a unit costs in a full load; 0 where one price holds for any quantity."""
-    last = mode._segments[-1]
+    last = curve_of(mode).segments[-1]
     return last.rate if last.high == math.inf else (last.price(last.high) + mode.fee) / last.high
 
 
 def cheapest_unit_price(card: RateCard) -> float:
     """0 if no mode has a price per unit to go by."""
-    if "cheapest" not in card._memo:
-        card._memo["cheapest"] = min(filter(None, map(unit_price, card.modes)), default=0)
-    return float(card._memo["cheapest"])
+    if "cheapest" not in index_of(card).memo:
+        index_of(card).memo["cheapest"] = min(filter(None, map(unit_price, card.modes)), default=0)
+    return float(index_of(card).memo["cheapest"])
 
 
 def _of_the_card(card: RateCard) -> Iterator[str]:
@@ -55,7 +58,7 @@ def _of_the_card(card: RateCard) -> Iterator[str]:
         assert cheapest is not None
         times = unit_price(mode) / unit_price(cheapest)
         is_alike = (
-            mode.lead_time >= cheapest.lead_time and 0.2 < mode._segments[-1].high / cheapest._segments[-1].high < 5
+            mode.lead_time >= cheapest.lead_time and 0.2 < curve_of(mode).full_load / curve_of(cheapest).full_load < 5
         )
         if times >= (_DEARER if is_alike else _DEARER_IF_UNLIKE):
             yield (
@@ -67,9 +70,13 @@ def _of_the_card(card: RateCard) -> Iterator[str]:
 
 
 def _free_by_declaring(mode: LTL) -> Iterator[str]:
-    for at, band in enumerate(mode._bands):
-        is_free = band.start <= mode._largest and band.price(band.start) == 0
-        if mode.over_declare and is_free and any(0 < lower.price(lower.end) < math.inf for lower in mode._bands[:at]):
+    for at, band in enumerate(curve_of(mode).bands):
+        is_free = band.start <= curve_of(mode).largest and band.price(band.start) == 0
+        if (
+            mode.over_declare
+            and is_free
+            and any(0 < lower.price(lower.end) < math.inf for lower in curve_of(mode).bands[:at])
+        ):
             yield (
                 f"{place(mode, 'rates' if band.total is None else 'totals', at)}: {mode.name} is free from "
                 f"{amount(band.start)}, so a smaller shipment is declared as {amount(band.start)} and is free too; if "
@@ -102,18 +109,18 @@ def _why_unusable(problem: Problem | MultiItemProblem, mode: Mode) -> str | None
             where = place(problem, f"vehicle_limit: {mode.name}")
             return f"{where}: {never}, since its vehicle limit is 0 throughout; a blank is no limit"
     if problem.commitments and mode.name in problem.commitments and problem._commitments[mode.name].maximum == 0:
-        where = problem._commitments[mode.name]._place("maximum") or "commitments"
+        where = cell_of(problem._commitments[mode.name], "maximum") or "commitments"
         return f"{where}: {never}, since its maximum is 0; a blank is no limit"
     if isinstance(problem, MultiItemProblem):
         if any(fits(item, mode) for item in problem.items):
             return None
         return f"{place(mode, 'capacity')}: {never}, since no item fits it; check its limits against their units"
-    if problem.step and mode._segments[-1].high < problem.step and not in_steps(mode._segments, problem.step):
+    if problem.step and curve_of(mode).full_load < problem.step and not in_steps(curve_of(mode).segments, problem.step):
         return (
             f"{place(mode, 'capacity')}: {never}, since it holds less than one step of {amount(problem.step)}; "
             "check its unit, or set a smaller step"
         )
-    smallest = mode._segments[0].low
+    smallest = curve_of(mode).segments[0].low
     if smallest and None not in (limits := each(problem.max_order, 1)) and smallest > max(limits):
         return f"{place(problem, 'max_order')}: {never}, since it takes at least {amount(smallest)}; check both limits"
     return None
@@ -135,7 +142,7 @@ def _carbon_price(problem: Problem | MultiItemProblem) -> Iterator[str]:
     modes = [mode for mode in card.modes if unit_price(mode)]
 
     def carbon(mode: Mode) -> float:
-        return price * (mode._co2_per_unit + mode._co2_per_load / mode._segments[-1].high)
+        return price * (curve_of(mode).co2_per_unit + curve_of(mode).co2_per_load / curve_of(mode).full_load)
 
     if modes and max(carbon(mode) / unit_price(mode) for mode in modes) >= 5:
         yield (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lotmode._text import count
 from lotmode.planning.data.problem import Lane
 from lotmode.planning.review.places import place
+from lotmode.rates.card import index_of
 from lotmode.results import label
 from lotmode.vocabulary.periods import spacing
 
@@ -17,7 +18,7 @@ def doubts(lane: Lane) -> Iterator[str]:
     found = None if periods == tuple(range(1, len(periods) + 1)) else spacing(periods)
     if found:
         yield from _order(lane, found.steps)
-    if lane._card._longest_lead_time:
+    if index_of(lane._card).longest_lead_time:
         yield from _lead_times(lane, found.period if found else None)
 
 

@@ -11,6 +11,8 @@ from lotmode.planning.data.offers import greatest
 from lotmode.planning.data.problem import Lane, Problem
 from lotmode.planning.review.freight import cheapest_unit_price
 from lotmode.planning.review.places import place
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 
 Goods = Problem | Item
 
@@ -69,10 +71,10 @@ def _quantities(lane: Lane, goods: Goods, total: float) -> Iterator[str]:
 
 def _against_vehicles(lane: Lane, goods: Goods, total: float) -> Iterator[str]:
     card = lane._card
-    if "sizes" not in card._memo:
-        sizes = [mode._segments[-1].high for mode in card.modes]
-        card._memo["sizes"] = min(sizes), max(sizes)
-    smallest, largest = card._memo["sizes"]
+    if "sizes" not in index_of(card).memo:
+        sizes = [curve_of(mode).full_load for mode in card.modes]
+        index_of(card).memo["sizes"] = min(sizes), max(sizes)
+    smallest, largest = index_of(card).memo["sizes"]
     mean = total / len(goods.demand)
     if mean >= _MANY_VEHICLES * largest:
         fix = "give the item its size" if isinstance(goods, Item) else "convert the demand"

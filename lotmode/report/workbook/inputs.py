@@ -13,6 +13,7 @@ from lotmode.files.workbook.records import FORMAT_VERSION
 from lotmode.planning.data.inputs import each
 from lotmode.planning.data.terms import PER_PERIOD, TERMS, WHOLE_HORIZON
 from lotmode.rates import FTL, LTL, RateCard
+from lotmode.rates.modes import curve_of
 from lotmode.results import label
 
 Rows = list[list[Any]]
@@ -74,7 +75,7 @@ def settings_sheet(
 
 def _ltl_rows(mode: LTL, name: str) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
-    for at, band in enumerate(mode._bands):
+    for at, band in enumerate(curve_of(mode).bands):
         rate = "not offered" if band.rate is None and band.total is None else band.rate
         floor = band.floor if isinstance(mode.min_charge, Sequence) or (at == 0 and band.floor) else None
         end = mode.ends[at] if mode.ends else None
@@ -83,7 +84,7 @@ def _ltl_rows(mode: LTL, name: str) -> list[dict[str, Any]]:
         )
     rows[0] |= changed(mode, [term for term in LTL_TERMS if term != "capacity" or mode.capacity != rows[-1]["to"]])
     rows[0]["over_declare"] = None if mode.over_declare else "no"
-    if any(start - band.end > 1 for band, start in zip(mode._bands, mode.breaks[1:], strict=False)):
+    if any(start - band.end > 1 for band, start in zip(curve_of(mode).bands, mode.breaks[1:], strict=False)):
         rows[0]["gaps"] = "next band"
     return rows
 

@@ -12,6 +12,7 @@ import numpy as np
 from lotmode._checks import Checker, Record, is_sequence
 from lotmode._text import listing
 from lotmode.rates import FTL, RateCard
+from lotmode.rates.modes import curve_of
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.distributions import Normal
 from lotmode.stochastic.items import Item, Model, check_trucks, checked_items, unused, unused_modes
@@ -57,14 +58,14 @@ class Problem(Model):
     @cached_property
     def _measures(self) -> tuple[np.ndarray, np.ndarray]:
         """What a unit of each item takes, and what each truck holds, of every measure that some truck limits."""
-        names = list(dict.fromkeys(name for truck in self._trucks for name in truck._limits)) or ["size"]
+        names = list(dict.fromkeys(name for truck in self._trucks for name in curve_of(truck).limits)) or ["size"]
         units = np.array([[getattr(item, name) for name in names] for item in self.items], float)
         # A limit that no cycle's load can reach stands in for none.
         mean, std, holding, _, shortage = self._terms.T
         longest = 10 * (shortage / holding).max()
         plenty = (mean * longest + 10 * std * math.sqrt(longest)) @ units
         return units, np.array(
-            [[truck._limits.get(name, plenty[k]) for k, name in enumerate(names)] for truck in self._trucks]
+            [[curve_of(truck).limits.get(name, plenty[k]) for k, name in enumerate(names)] for truck in self._trucks]
         )
 
     @property

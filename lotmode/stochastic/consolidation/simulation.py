@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from lotmode._runner import Progress
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
 from lotmode.stochastic.consolidation.costs import Costs
 from lotmode.stochastic.consolidation.model import Policy, Problem
@@ -64,7 +66,7 @@ def simulate(
         "service_level": runs_of["met"],
         "fill_rate": 1 - runs_of["short"] / runs_of["demand"],
         "load_factor": runs_of["filled"] / runs_of["trucks"]
-        if any(t._limits for t in problem._trucks)
+        if any(curve_of(t).limits for t in problem._trucks)
         else runs_of["met"] * math.nan,
         **{name: runs_of[name] for name in ("co2", "trucks")},
     }
@@ -78,7 +80,7 @@ def simulate(
         "cycle",
         "trucks",
         bars,
-        series=list(problem.rates._positions),
+        series=list(index_of(problem.rates).positions),
     )
     parts = {name: runs_of[name] for name in ("holding", "ordering", "shortage", "freight")}
     return Simulation(

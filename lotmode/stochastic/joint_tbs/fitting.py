@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from lotmode.rates import FTL
+from lotmode.rates.modes import curve_of
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.joint_tbs import methods
 from lotmode.stochastic.joint_tbs.methods import Judge, Line, Variant
@@ -27,7 +28,7 @@ def truck_lines(problem: Problem) -> list[Line]:
     if isinstance(mode, FTL):
         return [(share * fixed, (1 - share) * fixed / (mode.capacity or math.inf)) for share in _FIXED_SHARES]
     flow = sum(item.demand.mean * item.size for item in problem.items)
-    largest = mode._segments[-1].high
+    largest = curve_of(mode).full_load
     typical = (flow, min(2 * flow, largest / 1.5), min(4 * flow, largest / 1.5), min(flow, largest) / 2)
     return list(dict.fromkeys(problem._line(problem.fast, size) for size in typical))
 
@@ -35,7 +36,7 @@ def truck_lines(problem: Problem) -> list[Line]:
 def _good_sizes(problem: Problem, most: float) -> list[float]:
     """The train loads up to `most` that waste nothing: whole containers, and the starts and the end of bands."""
     mode = problem.rates[problem.slow]
-    room = mode._segments[-1].high
+    room = curve_of(mode).full_load
     vehicles = range(1, min(int(most / room + 1e-9), mode.max_per_period or 10**4) + 1)
     starts = [] if isinstance(mode, FTL) else [start for start in mode.breaks[1:] if start <= min(most, room)]
     return sorted({*(count * room for count in vehicles), *starts})

@@ -11,6 +11,7 @@ from lotmode._checks import Checker, checked
 from lotmode._text import amount, count, listing
 from lotmode.errors import InputError
 from lotmode.rates import RateCard
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_down
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.distributions import grid_mean
@@ -45,7 +46,10 @@ class Problem(Model):
         self._store(**two_modes(check, self.rates, self.fast or None, self.slow or None))
         self._store(step=check.number("step", self.step, positive=True, optional=True))
         check.finish()
-        if self.rates[self.fast]._segments[-1].high == math.inf and not self.rates[self.fast]._segments[-1].rate:
+        if (
+            curve_of(self.rates[self.fast]).full_load == math.inf
+            and not curve_of(self.rates[self.fast]).segments[-1].rate
+        ):
             cause = f"{self.fast} costs the same for any quantity, and this model needs a price per unit"
             check.fault("fast", f"{cause}; give it a capacity or a rate, or use joint_tbs")
         if grid_mean(self._chances) < 1e-6:
@@ -66,7 +70,7 @@ class Problem(Model):
     def _step(self) -> float:
         """Near the round step, the one with which a vehicle can be filled best. Road's loads matter most."""
         usual = self._round_step
-        rooms = [self.rates[name]._segments[-1].high / self.item.size for name in (self.fast, self.slow)]
+        rooms = [curve_of(self.rates[name]).full_load / self.item.size for name in (self.fast, self.slow)]
         rooms = [round_down(room) for room in rooms if 1 <= room < math.inf]
         if self.step or usual == 1 or not rooms:
             return self.step or usual
@@ -89,7 +93,7 @@ class Problem(Model):
     @property
     def _is_exact(self) -> bool:
         mode = self.rates[self.fast]
-        return is_affine(mode) and not (mode.fee or mode._segments[0].fixed or self.item.order_cost)
+        return is_affine(mode) and not (mode.fee or curve_of(mode).segments[0].fixed or self.item.order_cost)
 
     @property
     def _notes(self) -> list[str]:

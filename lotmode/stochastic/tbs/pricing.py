@@ -7,6 +7,8 @@ import numpy as np
 
 from lotmode._text import amount
 from lotmode.errors import InputError
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
 from lotmode.stochastic.distributions import convolved, stock_costs
 from lotmode.stochastic.freight import PriceTable, is_affine
@@ -86,7 +88,7 @@ def policy_of(problem: Problem, cycle: int, quantity: int | None, rule: Rule) ->
     step = problem._step
     plain = Policy(cycle, quantity and quantity * step, [level * step for level in rule.levels])
     if rule._replace(room=0) == Rule.up_to(rule.levels):
-        if quantity is None or problem.rates[problem.fast]._segments[-1].high > step * problem.item.size or step == 1:
+        if quantity is None or curve_of(problem.rates[problem.fast]).full_load > step * problem.item.size or step == 1:
             return plain
         # On this grid every order is whole vehicles, and real orders have to be told so.
         rule = rule._replace(room=1)
@@ -140,7 +142,7 @@ def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] 
     by_rail = [policy.quantity if policy.quantity is not None else cycle * problem._mean] + [0] * (cycle - 1)
     bars, unit = {problem.slow: by_rail, problem.fast: by_road.tolist()}, f"quantity ({problem.rates.unit or 'units'})"
     lines = {"order-up-to level": policy.levels} if policy.quantity is not None else {}
-    series = list(problem.rates._positions)
+    series = list(index_of(problem.rates).positions)
     chart = Chart("Mean deliveries by day", range(1, cycle + 1), "day of the cycle", unit, bars, lines, series=series)
     cost = math.fsum(costs.values())
     return Solution(

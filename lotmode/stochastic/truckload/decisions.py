@@ -7,6 +7,7 @@ import numpy as np
 from lotmode._checks import checked
 from lotmode._compiled import helper, summing_helper
 from lotmode.rates import FTL, Load
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_up
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.policies import Order, stock_of
@@ -74,7 +75,7 @@ def _whole(problem: Problem, positions: np.ndarray, orders: np.ndarray, load: fl
 
 def _worth(problem: Problem, orders: np.ndarray) -> float:
     """In trucks, by the limit that binds."""
-    limits = problem._truck._limits.items()
+    limits = curve_of(problem._truck).limits.items()
     return float(max(orders @ [getattr(item, name) for item in problem.items] / limit for name, limit in limits))
 
 

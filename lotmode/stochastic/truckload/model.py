@@ -12,6 +12,7 @@ import numpy as np
 from lotmode._checks import Checker, suggest
 from lotmode._text import listing
 from lotmode.rates import FTL, Mode, RateCard
+from lotmode.rates.modes import curve_of
 from lotmode.stochastic.distributions import MixedErlang
 from lotmode.stochastic.items import Item, Model, check_trucks, checked_items, unused, unused_modes
 
@@ -42,7 +43,7 @@ class Problem(Model):
         trucks = {
             mode.name: mode
             for mode in self.rates
-            if isinstance(mode, FTL) and mode._limits and mode.max_per_period != 0
+            if isinstance(mode, FTL) and curve_of(mode).limits and mode.max_per_period != 0
         }
         if not trucks or self.mode not in (None, *trucks):
             hint = suggest(self.mode, trucks) if trucks else "add one"
@@ -62,7 +63,7 @@ class Problem(Model):
         check.finish()
 
         def cost_per_period(truck: FTL) -> float:
-            return (truck.price + truck.fee) * max(self._share(truck, name) for name in truck._limits)
+            return (truck.price + truck.fee) * max(self._share(truck, name) for name in curve_of(truck).limits)
 
         self._store(_truck=trucks[self.mode] if self.mode else min(trucks.values(), key=cost_per_period))
         check_trucks(check, self.items, [self._truck])
@@ -79,16 +80,18 @@ class Problem(Model):
 
     def _share(self, truck: FTL, measure: str) -> float:
         """The trucks that a period's mean demand fills."""
-        return float(sum(item.demand.mean * getattr(item, measure) for item in self.items) / truck._limits[measure])
+        return float(
+            sum(item.demand.mean * getattr(item, measure) for item in self.items) / curve_of(truck).limits[measure]
+        )
 
     @cached_property
     def _measure(self) -> str:
         """Size, weight or volume: whichever fills the truck first."""
-        return max(self._truck._limits, key=lambda name: self._share(self._truck, name))
+        return max(curve_of(self._truck).limits, key=lambda name: self._share(self._truck, name))
 
     @property
     def _room(self) -> float:
-        return float(self._truck._limits[self._measure])
+        return float(curve_of(self._truck).limits[self._measure])
 
     @cached_property
     def _sizes(self) -> np.ndarray:
@@ -97,12 +100,12 @@ class Problem(Model):
     @cached_property
     def _companions(self) -> list[Mode]:
         """The other modes that can take part of an order."""
-        alike = self._truck._limits.keys() == {"size"}
+        alike = curve_of(self._truck).limits.keys() == {"size"}
         modes = (mode for mode in self.rates if mode is not self._truck and mode.lead_time == self._truck.lead_time)
         return [
             m
             for m in modes
-            if alike and m.max_per_period != 0 and (not isinstance(m, FTL) or m._limits.keys() <= {"size"})
+            if alike and m.max_per_period != 0 and (not isinstance(m, FTL) or curve_of(m).limits.keys() <= {"size"})
         ]
 
     @property
@@ -112,7 +115,7 @@ class Problem(Model):
     @property
     def _is_exact(self) -> bool:
         """Whether the formulas hold for this problem as it is."""
-        plain = not self._companions and len(self._truck._limits) == 1
+        plain = not self._companions and len(curve_of(self._truck).limits) == 1
         return plain and self._is_erlang and not any(item.order_cost for item in self.items)
 
     @cached_property
@@ -133,7 +136,7 @@ class Problem(Model):
                 f"Simplified: orders are sized for {truck.name}. The simulation also lets them go by "
                 f"{listing(others, 'or')}."
             )
-        if len(truck._limits) > 1:
+        if len(curve_of(truck).limits) > 1:
             notes.append(
                 f"Simplified: trucks are filled by {self._measure}. Where another limit binds, the load is "
                 "trimmed, or a truck is added if it would be half full."

@@ -8,6 +8,8 @@ import numpy as np
 from lotmode._compiled import kernel
 from lotmode._runner import Progress
 from lotmode.errors import InputError
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
 from lotmode.stochastic.freight import mix_figures
 from lotmode.stochastic.items import expect
@@ -88,7 +90,7 @@ class System:
         self.plain, self.delay = plain or not problem._is_erlang, self.truck.lead_time + 1
         rows = [(item.holding_cost, item.backlog_cost, item.order_cost) for item in problem.items]
         self.items = np.vstack([problem._sizes, np.array(rows, float).T, self.tables.steps])
-        others = [(name, limit) for name, limit in self.truck._limits.items() if name != problem._measure]
+        others = [(name, limit) for name, limit in curve_of(self.truck).limits.items() if name != problem._measure]
         self.shares = np.array([[getattr(i, name) / limit for i in problem.items] for name, limit in others]).reshape(
             -1, len(rows)
         )
@@ -177,7 +179,7 @@ class System:
             unit,
             {self.truck.name: loads.tolist()},
             lines,
-            series=list(card._positions),
+            series=list(index_of(card).positions),
         )
 
 

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from lotmode._checks import choose
 from lotmode._runner import Progress
+from lotmode.rates.card import index_of
 from lotmode.results import Chart
 from lotmode.stochastic.items import expect
 from lotmode.stochastic.sampling import Effort, effort_of
@@ -57,7 +58,7 @@ def _order_curve(problem: Problem, policy: Policy) -> Chart:
     loads = [load_for(float(position), float(policy.target), float(policy.ceiling), room) for position in positions]
     unit = problem.rates.unit or "units" if problem._measure == "size" else problem._measure
     labels = f"total stock position ({unit})", f"order ({unit})"
-    lines, series = {problem._truck.name: loads}, list(problem.rates._positions)
+    lines, series = {problem._truck.name: loads}, list(index_of(problem.rates).positions)
     return Chart("Order by stock position", positions.tolist(), *labels, lines=lines, numeric=True, series=series)
 
 

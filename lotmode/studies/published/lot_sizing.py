@@ -11,6 +11,7 @@ from lotmode.planning.analyses.solving import solve
 from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.problem import Problem
 from lotmode.rates import FTL, LTL, RateCard
+from lotmode.rates.card import index_of
 from lotmode.results import Chart
 from lotmode.studies.study import Run, Study
 
@@ -130,7 +131,7 @@ def run(settings: Run) -> Study:
     )
     of_cards = [{card: figures[k] for card, figures in _BY_CARD.items()} for k in range(3)]
     use = _beside(mixed.groupby("card")[_USES].mean(), of_cards[2], "orders_with", "share", 0.01)
-    use["orders_with"] = [name for card in _BY_CARD for name in ("several modes", *card_of(card)._positions)]
+    use["orders_with"] = [name for card in _BY_CARD for name in ("several modes", *index_of(card_of(card)).positions)]
     tables = {
         "Savings": _beside(
             short.mean().to_frame("all").T.rename_axis("cards"), {"all": _OVERALL}, "pair", "saving", 0.01

@@ -14,6 +14,7 @@ from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.limits import ROUGHLY, Limit, Pricing, Trials, cases, no_limit, price_jointly
 from lotmode.planning.solvers.dp.relaxation import least_by_unit_prices, on_grid, without_bookings
 from lotmode.planning.solvers.dp.solver import Prepared, Relaxed, Room, TooLarge, Unsuited, grain_of, prepare
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_down
 
 
@@ -126,7 +127,7 @@ def _restricted(
     problem: Problem, strategy: str, parts: int, room: Room, has_limits: bool
 ) -> tuple[Problem, Prepared | None]:
     """The problem on the finest step that there is room for. Its plans are plans of the problem itself."""
-    vehicle = max(problem._card.modes[at]._segments[-1].high for at in modes_in_use(problem, strategy))
+    vehicle = max(curve_of(problem._card.modes[at]).full_load for at in modes_in_use(problem, strategy))
     if has_limits:
         room = Room(room.states / 5, room.work / 5)
     problem, hopeless = _with_fixed_lots(problem, vehicle / parts), 0.0

@@ -19,6 +19,7 @@ from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.labels import Search
 from lotmode.planning.solvers.dp.solver import Prepared, Unsuited, loads_of, prepare, room_within
 from lotmode.rates import FTL
+from lotmode.rates.modes import curve_of
 
 _MOST_REBATES = 3
 ROUGHLY = 1e-5
@@ -68,7 +69,11 @@ def cases(problem: Problem) -> Iterator[tuple[Problem, list[Limit], float]]:
         limits, modes, factors, repaid = [], list(card.modes), dict(problem.price_factor or {}), 0.0
         if problem.co2_cap is not None:
             limits.append(
-                Limit(tuple(m._co2_per_load for m in modes), tuple(m._co2_per_unit for m in modes), problem.co2_cap)
+                Limit(
+                    tuple(curve_of(m).co2_per_load for m in modes),
+                    tuple(curve_of(m).co2_per_unit for m in modes),
+                    problem.co2_cap,
+                )
             )
         for position, mode in enumerate(card.modes):
             if (c := terms.get(mode.name)) is None:

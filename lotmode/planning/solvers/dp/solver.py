@@ -14,6 +14,7 @@ from lotmode.planning.solvers.dp.bounds import size_of, stock_range
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.tariffs import Tariffs, pack
 from lotmode.rates import FTL
+from lotmode.rates.card import index_of
 from lotmode.rates.offers import Offer, uncapped, vehicles_for
 
 MOST_STATES = 60_000_000
@@ -131,7 +132,7 @@ def prepare(
         horizon[at.TARIFF] = which
     first_free = 0
     if booked.periods:
-        first_free = min(booked.periods + problem._card._longest_lead_time, len(problem.demand))
+        first_free = min(booked.periods + index_of(problem._card).longest_lead_time, len(problem.demand))
     bounds, *size = stock_range(
         *(horizon, tariffs.tariffs, float(problem.opening_stock), float(surplus), float(step * grain), grain),
         *(first_free, problem.backlog_cost is not None, exchange),
@@ -180,8 +181,8 @@ def _tariffs(
     switching = strategy != "SM" and problem.switch_cost != 0 and any(each(problem.switch_cost, 1))
     key = (strategy, step, switching, problem.single_mode)
     steady = not booked.periods and relaxed is None and is_steady(problem)
-    if steady and key in card._memo:
-        return card._memo[key], 0
+    if steady and key in index_of(card).memo:
+        return index_of(card).memo[key], 0
     if switching and strategy == "MM" and len(card.modes) > MOST_SWITCHING_MODES:
         raise Unsuited(f"it has a switch_cost with more than {MOST_SWITCHING_MODES} modes")
     offer_sets, which = offers_by_period(problem, strategy, booked)
@@ -195,7 +196,7 @@ def _tariffs(
         offer_sets = [tuple(map(relaxed.offer, offers)) for offers in offer_sets]
     tariffs = pack(offer_sets, strategy, step, switching)
     if steady:
-        card._memo[key] = tariffs
+        index_of(card).memo[key] = tariffs
     return tariffs, which
 
 

@@ -17,6 +17,7 @@ from lotmode.planning.data.offers import load_limit, modes_in_use, price_factor
 from lotmode.planning.data.problem import Lane
 from lotmode.planning.solvers.milp.program import SHARE, greatest_value
 from lotmode.rates import FTL, Mode
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import Segment, in_steps, round_down, round_up
 
 _MARGIN = 1e-4
@@ -29,23 +30,26 @@ def margin(quantity: float) -> float:
 
 def segment_count(lane: Lane, strategy: str) -> int:
     """What the size of a model grows with, in each period."""
-    return 2 + sum(1 + len(lane._card.modes[at]._segments) for at in modes_in_use(lane, strategy))
+    return 2 + sum(1 + len(curve_of(lane._card.modes[at]).segments) for at in modes_in_use(lane, strategy))
 
 
 def load_segments(mode: Mode, step: float | None, most: float) -> list[Segment]:
     """The closed segments, in units and before fees, of a load of at most `most`."""
     if step is not None:
         segments = [
-            Segment(s.low * step, s.high * step, s.fixed, s.rate / step) for s in in_steps(mode._segments, step)
+            Segment(s.low * step, s.high * step, s.fixed, s.rate / step)
+            for s in in_steps(curve_of(mode).segments, step)
         ]
         most = round_down(most / step) * step
     else:
         segments = []
-        for s in mode._segments:
+        for s in curve_of(mode).segments:
             low = s.low + margin(s.low) * (
-                s.open_low and s.low > 0 and mode._charge(s.low, 1)[0] > s.price(s.low) + 1e-9
+                s.open_low and s.low > 0 and curve_of(mode).charge(s.low, 1).price > s.price(s.low) + 1e-9
             )
-            jumps = s.open_high and s.high < math.inf and mode._charge(s.high, 1)[0] > s.price(s.high) + 1e-9
+            jumps = (
+                s.open_high and s.high < math.inf and curve_of(mode).charge(s.high, 1).price > s.price(s.high) + 1e-9
+            )
             segments.append(Segment(low, s.high - margin(s.high) if jumps else s.high, s.fixed, s.rate))
     return [s._replace(high=min(s.high, most)) for s in segments if s.low <= min(s.high, most) + 1e-12]
 
@@ -271,7 +275,7 @@ def _carbon(model: Any, freight: Freight) -> None:
     @model.Expression(model.periods, doc="Kilograms of CO2")
     def emissions(model: Any, t: int) -> Any:
         return sum(
-            mode._co2_per_load * model.vehicles[m, t] + mode._co2_per_unit * model.carried[m, t]
+            curve_of(mode).co2_per_load * model.vehicles[m, t] + curve_of(mode).co2_per_unit * model.carried[m, t]
             for m, mode in freight.modes.items()
         )
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lotmode.planning.data.inputs import each
-from lotmode.planning.data.items import Item, MultiItemProblem, fits, item_surplus, limits_of
+from lotmode.planning.data.items import Item, MultiItemProblem, fits, item_surplus
 from lotmode.planning.data.offers import cumulative_need, greatest, net_demand, transit_cost
 from lotmode.planning.plans.item_plan import ItemLoad
 from lotmode.planning.solvers.milp import cuts
@@ -18,6 +18,8 @@ from lotmode.planning.solvers.milp.program import greatest_value
 from lotmode.planning.solvers.milp.single import add_objective, expressions_of, value_of
 from lotmode.planning.solvers.milp.stock import add_stock, largest_deliveries
 from lotmode.planning.solvers.milp.timing import built, check_size, new_model
+from lotmode.rates.card import index_of
+from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import common_step
 
 _LONGEST_WINDOW = 12
@@ -52,7 +54,7 @@ def build(
             item.size / getattr(item, name) * limit
             for item in problem.items
             for mode in problem._card
-            for name, limit in limits_of(mode).items()
+            for name, limit in curve_of(mode).limits.items()
         ),
         default=math.inf,
     )
@@ -133,7 +135,7 @@ def _contents(model: Any, freight: Freight, items: dict[str, Item]) -> None:
     limits = {
         (m, name): limit
         for m, mode in freight.modes.items()
-        for name, limit in limits_of(mode).items()
+        for name, limit in curve_of(mode).limits.items()
         if name != "size"
     }
 
@@ -220,7 +222,7 @@ def read_loads(model: Any) -> tuple[list[ItemLoad], list[tuple[str, int]]]:
 
     loads, stuck = [], []
     for (m, t), numbers in model._slots.items():
-        at = problem._card._position(m)
+        at = index_of(problem._card).position(m)
         for load in filter(None, (cargo(model.content, m, k, t) for k in numbers)):
             paid = max(1, round(value_of(model.vehicles[m, t]))) if m in model.ftl_modes else 1
             block, size = model._packed.get((m, t), (None, 0))
@@ -228,7 +230,7 @@ def read_loads(model: Any) -> tuple[list[ItemLoad], list[tuple[str, int]]]:
             if paid <= size:
                 packed = [own for k in range(1, size + 1) if (own := cargo(block.content, m, k, t))]
             for count in range(paid, 3 * paid + 2):
-                packed = packed or pack(problem.items, load, limits_of(freight.modes[m]), count)
+                packed = packed or pack(problem.items, load, curve_of(freight.modes[m]).limits, count)
             stuck += [(m, t)] * (packed is None or len(packed) > paid)
             loads.append(ItemLoad(t - 1, at, packed or [load]))
     return loads, stuck
@@ -255,6 +257,6 @@ def pack_exactly(model: Any, m: str, t: int) -> None:
     for k in numbers:
         if k > 1:
             rules.add(block.used[k] <= (1 if k <= size else freight.useful(m, t)) * block.used[k - 1])
-        for measure, limit in limits_of(freight.modes[m]).items():
+        for measure, limit in curve_of(freight.modes[m]).limits.items():
             held = sum(getattr(items[n], measure) * (items[n].step or 1) * block.content[n, m, k, t] for n in riders)
             rules.add(held <= limit * block.used[k])

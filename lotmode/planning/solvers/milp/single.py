@@ -16,6 +16,7 @@ from lotmode.planning.solvers.milp.freight import Freight, add_freight, segment_
 from lotmode.planning.solvers.milp.stock import add_stock, largest_deliveries
 from lotmode.planning.solvers.milp.timing import built, check_size, new_model
 from lotmode.rates import FTL
+from lotmode.rates.card import index_of
 from lotmode.rates.offers import vehicles_for
 from lotmode.rates.segments import Segment, slack
 
@@ -96,7 +97,7 @@ def _keep_booked(model: Any, freight: Freight, booked: Booked) -> None:
     model.booked = pyo.ConstraintList(doc="Orders already placed stay as they are")
     for m, t in model.carried:
         if t - 1 - freight.modes[m].lead_time < booked.periods:
-            at = freight.lane._card._position(m)
+            at = index_of(freight.lane._card).position(m)
             own = [load for load in booked.loads if load[:2] == (t - 1, at)]
             model.booked.add(model.carried[m, t] == sum(load[2] for load in own))
             model.booked.add(model.vehicles[m, t] == sum(load[3] for load in own))
@@ -151,7 +152,7 @@ def read_loads(model: Any, trim: bool) -> Loads:
         return round(quantity / step) * step if step else float(f"{quantity:.14g}")
 
     for (m, t), variable in model.carried.items():
-        mode, at, load = freight.modes[m], freight.lane._card._position(m), tidy(value_of(variable))
+        mode, at, load = freight.modes[m], index_of(freight.lane._card).position(m), tidy(value_of(variable))
         if load <= freight.speck or t - 1 - mode.lead_time < booked.periods:
             continue
         if isinstance(mode, FTL):

@@ -14,13 +14,14 @@ from scipy.optimize import linprog
 
 from lotmode._compiled import kernel
 from lotmode.planning.data.inputs import each
-from lotmode.planning.data.items import Item, MultiItemProblem, item_surplus, limits_of
+from lotmode.planning.data.items import Item, MultiItemProblem, item_surplus
 from lotmode.planning.data.offers import Booked, cumulative_need, net_demand, stock_noise
 from lotmode.planning.solvers.dp import layout as at
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.solver import Prepared, Relaxed, Unsuited, prepare
 from lotmode.rates import FTL, Mode
 from lotmode.rates.conversion import resized
+from lotmode.rates.modes import curve_of
 
 MOST_ROUNDS = 600
 _STEPS_IN_ALL = 12_000
@@ -94,7 +95,7 @@ def most_in_a_container(items: Sequence[Item], mode: FTL, measure: str) -> float
 
     A mix can hold more than any item alone, as when heavy goods use up the weight and bulky ones the volume.
     """
-    if not (limits := limits_of(mode)):
+    if not (limits := curve_of(mode).limits):
         return None
     shares = np.array(
         [[getattr(i, name) / getattr(i, measure) / limit for i in items] for name, limit in limits.items()]
@@ -108,10 +109,10 @@ def most_in_a_container(items: Sequence[Item], mode: FTL, measure: str) -> float
 
 def by_tightest_measure(problem: MultiItemProblem) -> MultiItemProblem | None:
     """A relaxation that counts weight or volume as the size, if that is what fills the containers first."""
-    limited = [mode for mode in problem._card if limits_of(mode)]
+    limited = [mode for mode in problem._card if curve_of(mode).limits]
     if not limited or not all(_never_falls(mode) for mode in problem._card) or problem.commitments:
         return None
-    limits = limits_of(min(limited, key=lambda mode: mode._unit_price))
+    limits = curve_of(min(limited, key=lambda mode: curve_of(mode).unit_price)).limits
     totals = {name: sum(sum(item.demand) * getattr(item, name) for item in problem.items) for name in limits}
     if (measure := max(limits, key=lambda name: totals[name] / limits[name])) == "size":
         return None
@@ -132,7 +133,7 @@ def by_tightest_measure(problem: MultiItemProblem) -> MultiItemProblem | None:
 
 def _never_falls(mode: Mode) -> bool:
     """Whether every smaller load is offered, at no higher price."""
-    segments = mode._segments
+    segments = curve_of(mode).segments
     rises = (a.high == b.low and a.price(a.high) <= b.price(b.low) + 1e-9 for a, b in pairwise(segments))
     return segments[0].low == 0 and all(rises)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from lotmode.errors import InputError
 from lotmode.planning.data.inputs import each
-from lotmode.planning.data.items import Item, MultiItemProblem, limits_of
+from lotmode.planning.data.items import Item, MultiItemProblem
 from lotmode.planning.data.offers import Booked
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.plans.item_plan import MultiItemPlan, item_loads
@@ -14,13 +14,14 @@ from lotmode.planning.solvers.sharing.heuristic import stock_terms
 from lotmode.planning.solvers.sharing.search import search
 from lotmode.rates import FTL
 from lotmode.rates.conversion import resized
+from lotmode.rates.modes import curve_of
 
 
 def alone(problem: MultiItemProblem, item: Item) -> Problem:
     """One item with the lane to itself, in its own unit. Limits across the horizon are left out."""
     modes, periods = [], len(item.demand)
     for mode in problem._card:
-        room = [limit / getattr(item, name) for name, limit in limits_of(mode).items()]
+        room = [limit / getattr(item, name) for name, limit in curve_of(mode).limits.items()]
         modes.append(
             mode.replace(capacity=min(room, default=None)) if isinstance(mode, FTL) else resized(mode, item.size)
         )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotmode.planning.data.inputs import each
-from lotmode.planning.data.items import Item, MultiItemProblem, limits_of
+from lotmode.planning.data.items import Item, MultiItemProblem
 from lotmode.planning.data.offers import (
     Booked,
     greatest,
@@ -28,6 +28,7 @@ from lotmode.planning.solvers.options import Options
 from lotmode.planning.solvers.sharing.annealing import HOLDING, NET, ORDER, Bins, Goods, anneal
 from lotmode.planning.solvers.sharing.bound import by_item, grid_step
 from lotmode.rates import FTL, LTL, Mode
+from lotmode.rates.modes import curve_of
 
 _MEASURES = ("size", "weight", "volume")
 _FEWEST_MOVES, _MOST_MOVES = 400_000, 90_000_000
@@ -59,7 +60,7 @@ def _step_of(item: Item, modes: Sequence[Mode]) -> float:
     if item.order_multiple:
         multiples = {multiple or step for multiple in each(item.order_multiple, 1)}
         return max(multiples) if len(multiples) == 1 and max(item.demand) / step > _MOST_STEPS else step
-    rooms = [limit / getattr(item, name) for mode in modes for name, limit in limits_of(mode).items()]
+    rooms = [limit / getattr(item, name) for mode in modes for name, limit in curve_of(mode).limits.items()]
     coarsest = min(10 * max(item.demand) / _MOST_STEPS, min(rooms, default=math.inf) / 100)
     return step * 10 ** max(0, math.floor(math.log10(max(coarsest, step) / step)))
 
@@ -72,7 +73,7 @@ class _Search:
         self.steps = [_step_of(item, self.modes) for item in items]
         step, net = np.array(self.steps, float)[:, None], np.array([net_demand(item) for item in items])
         self.names = [
-            name for name in _MEASURES if name == "size" or any(name in limits_of(mode) for mode in self.modes)
+            name for name in _MEASURES if name == "size" or any(name in curve_of(mode).limits for mode in self.modes)
         ]
         measures = np.array([[getattr(item, name) for name in self.names] for item in items]) * step
         totals = (net[:, -1].clip(0) / step[:, 0] + 1e-9) @ measures
@@ -120,7 +121,7 @@ class _Search:
     def room(self, at: int) -> np.ndarray:
         """A vehicle's limits, in the rescaled measures."""
         mode = self.modes[at]
-        limits = limits_of(mode) if isinstance(mode, FTL) else {"size": mode._largest}
+        limits = curve_of(mode).limits if isinstance(mode, FTL) else {"size": curve_of(mode).largest}
         return np.array([limits.get(name, np.inf) for name in self.names]) / self.density
 
     def fleet(self, need: np.ndarray, holding: np.ndarray, margin: float) -> tuple[float, tuple[_Vehicle, ...]] | None:
@@ -161,7 +162,11 @@ class _Search:
         mode = self.modes[vehicle.at]
         if isinstance(mode, FTL):
             return self.room(vehicle.at)
-        flat = [s.high for s in mode._segments if s.low <= vehicle.size <= s.high and not s.rate and not s.open_high]
+        flat = [
+            s.high
+            for s in curve_of(mode).segments
+            if s.low <= vehicle.size <= s.high and not s.rate and not s.open_high
+        ]
         return np.full(len(self.names), max(flat, default=vehicle.size) if vehicle.size else 0.0)
 
     def by_period(self, vehicles: tuple[_Vehicle, ...], moves: int) -> tuple[float, np.ndarray] | None:

@@ -1,0 +1,149 @@
+"""What one load of a mode costs, holds and emits. `curve_of(mode)` gives a mode's curve."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from lotmode.rates.segments import TOLERANCE, Segment, merged, slack
+
+
+class Charge(NamedTuple):
+    """`price` is before fees, and infinite where the load is not offered. `billed` is the quantity paid for."""
+
+    price: float
+    billed: float
+
+
+class Band(NamedTuple):
+    """One row of an LTL price list. With neither a rate nor a total, it is not offered."""
+
+    start: float
+    end: float
+    rate: float | None
+    total: float | None
+    floor: float
+    ceiling: float
+
+    def price(self, quantity: float) -> float:
+        listed = self.total if self.rate is None else self.rate * quantity
+        return math.inf if listed is None else min(max(listed, self.floor), self.ceiling)
+
+
+class Curve:
+    """The base of the two kinds of curve.
+
+    Attributes:
+        segments: The price of one load, before its fee, as straight pieces. The solvers work on these.
+        bands: The rows of an LTL price list.
+        largest: No load is larger.
+        limits: What fills one container, by the item's argument that counts against it.
+    """
+
+    segments: tuple[Segment, ...]
+    bands: tuple[Band, ...] = ()
+    largest: float
+    limits: Mapping[str, float] = {}
+    co2_per_load = 0.0
+    co2_per_unit = 0.0
+
+    def charge(self, quantity: float, vehicles: int = 1) -> Charge:
+        """From the price list itself rather than its segments, so that it can check a solver."""
+        raise NotImplementedError
+
+    @property
+    def unit_price(self) -> float:
+        """The lowest price of a unit, by which modes are ranked."""
+        raise NotImplementedError
+
+    @property
+    def full_load(self) -> float:
+        """The largest load that is offered."""
+        return self.segments[-1].high
+
+    def emissions(self, quantity: float, vehicles: int) -> float:
+        return self.co2_per_load * vehicles + self.co2_per_unit * quantity
+
+
+class ContainerCurve(Curve):
+    def __init__(self, price: float, fee: float, limits: Mapping[str, float | None], co2: float | None) -> None:
+        self.price, self.fee, self.co2_per_load = price, fee, co2 or 0.0
+        self.limits = {measure: limit for measure, limit in limits.items() if limit is not None}
+        self.largest = limits["size"] or math.inf
+        self.segments = (Segment(0, self.largest, price, 0, open_low=True),)
+
+    def charge(self, quantity: float, vehicles: int = 1) -> Charge:
+        if self.largest == math.inf:
+            return Charge(vehicles * self.price, quantity)
+        room = vehicles * self.largest
+        return Charge(vehicles * self.price if quantity <= room + slack(room) else math.inf, room)
+
+    @property
+    def unit_price(self) -> float:
+        return (self.price + self.fee) / self.largest
+
+
+class BandCurve(Curve):
+    def __init__(self, bands: Sequence[Band], capacity: float | None, over_declare: bool, co2: float | None) -> None:
+        self.bands, self.co2_per_unit = tuple(bands), co2 or 0.0
+        self.largest = min(capacity or math.inf, bands[-1].end)
+        self._breaks = [band.start for band in bands]
+        self._declared = self._cheapest_later_breaks(over_declare)
+        self.segments = merged(self._segments_within_capacity())
+
+    def charge(self, quantity: float, vehicles: int = 1) -> Charge:
+        bands, noise = self.bands, slack(quantity)
+        if quantity - noise > self.largest:
+            return Charge(math.inf, quantity)
+        at = max(0, bisect_right(self._breaks, quantity + noise) - 1)
+        if quantity - noise > bands[at].end:
+            at += 1
+            quantity = bands[at].start
+        price = bands[at].price(quantity)
+        if price < math.inf and self._declared[at].price < price - TOLERANCE:
+            return self._declared[at]
+        return Charge(price, quantity)
+
+    @property
+    def unit_price(self) -> float:
+        return min(
+            band.rate if band.rate is not None else band.price(0) / (min(band.end, self.largest) or TOLERANCE)
+            for at, band in enumerate(self.bands)
+            if at == 0 or band.start <= self.largest
+        )
+
+    def _cheapest_later_breaks(self, over_declare: bool) -> list[Charge]:
+        """Per band, the best that declaring a later break gives. Within a band the price never falls."""
+        best, result = Charge(math.inf, math.inf), []
+        for band in reversed(self.bands):
+            result.append(best)
+            if over_declare and band.start <= self.largest + slack(band.start):
+                best = min(best, Charge(band.price(band.start), band.start))
+        return result[::-1]
+
+    def _segments_within_capacity(self) -> Iterator[Segment]:
+        largest = self.largest
+        for at in range(len(self.bands)):
+            for segment in self._band_segments(at):
+                if segment.low < largest or (segment.low <= largest + TOLERANCE and not segment.open_low):
+                    yield segment._replace(high=largest, open_high=False) if segment.high > largest else segment
+
+    def _band_segments(self, at: int) -> Iterator[Segment]:
+        band = self.bands[at]
+        if band.rate is None and band.total is None:
+            return
+        ceiling = min(band.ceiling, self._declared[at].price)
+        low, open_low = (band.start, False) if at else (0, True)
+        shared_end = at + 1 < len(self.bands) and band.end == self._breaks[at + 1]
+        if at and self.bands[at - 1].end < low:
+            yield Segment(self.bands[at - 1].end, low, min(band.price(low), ceiling), 0, True, True)
+        if not band.rate or band.floor >= ceiling or low == band.end:
+            if band.end > 0:
+                yield Segment(low, band.end, min(band.price(low), ceiling), 0, open_low, shared_end)
+            return
+        kinks = [0, band.floor / band.rate, ceiling / band.rate, math.inf]
+        for (first, last), line in zip(pairwise(kinks), [(band.floor, 0), (0, band.rate), (ceiling, 0)], strict=True):
+            first, last = max(first, low), min(last, band.end)
+            if first < last:
+                yield Segment(first, last, *line, open_low and first == low, shared_end and last == band.end)
