@@ -8,7 +8,9 @@ import pytest
 
 import lotmode as lm
 from lotmode._uncompiled import QuickStart
-from lotmode.planning.data.offers import Booked
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import Booked
+from lotmode.planning.plans.plan import schedule_of
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.solver import prepare
 from tests import random_problems
@@ -28,7 +30,9 @@ print(bool(compiling.buffer))
 def answers(problem, strategy, quantity):
     try:
         plan = lm.solve(problem, strategy, method="dp")
-        return repr((plan.total_cost, plan.status, plan._loads, problem.rates and problem.rates.quote(quantity)))
+        return repr(
+            (plan.total_cost, plan.status, schedule_of(plan).loads, problem.rates and problem.rates.quote(quantity))
+        )
     except lm.LotmodeError as error:
         return str(error)
 
@@ -64,5 +68,7 @@ def test_a_long_batch_compiles_and_later_runs_load_its_code(tmp_path):
 def test_a_small_container_under_an_order_rule_is_not_taken_for_quick_work():
     """Uncompiled, this takes longer than compiling."""
     card = lm.RateCard([lm.FTL("large", 5000, 9000), lm.FTL("small", 3, 10)])
-    horizon, bounds, tariffs, grain = prepare(lm.Problem([500] * 8, card, 500, 1, min_order=20), "MM", Booked())
+    horizon, bounds, tariffs, grain = prepare(
+        Instance(lm.Problem([500] * 8, card, 500, 1, min_order=20)), "MM", Booked()
+    )
     assert recurse._steps(horizon, bounds, *tariffs, grain) > 2_000_000

@@ -60,6 +60,7 @@ class CardIndex:
         self.curves = [curve_of(mode) for mode in modes]
         self.positions = {mode.name: at for at, mode in enumerate(modes)}
         self.longest_lead_time = max(mode.lead_time for mode in modes)
+        self.has_limits = any(mode.max_per_period is not None for mode in modes)
         self.has_co2 = all(mode.co2 is not None for mode in modes)
         self.memo: dict[Hashable, Any] = {}
 

@@ -19,12 +19,14 @@ from lotmode._text import listing, money
 from lotmode._version import __version__
 from lotmode.errors import InputError, LotmodeError
 from lotmode.planning.analyses.solving import best_plan
-from lotmode.planning.analyses.whatif import VOLUME_COLUMNS, result_row, total_by_mode, volume_rows
+from lotmode.planning.analyses.volumes import VolumeRow, total_by_mode, volume_rows
+from lotmode.planning.analyses.whatif import result_row
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.problem import Lane
-from lotmode.planning.plans.audit import COMPONENTS
-from lotmode.planning.plans.plan import SHIPMENT_COLUMNS
+from lotmode.planning.data.instance import AnyProblem
+from lotmode.planning.plans.plan import schedule_of
+from lotmode.planning.plans.tables import ShipmentRow, shipment_rows
 from lotmode.planning.review import announce, notes_on
+from lotmode.planning.rules.ledger import COMPONENTS
 from lotmode.planning.solvers.options import Options, options_of
 from lotmode.results import Chart, Result, Summary, label
 
@@ -72,7 +74,7 @@ class Batch(Result):
         import pandas as pd
 
         rows = [(name, *row) for name, record in self._records.items() for row in record.get("shipments", ())]
-        return pd.DataFrame(rows, columns=["problem", *SHIPMENT_COLUMNS])
+        return pd.DataFrame(rows, columns=["problem", *ShipmentRow._fields])
 
     @property
     def modes(self) -> pd.DataFrame:
@@ -80,7 +82,7 @@ class Batch(Result):
         import pandas as pd
 
         rows = [row for record in self._records.values() for row in record.get("modes", ())]
-        return total_by_mode(pd.DataFrame(rows, columns=VOLUME_COLUMNS))
+        return total_by_mode(pd.DataFrame(rows, columns=VolumeRow._fields))
 
     def _summary(self) -> Summary:
         table = self.table
@@ -129,13 +131,14 @@ class Batch(Result):
 _FIGURES = ("gap", "orders", "combined_share", "load_factor", "co2")
 
 
-def _solved(problem: Any, strategy: str, options: Options) -> Record:
+def _solved(problem: AnyProblem, strategy: str, options: Options) -> Record:
     """Only plain values come back, which are quick to send and to write to the journal."""
     plan = best_plan(problem, strategy, options)
     shipments = [
-        [p if isinstance(p, int) else label(p) for p in row[:2]] + list(row[2:]) for row in plan._shipment_rows()
+        [p if isinstance(p, int) else label(p) for p in row[:2]] + list(row[2:])
+        for row in shipment_rows(schedule_of(plan))
     ]
-    row = result_row(plan) | {"currency": problem._card.currency}
+    row = result_row(plan) | {"currency": schedule_of(plan).instance.card.currency}
     return {"row": row, "shipments": shipments, "modes": volume_rows(plan)}
 
 
@@ -205,7 +208,7 @@ def batch(
         raise InputError("two problems have names that read the same, such as 1 and '1'; rename one")
     strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
     records = {name: {"row": result_row(error)} for name, error in problems.items() if isinstance(error, LotmodeError)}
-    notes = {str(name): notes_on(problem) for name, problem in problems.items() if isinstance(problem, Lane)}
+    notes = {str(name): notes_on(problem) for name, problem in problems.items() if isinstance(problem, AnyProblem)}
     for problem in islice((p for name, p in problems.items() if notes.get(str(name))), _MOST_NOTES):
         announce(problem)
     with _journal(journal) as (known, add):

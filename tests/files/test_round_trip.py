@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lotmode as lm
-from lotmode.planning.data.inputs import each
+from lotmode.planning.data.values import each
 from lotmode.stochastic import Empirical, Item, joint_tbs
 from tests import random_problems
 from tests.files.layouts import xlsx

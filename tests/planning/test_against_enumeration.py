@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
-from lotmode.planning.data.offers import Booked
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import Booked
 from lotmode.planning.solvers.dp import kernel, solver
 from tests import random_problems
 from tests.enumeration import least_cost, least_cost_of_items
@@ -65,9 +66,9 @@ def test_the_stock_range_loses_no_optimum(rng):
     problem, strategy = random_problems.problem(rng, rules=rng.random() < 0.7, periods=40), rng.choice(STRATEGIES)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(solver, "useful_surplus", lambda *_: 60)
-        wide = solver.prepare(problem, strategy, Booked(), exchange=False)
+        wide = solver.prepare(Instance(problem), strategy, Booked(), exchange=False)
     expected = kernel.recurse(wide.horizon, wide.bounds, *wide.tariffs, wide.grain)[0] if wide else float("inf")
-    assert (solver.solve(problem, strategy, Booked()) or [float("inf")])[0] == pytest.approx(expected)
+    assert (solver.solve(Instance(problem), strategy, Booked()) or [float("inf")])[0] == pytest.approx(expected)
 
 
 @given(seeds)

@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 
 import lotmode as lm
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import Booked
 from lotmode.planning.solvers.dp import solver
 
 
@@ -26,11 +28,11 @@ def test_a_plan_adds_up(problem):
 
 
 def test_a_solver_that_is_wrong_is_caught(problem, monkeypatch):
-    cost, loads = solver.solve(problem, "MM", solver.Booked())
-    monkeypatch.setattr(solver, "solve", lambda *_: (cost, loads[:-1]))
+    cost, loads = solver.solve(Instance(problem), "MM", Booked())
+    monkeypatch.setattr(solver, "solve", lambda *_: solver.Optimum(cost, loads[:-1]))
     with pytest.raises(lm.SolverError, match="short by"):
         lm.solve(problem)
-    monkeypatch.setattr(solver, "solve", lambda *_: (cost - 1, loads))
+    monkeypatch.setattr(solver, "solve", lambda *_: solver.Optimum(cost - 1, loads))
     assert lm.solve(problem).status == "feasible"
 
 

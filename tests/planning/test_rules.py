@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import pytest
 
 import lotmode as lm
-from lotmode.planning.data.terms import COSTS, TERMS, Limit, term
+from lotmode.planning.data.terms import COSTS, TERMS, term
+from lotmode.planning.data.values import Limit
 from lotmode.planning.rules import RULES
 from lotmode.planning.rules.rule import Rule
 from lotmode.planning.solvers import honours

@@ -11,8 +11,10 @@ import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
-from lotmode.planning.analyses.replanning import _placed
-from lotmode.planning.data.offers import Booked
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import Booked, booked_of
+from lotmode.planning.plans.plan import schedule_of
+from lotmode.planning.plans.schedule import that_hold
 from lotmode.planning.solvers.dp import coarse
 from lotmode.planning.solvers.dp.solver import Room
 from lotmode.planning.solvers.milp.other_solvers import proven_bound
@@ -85,12 +87,12 @@ def test_a_coarser_step_encloses_the_optimum(rng):
     except (lm.InfeasibleError, lm.InputError):
         return
     if problem.co2_cap is None and not problem.commitments and rng.random() < 0.3:
-        booked = _placed(problem, best._loads, 2)
-    found = coarse.attempt(problem, strategy, booked, coarse.Effort(Room(rng.choice([600, 3000]), 1e9), 5, 1))
+        booked = booked_of(Instance(problem), schedule_of(best).loads, 2)
+    found = coarse.attempt(Instance(problem), strategy, booked, coarse.Effort(Room(rng.choice([600, 3000]), 1e9), 5, 1))
     assert found.bound <= best.total_cost + 1e-6
     assert all(
         plan.total_cost >= best.total_cost - 1e-6
-        for plan in lm.Plan._that_hold(problem, strategy, found.candidates, "dp")
+        for plan in that_hold(Instance(problem), strategy, found.candidates, "dp")
     )
 
 
@@ -151,7 +153,7 @@ def test_ctrl_c_stops_highs():
 
 def bounds_of(problem, strategy):
     """Of the decomposition by size, and by weight or volume where that applies."""
-    variants = filter(None, (problem, bound.by_tightest_measure(problem)))
+    variants = filter(None, (Instance(problem), bound.by_tightest_measure(Instance(problem))))
     return [list(islice(bound.relaxations(variant, strategy), 60))[-1].bound for variant in variants]
 
 
@@ -167,8 +169,8 @@ def test_the_bounds_lie_under_the_optimum(rng):
 @fixed_seeds(12)
 def test_at_full_size_each_bound_lies_under_a_checked_plan(rng):
     problem, strategy = random_problems.heavy_and_bulky(rng, 31), rng.choice(STRATEGIES)
-    prices = next(bound.relaxations(problem, strategy)).holding
-    plans = list(filter(None, heuristic.annealed(problem, strategy, prices, 400_000, float("inf"))))
+    prices = next(bound.relaxations(Instance(problem), strategy)).holding
+    plans = list(filter(None, heuristic.annealed(Instance(problem), strategy, prices, 400_000, float("inf"))))
     cost = min(plan.total_cost for plan in plans)
     assert cost / 3 <= max(bounds_of(problem, strategy)) <= cost + 1e-6
 

@@ -16,10 +16,11 @@ from lotmode.files.tariffs.vocabulary import unit_in
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, mode_name
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, check_names, given, setting_in, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
-from lotmode.planning.data.inputs import MOST_PERIODS, Commitment
+from lotmode.planning.data.commitment import Commitment
+from lotmode.planning.data.inputs import MOST_PERIODS
 from lotmode.planning.data.items import Item, MultiItemProblem
 from lotmode.planning.data.problem import Problem
-from lotmode.planning.data.terms import PER_PERIOD, WHOLE_HORIZON, terms_of
+from lotmode.planning.data.terms import PER_MODE_AND_PERIOD, PER_PERIOD, WHOLE_HORIZON, terms_of
 from lotmode.planning.review import announce
 from lotmode.rates import RateCard
 from lotmode.vocabulary.labels import find, key, text_of, words
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
 SHEETS = (*CARD_SHEETS, "Demand", "Commitments", "Items")
 OWN_PLAN_SHEET = "Own plan"
 TEXTS = ("name", "single_mode")
-BY_MODE = ("price_factor", "vehicle_limit")
 COMMITMENT_COLUMNS = tuple(field.name for field in fields(Commitment))
 ITEM_COLUMNS = ("holding_cost", "order_cost", "size", "weight", "volume", *(row.name for row in terms_of(Item)))
 SHARED_BY_ITEMS = ("order_cost", "storage_capacity", *(row.name for row in terms_of(MultiItemProblem)))
@@ -175,7 +175,7 @@ class Arguments:
         argument = argument_of(ours, ("demand", *(name for name in PER_PERIOD if name in ITEM_COLUMNS)))
         if argument and (item := find(theirs, self.items)):
             return f"{argument}: {item}"
-        is_by_mode = argument_of(ours, BY_MODE) if colon else None
+        is_by_mode = argument_of(ours, PER_MODE_AND_PERIOD) if colon else None
         if is_by_mode and self.card and self.mode(theirs) in self.card:
             return f"{is_by_mode}: {self.mode(theirs)}"
         if item := find(self.workbook.name_in(heading), self.items):
@@ -227,7 +227,7 @@ class Arguments:
             arguments["single_mode"] = self.mode(self.settings["single_mode"].text())
         for heading in self.rows[0] if self.rows else ():
             argument, _, mode = heading.partition(": ")
-            if argument in BY_MODE:
+            if argument in PER_MODE_AND_PERIOD:
                 arguments.setdefault(argument, {})[mode] = self._column(
                     heading, 1 if argument == "price_factor" else None
                 )

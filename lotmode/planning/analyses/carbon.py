@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Unpack
 
 from lotmode._checks import checked, choose
 from lotmode._text import amount, listing, money
 from lotmode.errors import InputError
 from lotmode.planning.analyses.horizon_limits import emissions_as_cost
-from lotmode.planning.analyses.solving import best_plan
+from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.items import MultiItemProblem
-from lotmode.planning.data.problem import Lane, Problem
-from lotmode.planning.plans.plan import FreightPlan, cost_tolerance
-from lotmode.planning.review import announce, notes_on
-from lotmode.planning.solvers.options import options_of
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.plan import AnyPlan, plan_of, schedule_of
+from lotmode.planning.plans.schedule import Schedule, cost_tolerance
+from lotmode.planning.plans.tables import mode_shares
+from lotmode.planning.review import notes_on, reviewed
+from lotmode.planning.solvers.options import SolveOptions, Task, options_of
 from lotmode.results import Chart, Result, Summary
 
 if TYPE_CHECKING:
@@ -29,7 +32,7 @@ class Frontier(Result):
         plans: In the order of `table`.
     """
 
-    def __init__(self, plans: list[FreightPlan], notes: list[str]) -> None:
+    def __init__(self, plans: list[AnyPlan], notes: list[str]) -> None:
         self.plans, self._notes = tuple(plans), notes
 
     @property
@@ -45,11 +48,11 @@ class Frontier(Result):
         table["cost_per_tonne"] = 1000 * table["added_cost"] / table["co2_avoided"]
         table["marginal_cost_per_tonne"] = -1000 * table["total_cost"].diff() / table["co2"].diff()
         table["status"] = [plan.status for plan in self.plans]
-        shares = pd.DataFrame([{f"share: {row[0]}": row[5] for row in plan._mode_rows()} for plan in self.plans])
+        shares = pd.DataFrame([mode_shares(schedule_of(plan)) for plan in self.plans])
         return pd.concat([table, shares], axis="columns")
 
     def _summary(self) -> Summary:
-        table, currency = self.table, self.plans[0].problem._card.currency
+        table, currency = self.table, schedule_of(self.plans[0]).instance.card.currency
         first, last = table.iloc[0], table.iloc[-1]
         headline = f"The cheapest plan is also the cleanest, at {amount(round(first.co2))} kg of CO2."
         if len(table) > 1:
@@ -68,38 +71,52 @@ class Frontier(Result):
         return Summary("Carbon frontier", headline, {}, {"Frontier": table}, [chart], self._notes)
 
 
-def frontier(problem: Problem | MultiItemProblem, strategy: str = "MM", *, points: int = 8, **options: Any) -> Frontier:
+def frontier(
+    problem: Problem | MultiItemProblem, strategy: str = "MM", *, points: int = 8, **options: Unpack[SolveOptions]
+) -> Frontier:
     """The curve of cost against CO2, with the cost of each tonne avoided.
 
     Args:
         points: How many caps to try, evenly spaced from the cheapest plan's CO2 to the least attainable.
         options: As for `solve`. A time limit holds for each point.
     """
-    if not isinstance(problem, Lane):
-        raise InputError(f"expected a Problem, got {type(problem).__name__}")
-    if missing := [repr(mode.name) for mode in problem._card if mode.co2 is None]:
+    instance = reviewed(problem)
+    if missing := [repr(mode.name) for mode in instance.modes if mode.co2 is None]:
         raise InputError(f"a frontier needs a co2 factor on every mode; add one to {listing(missing)}")
-    strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
+    task = Task(instance, choose("strategy", strategy, STRATEGIES), options_of(**options))
     if (points := checked("points", points, whole=True)) < 2 or points > 200:
         raise InputError(f"points: must be from 2 to 200, got {points}")
-    notes = ["The problem's own CO2 cap is left out of this curve."] * (problem.co2_cap is not None)
-    announce(problem)
-    plans = [best_plan(problem.replace(co2_cap=None), strategy, settings)]
-    start = cleanest = best_plan(emissions_as_cost(problem), strategy, settings._replace(gap=0))
-    notes += ["A cleaner plan than the last may exist: the time limit ended that search."] * (
-        cleanest.status != "optimal"
-    )
-    least, most = cleanest.emissions, plans[0].emissions
+    cheapest = best_schedule(task.on(instance.replace(co2_cap=None)))
+    cleanest = best_schedule(task.on(emissions_as_cost(instance)).with_options(gap=0))
+    notes = []
+    if problem.co2_cap is not None:
+        notes.append("The problem's own CO2 cap is left out of this curve.")
+    if not cleanest.is_optimal:
+        notes.append("A cleaner plan than the last may exist: the time limit ended that search.")
+    schedules = _efficient([cheapest, *_under_caps(task, cleanest, _co2(cheapest), points)])
+    return Frontier(list(map(plan_of, schedules)), [*notes, *notes_on(problem)])
+
+
+def _co2(schedule: Schedule) -> float:
+    return schedule.ledger.emissions or 0
+
+
+def _under_caps(task: Task, cleanest: Schedule, most: float, points: int) -> Iterator[Schedule]:
+    """From the tightest cap up, so that each plan can start the next search."""
+    least, start = _co2(cleanest), cleanest
     for point in range(points - 1 if least < most - 1e-6 else 0):
-        if settings.progress:
-            settings.progress("Tracing the frontier", point + 1, points)
-        start = best_plan(
-            problem.replace(co2_cap=least + (most - least) * point / (points - 1)), strategy, settings, start=start
-        )
-        plans.append(start)
-    efficient, cheapest = [], math.inf
-    for plan in sorted(plans, key=lambda plan: (round(plan.emissions, 6), plan.total_cost)):
-        if plan.total_cost < cheapest - cost_tolerance(plan.total_cost):
-            efficient.append(plan)
-            cheapest = plan.total_cost
-    return Frontier(efficient[::-1], [*notes, *notes_on(problem)])
+        if task.options.progress:
+            task.options.progress("Tracing the frontier", point + 1, points)
+        cap = least + (most - least) * point / (points - 1)
+        start = best_schedule(task.on(task.instance.replace(co2_cap=cap)), start)
+        yield start
+
+
+def _efficient(schedules: Iterable[Schedule]) -> list[Schedule]:
+    """Those that no other beats on both counts, from the cheapest to the cleanest."""
+    kept, cheapest = [], math.inf
+    for schedule in sorted(schedules, key=lambda own: (round(_co2(own), 6), own.total_cost)):
+        if schedule.total_cost < cheapest - cost_tolerance(schedule.total_cost):
+            kept.append(schedule)
+            cheapest = schedule.total_cost
+    return kept[::-1]

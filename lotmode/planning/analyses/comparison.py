@@ -1,33 +1,27 @@
-"""Plans side by side: strategies, baselines, the user's own plan, or named alternatives."""
+"""Plans side by side, and what each saves on the others."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from lotmode._checks import choose, suggest
+from lotmode._checks import suggest
 from lotmode._text import money
-from lotmode.errors import InfeasibleError, InputError
-from lotmode.planning.analyses.baselines import BASELINES, baseline
-from lotmode.planning.analyses.evaluation import evaluate
-from lotmode.planning.analyses.separate import separately
-from lotmode.planning.analyses.solving import best_plan
-from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.items import MultiItemProblem
-from lotmode.planning.data.problem import Problem
-from lotmode.planning.plans.audit import COMPONENTS
-from lotmode.planning.plans.item_plan import ALONE
-from lotmode.planning.plans.plan import SEARCHES, FreightPlan, Plan, cost_tolerance
-from lotmode.planning.review import announce
-from lotmode.planning.solvers.options import options_of
+from lotmode.errors import InfeasibleError
+from lotmode.planning.data.instance import AnyProblem
+from lotmode.planning.plans.chart import deliveries_chart
+from lotmode.planning.plans.plan import ALONE, FreightPlan, plan_of, schedule_of
+from lotmode.planning.plans.schedule import SEARCHES, Schedule, cost_tolerance
+from lotmode.planning.plans.tables import mode_shares
+from lotmode.planning.rules.ledger import COMPONENTS
 from lotmode.results import Chart, Result, Summary
 
 if TYPE_CHECKING:
     import pandas as pd
 
-OWN_PLAN = "own plan"
+Outcome = Schedule | InfeasibleError
+Kind = TypeVar("Kind", bound=FreightPlan)
 
 
 class _NoPlan(InfeasibleError, KeyError):
@@ -36,7 +30,7 @@ class _NoPlan(InfeasibleError, KeyError):
     __str__ = Exception.__str__
 
 
-class Comparison(Result, Mapping[str, Plan]):
+class Comparison(Result, Mapping[str, Kind]):
     """A mapping from name to plan.
 
     Attributes:
@@ -44,22 +38,22 @@ class Comparison(Result, Mapping[str, Plan]):
         reference: The name against which the headline saving is measured.
     """
 
-    def __init__(self, entries: Mapping[str, Any], reference: str | None = None, notes: Sequence[str] = ()) -> None:
+    def __init__(self, entries: Mapping[str, Outcome], reference: str | None = None, notes: Sequence[str] = ()) -> None:
         self._names, self._notes = list(entries), tuple(notes)
-        self._plans = {name: plan for name, plan in entries.items() if isinstance(plan, FreightPlan)}
-        self._errors = {name: error for name, error in entries.items() if name not in self._plans}
+        self._plans = {name: cast("Kind", plan_of(own)) for name, own in entries.items() if isinstance(own, Schedule)}
+        self._errors = {name: own for name, own in entries.items() if isinstance(own, InfeasibleError)}
         if not self._plans:
-            raise entries["MM" if "MM" in entries else self._names[-1]]
+            raise self._errors["MM" if "MM" in entries else self._names[-1]]
         self.infeasible = {name: str(error) for name, error in self._errors.items()}
         self.reference = reference if reference in self._plans else next(iter(self._plans))
 
     @property
-    def problem(self) -> Any:
+    def problem(self) -> AnyProblem | None:
         """The problem that all plans solve; None in a comparison of alternatives."""
         first, *others = (plan.problem for plan in self.values())
         return first if all(other is first for other in others) else None
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> Kind:
         if name in self._errors:
             raise _NoPlan(self.infeasible[name], self._errors[name].period, self._errors[name].rules)
         if name not in self._plans:
@@ -76,9 +70,9 @@ class Comparison(Result, Mapping[str, Plan]):
     def best(self) -> str:
         """The name of the cheapest plan; on a tie, the first, which is the simpler strategy."""
         # Items planned alone ignore the limits that they share, and then say so in a note.
-        usable = {
-            name: plan.total_cost for name, plan in self.items() if name != ALONE or not plan._notes or len(self) == 1
-        }
+        usable = {name: plan.total_cost for name, plan in self.items()}
+        if ALONE in self and schedule_of(self[ALONE]).notes and len(self) > 1:
+            del usable[ALONE]
         least = min(usable.values())
         return next(name for name, cost in usable.items() if cost <= least + cost_tolerance(least))
 
@@ -111,7 +105,7 @@ class Comparison(Result, Mapping[str, Plan]):
                 "load_factor": plan.load_factor,
                 "co2": math.nan if plan.emissions is None else plan.emissions,
             }
-            rows[name] |= {f"share: {row[0]}": row[5] for row in plan._mode_rows()}
+            rows[name] |= mode_shares(schedule_of(plan))
         ordered = [rows.get(name, {"status": "infeasible"}) for name in self._names]
         columns = dict.fromkeys(column for row in rows.values() for column in row)
         return pd.DataFrame(ordered, index=pd.Index(self._names, name="plan"), columns=list(columns))
@@ -137,7 +131,7 @@ class Comparison(Result, Mapping[str, Plan]):
         }
 
     def _headline(self) -> str:
-        best, currency = self.best, self[self.best].problem._card.currency
+        best, currency = self.best, schedule_of(self[self.best]).instance.card.currency
         proven = all(plan.status == "optimal" for plan in self.values() if plan.method in SEARCHES)
         text = (
             f"{best} is cheapest{'' if proven else ' among the plans found'}, at "
@@ -154,7 +148,7 @@ class Comparison(Result, Mapping[str, Plan]):
         return f"{text}; the other plans cost the same." if same else f"{text}."
 
     def _summary(self) -> Summary:
-        table, card = self.table.reset_index(), self[self.best].problem._card
+        table, card = self.table.reset_index(), schedule_of(self[self.best]).instance.card
         used = [name for name in COMPONENTS if table[name].any()]
         table = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].any()])
         table.attrs["sideways"] = len(table) <= 5
@@ -171,79 +165,13 @@ class Comparison(Result, Mapping[str, Plan]):
         )
         notes = [f"{name}: {reason}" for name, reason in self.infeasible.items()]
         notes += dict.fromkeys(note for plan in self.values() for note in plan.notes)
-        charts = [chart, self[self.best]._chart(f"Deliveries under {self.best}")]
+        charts = [chart, deliveries_chart(schedule_of(self[self.best]), f"Deliveries under {self.best}")]
         return Summary("Comparison of plans", self._headline(), {}, tables, charts, [*self._notes, *notes])
 
 
-def outcome(make: Callable[[], Any]) -> Any:
+def outcome(make: Callable[[], Schedule]) -> Outcome:
     """A plan, or the reason why there is none."""
     try:
         return make()
     except InfeasibleError as error:
         return error
-
-
-def names_of(argument: str, names: str | Iterable[str], choices: Sequence[str]) -> list[str]:
-    """Those of `choices` that were asked for, in the order of `choices`."""
-    asked = {choose(argument, name, choices) for name in ([names] if isinstance(names, str) else names)}
-    return [name for name in choices if name in asked]
-
-
-def compare(
-    problem: Problem | MultiItemProblem,
-    strategies: Iterable[str] = STRATEGIES,
-    *,
-    baselines: bool | Iterable[str] = False,
-    own_plan: Any = None,
-    fixed_quantity: float | None = None,
-    **options: Any,
-) -> Comparison:
-    """The best plan under each strategy. One that has no plan is reported as such and does not hide the others.
-
-    With several items, the comparison also has "each item alone", which shows what sharing saves.
-
-    Args:
-        baselines: True for all of the classic lot-sizing rules, or a list of their names; see `baseline`. Their
-            loads follow the widest of `strategies`.
-        own_plan: Deliveries as `evaluate` takes them. They show as "own plan".
-        fixed_quantity: The lot of the baseline "fixed-quantity".
-        options: As for `solve`. A time limit holds for each strategy.
-    """
-    settings, entries, start = options_of(**options), {}, None
-    announce(problem)
-    for strategy in names_of("strategies", strategies, STRATEGIES):
-        entries[strategy] = outcome(partial(best_plan, problem, strategy, settings, start=start))
-        start = entries[strategy] if isinstance(entries[strategy], FreightPlan) else start
-    if isinstance(problem, MultiItemProblem) and entries:
-        entries[ALONE] = outcome(partial(separately, problem, list(entries)[-1], settings))
-        if not any(isinstance(entries[name], FreightPlan) for name in entries if name != ALONE):
-            del entries[ALONE]
-    rules = BASELINES if baselines is True else names_of("baselines", baselines or (), BASELINES)
-    widest = next((name for name in reversed(STRATEGIES) if name in entries), "MM")
-    for rule in dict.fromkeys([*rules, *["fixed-quantity"] * (fixed_quantity is not None)]):
-        quantity = fixed_quantity if rule == "fixed-quantity" else None
-        entries[rule] = outcome(partial(baseline, problem, rule, widest, quantity=quantity))  # type: ignore[arg-type]
-    if own_plan is not None:
-        entries[OWN_PLAN] = outcome(partial(evaluate, problem, own_plan))  # type: ignore[arg-type]
-    if not entries:
-        raise InputError("there is nothing to compare; name at least one strategy")
-    feasible = {name: plan for name, plan in entries.items() if isinstance(plan, FreightPlan)}
-    practice = sorted((name for name in feasible if name in BASELINES), key=lambda name: feasible[name].total_cost)
-    return Comparison(entries, next((name for name in (OWN_PLAN, ALONE, *practice) if name in feasible), None))
-
-
-def compare_alternatives(
-    problems: Mapping[str, Problem | MultiItemProblem], strategy: str = "MM", **options: Any
-) -> Comparison:
-    """The best plan for each named problem, such as two carriers' offers. Savings are on the first."""
-    if not isinstance(problems, Mapping) or not problems:
-        raise InputError('expected a dict of named problems, such as {"carrier A": problem, "carrier B": other}')
-    strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
-    currencies = {getattr(getattr(p, "rates", None), "currency", None) for p in problems.values()} - {None}
-    if len(currencies) > 1:
-        raise InputError(f"the alternatives are priced in {' and '.join(sorted(map(str, currencies)))}; convert to one")
-    for problem in problems.values():
-        announce(problem)
-    entries = {str(name): outcome(partial(best_plan, p, strategy, settings)) for name, p in problems.items()}
-    differ = len({getattr(problem, "demand", None) for problem in problems.values()}) > 1
-    return Comparison(entries, notes=["The alternatives do not have the same demand."] * differ)

@@ -1,159 +1,88 @@
 """Prices and checks a plan that was made elsewhere."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
+from typing import overload
 
-from lotmode._checks import Checker, choose, is_blank, suggest
-from lotmode._text import amount, count
-from lotmode.errors import InfeasibleError, InputError
-from lotmode.planning.analyses.solving import best_plan
-from lotmode.planning.data.inputs import STRATEGIES, HorizonChecker, each
-from lotmode.planning.data.offers import Loads
-from lotmode.planning.data.problem import Lane, Problem
-from lotmode.planning.data.tolerances import is_multiple
-from lotmode.planning.plans.audit import Audit
-from lotmode.planning.plans.plan import Plan
-from lotmode.planning.review import announce
-from lotmode.planning.rules import RULES
-from lotmode.planning.solvers.options import Options
-from lotmode.rates import FTL
-from lotmode.rates.card import index_of
-from lotmode.rates.offers import vehicles_for
-from lotmode.rates.segments import round_down, round_up
-from lotmode.results import label
-from lotmode.vocabulary.labels import find
+from lotmode._checks import choose
+from lotmode._text import count
+from lotmode.errors import InfeasibleError
+from lotmode.planning.analyses.given_plans import GivenPlan, as_table, deliveries_of, has_loads, loads_of_table
+from lotmode.planning.analyses.solving import best_schedule
+from lotmode.planning.data.inputs import STRATEGIES
+from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.audit import audit_deliveries
+from lotmode.planning.plans.plan import AnyPlan, MultiItemPlan, Plan, plan_of
+from lotmode.planning.plans.schedule import Schedule, audited, that_hold
+from lotmode.planning.review import reviewed
+from lotmode.planning.solvers.loading import Loading, freight_only, period_by_period
+from lotmode.planning.solvers.options import Task
+
+_MAYBE_CHEAPER = "The loads are the cheapest that were found in the time; cheaper ones may exist."
 
 
-def evaluate(problem: Problem, deliveries: Any, strategy: str = "MM") -> Plan:
+@overload
+def evaluate(problem: Problem, deliveries: GivenPlan, strategy: str = ...) -> Plan: ...
+@overload
+def evaluate(problem: MultiItemProblem, deliveries: GivenPlan, strategy: str = ...) -> MultiItemPlan: ...
+def evaluate(problem: AnyProblem, deliveries: GivenPlan, strategy: str = "MM") -> AnyPlan:
     """Prices and checks someone else's plan. Its status is "feasible", since nothing is proven about it.
 
     Args:
-        deliveries: One quantity per period, or a dict from period to quantity; each then travels by the cheapest
-            loads that `strategy` allows. To fix the loads too, pass a `Plan`, or a table with the columns period,
-            mode, quantity and, if you like, vehicles.
+        deliveries: One quantity per period, or a dict from period to quantity; with several items, a dict from each
+            item's name to those. They then travel by the cheapest loads that `strategy` allows. To fix the loads too,
+            pass a plan, or a table with the columns period, mode and quantity. For one item it may have `vehicles`,
+            their number. For several it has `item`, and may have `vehicle`, as a plan's `contents` does.
 
     Raises:
         InfeasibleError: The plan breaks a rule. The message says which, and in which periods.
+
+    Example:
+        >>> evaluate(Problem([4, 2], order_cost=10, holding_cost=1), [6, 0]).total_cost
+        12.0
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"evaluate takes a Problem with one item, got {type(problem).__name__}")
-    strategy = choose("strategy", strategy, STRATEGIES)
-    announce(problem)
-    deliveries = as_table(deliveries)
-    if "mode" in getattr(deliveries, "columns", ()):
-        return Plan(problem, strategy, loads_from_table(problem, deliveries), "evaluated")
-    return with_cheapest_loads(problem, quantities_of(problem, deliveries), strategy, "evaluated")
+    return plan_of(evaluated(reviewed(problem), deliveries, choose("strategy", strategy, STRATEGIES)))
 
 
-def as_table(deliveries: Any) -> Any:
-    """A plan as its shipments, and a table with its headings in lower case. Anything else stays as it is."""
-    if isinstance(deliveries, Plan):
-        return deliveries.shipments
-    return (
-        deliveries.rename(columns=lambda name: str(name).strip().lower())
-        if hasattr(deliveries, "columns")
-        else deliveries
-    )
+def evaluated(instance: Instance, given: GivenPlan, strategy: str) -> Schedule:
+    table = as_table(given)
+    if table is not None and has_loads(table):
+        return audited(instance, strategy, loads_of_table(instance, table), "evaluated")
+    return with_cheapest_loads(instance, deliveries_of(instance, given), strategy, "evaluated")
 
 
-def with_cheapest_loads(problem: Problem, quantities: list[float], strategy: str, method: str) -> Plan:
-    checked = Audit(problem)
-    checked.stock(problem, quantities)
-    for period, quantity in enumerate(quantities):
-        if problem.step and not is_multiple(quantity, problem.step):
-            text = f"a delivery of {amount(quantity)} is not a multiple of the step, {amount(problem.step)}"
-            checked.breach(period, "step", text)
-    checked.finish()
-    return Plan(problem, strategy, cheapest_loads(problem, quantities, strategy), method)
+def with_cheapest_loads(instance: Instance, delivered: list[list[float]], strategy: str, method: str) -> Schedule:
+    audit_deliveries(instance, delivered).finish()
+    loading = cheapest_loads(instance, delivered, strategy)
+    schedule = audited(instance, strategy, loading.loads, method)
+    if not loading.is_cheapest:
+        schedule.notes = (_MAYBE_CHEAPER,)
+    return schedule
 
 
-def cheapest_loads(problem: Problem, quantities: list[float], strategy: str) -> Loads:
-    """With no room for stock, the only choice left to the solver is the loads."""
-    if problem.step:
-        quantities = [round(quantity / problem.step) * problem.step for quantity in quantities]
-    free = dict.fromkeys(("receipts", "backlog_cost", *(rule.argument for rule in RULES))) | {"storage_capacity": 0}
-    freight_only = problem.replace(demand=quantities, opening_stock=0, **free)
+def cheapest_loads(instance: Instance, delivered: list[list[float]], strategy: str) -> Loading:
+    task, start = Task(freight_only(instance, delivered), strategy), None
+    if len(instance.items) > 1:
+        loading = period_by_period(task.instance, strategy)
+        if loading.failed is not None:
+            raise _cannot_carry(task, loading.failed, ["rates"])
+        if not (instance.has_horizon_limits or instance.has_switch_cost(strategy)):
+            return loading
+        start = next(iter(that_hold(task.instance, strategy, [loading.loads], "milp")), None)
     try:
-        return best_plan(freight_only, strategy, Options())._loads
+        best = best_schedule(task, start)
     except InfeasibleError as error:
         if error.period is None:
             raise
-        period = problem.periods.index(error.period)  # type: ignore[union-attr]
-        cause = f"the modes on offer cannot carry {count(quantities[period], problem._card.unit)} under {strategy}"
-        message = f"the plan breaks the rules: {problem._period_name(period)}: {cause}"
-        raise InfeasibleError(message, error.period, [r for r in error.rules if r != "storage_capacity"]) from None
+        rules = [rule for rule in error.rules if rule not in ("storage_capacity", "max_order")]
+        raise _cannot_carry(task, instance.periods.index(error.period), rules) from None
+    return Loading(best.loads, best.is_optimal)
 
 
-def _position(lane: Lane, period: Any, check: Checker, row: int) -> int | None:
-    positions = lane.__dict__.setdefault("_positions", {})
-    if not positions:
-        positions.update({label(name): at for at, name in enumerate(lane.periods)})
-    text = label(int(period) if isinstance(period, float) and period.is_integer() else period)
-    if text not in positions:
-        text = find(text, positions) or text
-    if text not in positions:
-        first, last = label(lane.periods[0]), label(lane.periods[-1])
-        check.fault("period", f"{text!r} is not a period of the problem, which runs from {first} to {last}", row)
-    return positions.get(text)
-
-
-def _is_unlabelled(problem: Problem, series: Any) -> bool:
-    """Whether the index merely counts from 0, as pandas does by default."""
-    return list(series.index) == list(range(len(series))) and 0 not in (problem.periods or ())
-
-
-def quantities_of(problem: Problem, deliveries: Any, whole: bool = True) -> list[float]:
-    """One quantity per period. Unless `whole`, a plain list may stop early."""
-    check = HorizonChecker()
-    check.labels = tuple(problem.periods or ())
-    if hasattr(deliveries, "columns"):
-        column = next((name for name in ("delivered", "quantity") if name in deliveries.columns), None)
-        if column is None or "period" not in deliveries.columns:
-            raise InputError("a table of deliveries needs the columns period and quantity, and may have mode")
-        pairs = list(zip(deliveries["period"], deliveries[column], strict=True))
-    elif isinstance(deliveries, Mapping) or (hasattr(deliveries, "loc") and not _is_unlabelled(problem, deliveries)):
-        pairs = list(deliveries.items())
-    else:
-        values = list(check.numbers("deliveries", deliveries))
-        check.finish()
-        if whole:
-            values = list(each(check.per_period("deliveries", deliveries), len(values)))
-        check.finish()
-        return values + [0] * (len(problem.demand) - len(values))
-    quantities: list[float] = [0] * len(problem.demand)
-    for row, (period, quantity) in enumerate(pairs):
-        at, quantity = _position(problem, period, check, row), check.number("quantity", quantity, position=row)
-        if at is not None:
-            quantities[at] += quantity or 0
-    check.finish()
-    return quantities
-
-
-def loads_from_table(problem: Problem, table: Any) -> Loads:
-    if not {"period", "quantity"} <= set(table.columns):
-        raise InputError("a table of loads needs the columns period, mode and quantity, and may have vehicles")
-    check, card, step, loads = Checker(), problem._card, problem.step, []
-    for row, entry in enumerate(table.to_dict("records")):
-        period = _position(problem, entry["period"], check, row)
-        quantity = check.number("quantity", entry["quantity"], position=row)
-        vehicles = check.number(
-            "vehicles", entry.get("vehicles"), whole=True, positive=True, optional=True, position=row
-        )
-        if entry["mode"] not in card:
-            entry["mode"] = find(entry["mode"], index_of(card).positions) or entry["mode"]
-        if quantity and entry["mode"] not in card:
-            cause = "is missing" if is_blank(entry["mode"]) else f"there is no mode {entry['mode']!r}"
-            check.fault("mode", f"{cause}; {suggest(entry['mode'], index_of(card).positions)}", row)
-        elif quantity and period is not None:
-            mode = card[entry["mode"]]
-            if isinstance(mode, FTL):
-                fits = step and round_down((mode.capacity or step) / step)
-                needed = (
-                    vehicles_for(mode, round_up(quantity / step), step) if step and fits else mode.vehicles(quantity)
-                )
-                vehicles = vehicles or needed
-            elif (vehicles or 1) != 1:
-                check.fault("vehicles", "an LTL row is one shipment; give each shipment its own row", row)
-            loads.append((period, index_of(card).position(mode.name), quantity, vehicles or 1))
-    check.finish()
-    return sorted(loads)
+def _cannot_carry(task: Task, period: int, rules: Sequence[str]) -> InfeasibleError:
+    instance = task.instance
+    load = count(sum(item.size * item.demand[period] for item in instance.items), instance.card.unit)
+    cause = f"the modes on offer cannot carry {load} under {task.strategy}"
+    message = f"the plan breaks the rules: {instance.period_name(period)}: {cause}"
+    return InfeasibleError(message, instance.periods[period], rules)

@@ -1,119 +1,118 @@
 """Says why a problem has no plan: the first period that cannot be met, and the rules that collide."""
 
 from bisect import bisect_left
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 from lotmode._text import amount, count, listing
 from lotmode.errors import InfeasibleError
-from lotmode.planning.analyses.horizon_limits import explain_horizon
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.offers import Booked, net_demand
-from lotmode.planning.data.problem import Problem
-from lotmode.planning.rules import in_force
-from lotmode.planning.solvers.choice import find_plan
-from lotmode.planning.solvers.options import Options
+from lotmode.planning.analyses.horizon_limits import explain_horizon, has_plan
+from lotmode.planning.data.loads import NOTHING_BOOKED
+from lotmode.planning.data.needs import net_demand
+from lotmode.planning.data.values import each, in_period
+from lotmode.planning.data.views import window
+from lotmode.planning.rules import ON_VEHICLES, in_force
+from lotmode.planning.rules.rule import LaneRule
+from lotmode.planning.solvers.options import Task
 from lotmode.rates.segments import round_down, round_up
 
-_FREIGHT_RULES = {
-    "vehicle_limit": "the vehicle limits",
-    "max_per_period": "the modes' limits per period",
-    "lead_time": "the lead times",
-    "strategy": "the strategy",
-    "booked": "the orders already placed",
-}
+BOOKED = "the orders already placed"
 
 
-class _Case(NamedTuple):
-    problem: Problem
-    strategy: str
-    booked: Booked
-    time_limit: float | None
+class _Suspect(NamedTuple):
+    """A rule that may be to blame, and the way to do without it."""
 
-    def feasible(self) -> bool:
-        any_plan = Options(time_limit=self.time_limit, gap=1e9)
-        return find_plan(self.problem, self.strategy, any_plan, self.booked) is not None
-
-    def changed(self, **changes: Any) -> "_Case":
-        return self._replace(problem=self.problem.replace(**changes))
-
-    def first(self, periods: int) -> "_Case":
-        booked = self.booked._replace(loads=[load for load in self.booked.loads if load[0] < periods])
-        return self._replace(problem=self.problem._first(periods), booked=booked)
-
-    def without(self, rule: str) -> "_Case":
-        rates = self.problem.rates
-        if rule == "strategy":
-            return self._replace(strategy="MM")
-        if rule == "booked":
-            return self._replace(booked=Booked())
-        if rule not in ("lead_time", "max_per_period"):
-            return self.changed(**{rule: None})
-        if rates is None or (rule == "lead_time" and self.booked.periods):
-            return self
-        unlimited = None if self.problem.step else 50
-        modes = [mode.replace(**{rule: 0 if rule == "lead_time" else unlimited}) for mode in rates]
-        single_mode = rates.modes[self.problem._single_mode].name
-        return self.changed(rates=rates.replace(modes=modes), single_mode=single_mode)
+    argument: str
+    title: str
+    dropped: Callable[[Task], Task]
 
 
-def explain(problem: Problem, strategy: str, options: Options, booked: Booked) -> InfeasibleError:
-    case = _Case(problem, strategy, booked, options.time_limit).changed(co2_cap=None, commitments=None)
-    if (problem.co2_cap is not None or problem.commitments) and case.feasible():
-        return explain_horizon(problem, strategy, options, booked)
+def explain(task: Task) -> InfeasibleError:
+    """For one item."""
+    instance = task.instance
+    case = task.on(instance.replace(co2_cap=None, commitments=None))
+    if instance.has_horizon_limits and has_plan(case):
+        return explain_horizon(task)
     period = _first_failure(case)
-    case = case.first(period + 1)
-    cause = _overflow(case, period) or _shortage(case, period)
-    titles, rules = {rule.argument: rule.title for rule in in_force(problem)} | _FREIGHT_RULES, []
-    for rule in titles:
-        relaxed = case.without(rule)
-        if relaxed == case or not relaxed.feasible():
-            case = relaxed
+    case = _first(case, period + 1)
+    cause, culprits = _overflow(case, period) or _shortage(case, period), []
+    for suspect in _suspects(task):
+        relaxed = suspect.dropped(case)
+        if has_plan(relaxed):
+            culprits.append(suspect)
         else:
-            rules.append(rule)
-    words = [titles[rule] for rule in rules if rule != "strategy"]
-    if "strategy" in rules:
-        one = f"only {problem._card.modes[problem._single_mode].name}" if strategy == "SM" else "one mode per period"
-        words.append(f"the {strategy} strategy ({one})")
-    collision = f"This is down to {listing(words)}" if words else "The rate card offers no load that fits"
-    message = f"no {strategy} plan exists: {problem._period_name(period)} {cause}. {collision}."
-    return InfeasibleError(message, problem.periods[period], rules)  # type: ignore[index]
+            case = relaxed
+    titles = [suspect.title for suspect in culprits]
+    collision = f"This is down to {listing(titles)}" if titles else "The rate card offers no load that fits"
+    message = f"no {task.strategy} plan exists: {instance.period_name(period)} {cause}. {collision}."
+    return InfeasibleError(message, instance.periods[period], [suspect.argument for suspect in culprits])
 
 
-def _first_failure(case: _Case) -> int:
-    periods = len(case.problem.demand)
-    if case.problem.backlog_cost is None:
-        return bisect_left(range(periods - 1), True, key=lambda period: not case.first(period + 1).feasible())
+def _suspects(task: Task) -> Iterator[_Suspect]:
+    instance, strategy = task.instance, task.strategy
+    for rule in in_force(instance.item):
+        yield _Suspect(rule.argument, rule.title, partial(_without_term, rule.argument))
+    for limit in ON_VEHICLES:
+        # Which orders have been placed depends on the lead times.
+        if limit.applies(instance, strategy) and not (limit.argument == "lead_time" and task.booked.periods):
+            yield _Suspect(limit.argument, limit.title, partial(_without_rule, limit))
+    if strategy != "MM":
+        one = f"only {instance.single_mode_name}" if strategy == "SM" else "one mode per period"
+        yield _Suspect("strategy", f"the {strategy} strategy ({one})", lambda case: case._replace(strategy="MM"))
+    if task.booked.periods:
+        yield _Suspect("booked", BOOKED, lambda case: case._replace(booked=NOTHING_BOOKED))
+
+
+def _without_term(argument: str, task: Task) -> Task:
+    return task.on(task.instance.replace(**{argument: None}))
+
+
+def _without_rule(rule: LaneRule, task: Task) -> Task:
+    return task.on(rule.dropped(task.instance))
+
+
+def _first(task: Task, periods: int) -> Task:
+    booked = task.booked._replace(loads=[load for load in task.booked.loads if load.period < periods])
+    return task._replace(instance=window(task.instance, 0, periods), booked=booked)
+
+
+def _first_failure(task: Task) -> int:
+    periods = task.instance.horizon
+    if task.instance.item.backlog_cost is None:
+        return bisect_left(range(periods - 1), True, key=lambda period: not has_plan(_first(task, period + 1)))
     # Shortage is allowed until the end, so only stock that arrives unasked can fail sooner.
-    return next((period for period in range(periods) if _overflow(case, period)), periods - 1)
+    return next((period for period in range(periods) if _overflow(task, period)), periods - 1)
 
 
-def _overflow(case: _Case, period: int) -> str | None:
-    problem, periods = case.problem, len(case.problem.demand)
-    room, floor = each(problem.storage_capacity, periods)[period], each(problem.safety_stock, periods)[period]
+def _overflow(task: Task, period: int) -> str | None:
+    item = task.instance.item
+    room, floor = in_period(item.storage_capacity, period), in_period(item.safety_stock, period)
     if room is None:
         return None
-    stock = sum(load[2] for load in case.booked.loads if load[0] <= period) - net_demand(problem)[period]
+    stock = sum(load.quantity for load in task.booked.loads if load.period <= period) - net_demand(item)[period]
     if max(stock, floor) <= room + 1e-9:
         return None
-    held = count(max(stock, floor), problem._card.unit)
+    held = count(max(stock, floor), task.instance.card.unit)
     cause = f"closes with {held} even if nothing more is ordered" if stock > floor else f"must close with {held}"
     return f"{cause}, but there is room for only {amount(room)}"
 
 
-def _shortage(case: _Case, period: int) -> str:
-    problem, periods = case.problem, period + 1
-    net, step = net_demand(problem)[period], problem.step or 0.001
-    need = max(0, net + each(problem.safety_stock, periods)[period])
-    needs = f"needs {count(need, problem._card.unit)}{' in all' if period else ''}"
-    room = each(problem.storage_capacity, periods)
-    roomy = case.changed(storage_capacity=[*room[:-1], None])
-    if room[-1] is not None and roomy.feasible():
-        between = f"has room for at most {amount(net + room[-1])}, but no allowed deliveries add up to that"
-        return f"{needs} and {between}" + (f" in steps of {amount(step)}" if problem.step else "")
+def _shortage(task: Task, period: int) -> str:
+    """`period` is the last of the task."""
+    item, periods = task.instance.item, period + 1
+    net, step = net_demand(item)[period], item.step or 0.001
+    need = max(0, net + in_period(item.safety_stock, period))
+    needs = f"needs {count(need, task.instance.card.unit)}{' in all' if period else ''}"
+    *earlier_room, room = each(item.storage_capacity, periods)
+    roomy = task.instance.replace(storage_capacity=[*earlier_room, None])
+    if room is not None and has_plan(task.on(roomy)):
+        between = f"has room for at most {amount(net + room)}, but no allowed deliveries add up to that"
+        return f"{needs} and {between}" + (f" in steps of {amount(step)}" if item.step else "")
 
     def out_of_reach(steps: int) -> bool:
-        receipts = each(problem.receipts, periods)
-        return not roomy.changed(receipts=[*receipts[:-1], receipts[-1] + max(0, need - steps * step)]).feasible()
+        *earlier, last = each(item.receipts, periods)
+        return not has_plan(task.on(roomy.replace(receipts=[*earlier, last + max(0, need - steps * step)])))
 
     most = bisect_left(range(1, round_up(need / step)), True, key=out_of_reach)
     arrives = f"at most {amount(min(most, round_down(need / step)) * step)}" if most else "nothing"

@@ -2,111 +2,178 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, Unpack, overload
 
 from lotmode._checks import checked, choose, is_sequence
+from lotmode._text import count
 from lotmode.errors import InfeasibleError, InputError
-from lotmode.planning.analyses.comparison import Comparison, outcome
-from lotmode.planning.analyses.evaluation import as_table, cheapest_loads, loads_from_table, quantities_of
-from lotmode.planning.analyses.solving import best_plan
+from lotmode.planning.analyses.comparison import Comparison, Outcome, outcome
+from lotmode.planning.analyses.evaluation import cheapest_loads
+from lotmode.planning.analyses.given_plans import (
+    GivenPlan,
+    as_table,
+    deliveries_of,
+    has_loads,
+    loads_of_table,
+    table_of_loads,
+)
+from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.offers import Booked, Loads
+from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.loads import NOTHING_BOOKED, Booked, booked_of
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.views import window
 from lotmode.planning.plans.audit import audit
-from lotmode.planning.plans.plan import Plan
-from lotmode.planning.review import announce
-from lotmode.planning.solvers.options import Options, options_of
+from lotmode.planning.plans.plan import AnyPlan, FreightPlan, MultiItemPlan, Plan, plan_of, schedule_of
+from lotmode.planning.plans.schedule import Schedule, audited
+from lotmode.planning.review import reviewed
+from lotmode.planning.rules import ON_VEHICLES
+from lotmode.planning.solvers.options import DEFAULT_TIME_LIMIT, SolveOptions, Task, options_of
+
+_LEAST_SECONDS = 1
+_ON_LOADS = ("rates", "step", "strategy", *(rule.argument for rule in ON_VEHICLES))
+"""The rules that placed orders can break by themselves, whatever follows them."""
 
 
-def _placed(problem: Problem, loads: Loads, periods: int) -> Booked:
-    modes = problem._card.modes
-    return Booked(periods, [load for load in loads if load[0] - modes[load[1]].lead_time < periods])
-
-
-def replan(problem: Problem, plan: Any, keep: int, strategy: str = "MM", **options: Any) -> Plan:
+@overload
+def replan(
+    problem: Problem, plan: GivenPlan, keep: int, strategy: str = ..., **options: Unpack[SolveOptions]
+) -> Plan: ...
+@overload
+def replan(
+    problem: MultiItemProblem, plan: GivenPlan, keep: int, strategy: str = ..., **options: Unpack[SolveOptions]
+) -> MultiItemPlan: ...
+def replan(
+    problem: AnyProblem, plan: GivenPlan, keep: int, strategy: str = "MM", **options: Unpack[SolveOptions]
+) -> AnyPlan:
     """The best plan for `problem`, given that what `plan` orders in the first `keep` periods cannot change.
 
     Loads still on their way stay as they are, and no new load can be ordered before period `keep` + 1.
     "optimal" means the best plan that keeps those orders.
 
     Args:
-        plan: A `Plan`, or deliveries as `evaluate` takes them. A list may stop early.
+        plan: A plan, or deliveries as `evaluate` takes them. A list may stop early.
         options: As for `solve`.
+
+    Example:
+        >>> replan(Problem([4, 2, 3], order_cost=10, holding_cost=1), [4], keep=1).periods["delivered"].tolist()
+        [4, 5, 0]
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"replan takes a Problem with one item, got {type(problem).__name__}")
+    instance = reviewed(problem)
     strategy, keep = choose("strategy", strategy, STRATEGIES), checked("keep", keep, whole=True)
-    if keep > len(problem.demand):
-        raise InputError(f"keep: {keep} periods is more than the problem's {len(problem.demand)}")
-    announce(problem)
-    table = as_table(plan)
-    if isinstance(plan, Plan):
-        modes = plan.problem._card.modes
-        table = table.iloc[[k for k, (t, at, *_) in enumerate(plan._loads) if t - modes[at].lead_time < keep]]
-    if "mode" in getattr(table, "columns", ()):
-        loads = loads_from_table(problem, table)
-    else:
-        leads = {mode.lead_time for mode in problem._card.modes}
-        quantities = quantities_of(problem, table, whole=False)[: len(problem.demand)]
-        quantities = [
-            quantity if t < keep or any(0 <= t - lead < keep for lead in leads) else 0
-            for t, quantity in enumerate(quantities)
-        ]
-        loads = cheapest_loads(problem.replace(co2_cap=None, commitments=None), quantities, strategy)
-    booked = _placed(problem, loads, keep)
-    if isinstance(plan, Plan) and len(booked.loads) < len(loads):
-        period, at, *_ = next(load for load in loads if load not in booked.loads)
-        raise InputError(
-            f"the load by {problem._card.modes[at].name} for {problem._period_name(period)} was ordered under a longer "
-            "lead time; keep that lead time, or enter the load under `receipts` and pass the other loads as a table"
-        )
-    so_far = audit(problem, strategy, booked.loads)[0]
-    freight_rules = ("rates", "step", "lead_time", "max_per_period", "vehicle_limit", "strategy")
-    so_far.breaches = [breach for breach in so_far.breaches if breach.rule in freight_rules]
+    if keep > instance.horizon:
+        raise InputError(f"keep: {keep} periods is more than the problem's {instance.horizon}")
+    booked = _placed(instance, plan, keep, strategy)
+    so_far = audit(instance, strategy, booked.loads)
+    so_far.breaches = [breach for breach in so_far.breaches if breach.rule in _ON_LOADS]
     so_far.finish()
-    result: Plan = best_plan(problem, strategy, options_of(**options), booked)
-    result._notes += (f"The orders of the first {keep} period{'s' * (keep != 1)} were kept as they are.",)
-    return result
+    schedule = best_schedule(Task(instance, strategy, options_of(**options), booked))
+    schedule.notes += (f"The orders of the first {count(keep, 'period')} were kept as they are.",)
+    return plan_of(schedule)
 
 
+def _placed(instance: Instance, given: GivenPlan, keep: int, strategy: str) -> Booked:
+    if isinstance(given, FreightPlan):
+        return _placed_by(instance, schedule_of(given), keep)
+    table = as_table(given)
+    if table is not None and has_loads(table):
+        return booked_of(instance, loads_of_table(instance, table), keep)
+    leads = {mode.lead_time for mode in instance.modes}
+    may_be_placed = [t < keep or any(0 <= t - lead < keep for lead in leads) for t in range(instance.horizon)]
+    delivered = [
+        [quantity if is_placed else 0 for quantity, is_placed in zip(own, may_be_placed, strict=True)]
+        for own in deliveries_of(instance, given, whole=False)
+    ]
+    unlimited = instance.replace(co2_cap=None, commitments=None)
+    return booked_of(instance, cheapest_loads(unlimited, delivered, strategy).loads, keep)
+
+
+def _placed_by(instance: Instance, earlier: Schedule, keep: int) -> Booked:
+    """The earlier plan's periods, modes and items are matched by name, and its own lead times say what was placed."""
+    placed = booked_of(earlier.instance, earlier.loads, keep).loads
+    loads = loads_of_table(instance, table_of_loads(earlier.instance, placed))
+    booked = booked_of(instance, loads, keep)
+    if late := next((load for load in loads if load not in booked.loads), None):
+        raise InputError(
+            f"the load by {instance.modes[late.mode].name} for {instance.period_name(late.period)} was ordered under a "
+            "longer lead time; keep that lead time, or enter the load under `receipts` and pass the other loads as a "
+            "table"
+        )
+    return booked
+
+
+@overload
 def rolling_horizon(
-    problem: Problem, look_ahead: int | Iterable[int], strategy: str = "MM", *, every: int = 1, **options: Any
-) -> Comparison:
+    problem: Problem,
+    look_ahead: int | Iterable[int],
+    strategy: str = ...,
+    *,
+    every: int = ...,
+    **options: Unpack[SolveOptions],
+) -> Comparison[Plan]: ...
+@overload
+def rolling_horizon(
+    problem: MultiItemProblem,
+    look_ahead: int | Iterable[int],
+    strategy: str = ...,
+    *,
+    every: int = ...,
+    **options: Unpack[SolveOptions],
+) -> Comparison[MultiItemPlan]: ...
+def rolling_horizon(
+    problem: AnyProblem,
+    look_ahead: int | Iterable[int],
+    strategy: str = "MM",
+    *,
+    every: int = 1,
+    **options: Unpack[SolveOptions],
+) -> Comparison[Any]:
     """What a short look-ahead costs: the plan that results from seeing only `look_ahead` periods at a time.
 
     The comparison has "full horizon" and, for each look-ahead, a plan named like "look-ahead 4".
 
     Args:
         every: Periods between two planning runs. Each run places the orders of that many periods.
-        options: As for `solve`.
+        options: As for `solve`. With several items, the runs of one look-ahead share the time limit.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"rolling_horizon takes a Problem with one item, got {type(problem).__name__}")
-    if problem.co2_cap is not None or problem.commitments:
+    instance = reviewed(problem)
+    if instance.has_horizon_limits:
         raise InputError(
             "a co2_cap or commitments span the whole horizon, so a rolling run cannot keep them; drop them"
         )
-    strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
+    task = Task(instance, choose("strategy", strategy, STRATEGIES), options_of(**options))
     every = checked("every", every, whole=True, positive=True)
-    asked = list(look_ahead) if is_sequence(look_ahead) else [look_ahead]  # type: ignore[arg-type]
+    asked = list(look_ahead) if isinstance(look_ahead, Iterable) and is_sequence(look_ahead) else [look_ahead]
     windows = [checked("look_ahead", window, whole=True, positive=True) for window in asked]
     if not windows or min(windows) < every:
         raise InputError(f"look_ahead must be at least `every`, which is {every}")
-    announce(problem)
-    entries = {"full horizon": best_plan(problem, strategy, settings)}
-    for window in windows:
-        plan = entries[f"look-ahead {window}"] = outcome(partial(_roll, problem, strategy, settings, window, every))
-        if isinstance(plan, Plan) and entries["full horizon"].bound is not None:
-            plan._prove(entries["full horizon"].bound)
+    full = best_schedule(task)
+    entries: dict[str, Outcome] = {"full horizon": full}
+    for length in windows:
+        entries[f"look-ahead {length}"] = outcome(partial(_roll, task, length, every, full.bound))
     return Comparison(entries, f"look-ahead {windows[0]}")
 
 
-def _roll(problem: Problem, strategy: str, options: Options, window: int, every: int) -> Plan:
-    booked, periods = Booked(), len(problem.demand)
-    for now in range(0, periods, every):
+def _roll(task: Task, look_ahead: int, every: int, bound: float | None) -> Schedule:
+    instance, booked = task.instance, NOTHING_BOOKED
+    runs = range(0, instance.horizon, every)
+    if len(instance.items) > 1:
+        share = (task.options.time_limit or DEFAULT_TIME_LIMIT) / len(runs)
+        task = task.with_options(time_limit=max(share, _LEAST_SECONDS))
+    is_proven = True
+    for now in runs:
+        in_sight = window(instance, 0, min(now + look_ahead, instance.horizon))
         try:
-            seen = best_plan(problem._first(min(now + window, periods)), strategy, options, booked)
+            seen = best_schedule(task._replace(instance=in_sight, booked=booked))
         except InfeasibleError as error:
-            raise InfeasibleError(f"in {problem._period_name(now)}, {error}", error.period, error.rules) from None
-        booked = _placed(problem, seen._loads, min(now + every, periods))
-    return Plan(problem, strategy, booked.loads, "rolling")
+            raise InfeasibleError(f"in {instance.period_name(now)}, {error}", error.period, error.rules) from None
+        booked, is_proven = (
+            booked_of(instance, seen.loads, min(now + every, instance.horizon)),
+            is_proven and seen.is_optimal,
+        )
+    schedule = audited(instance, task.strategy, booked.loads, "rolling")
+    schedule.prove(bound)
+    if not is_proven:
+        schedule.notes = (f"Some runs with a look-ahead of {look_ahead} were not solved to proven optimality.",)
+    return schedule

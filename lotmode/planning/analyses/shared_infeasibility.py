@@ -1,54 +1,69 @@
 """Says why a problem with several items has no plan."""
 
-from typing import Any
-
 from lotmode._text import amount, count
 from lotmode.errors import InfeasibleError
-from lotmode.planning.analyses.horizon_limits import explain_horizon
-from lotmode.planning.analyses.infeasibility import explain
-from lotmode.planning.data.items import MultiItemProblem, fits
-from lotmode.planning.data.offers import Booked, cumulative_need, load_limit, modes_in_use
-from lotmode.planning.solvers.choice import find_plan
-from lotmode.planning.solvers.options import Options
-from lotmode.planning.solvers.sharing.dispatch import alone, find_shared_plan
-from lotmode.rates.modes import curve_of
+from lotmode.planning.analyses.horizon_limits import explain_horizon, has_plan
+from lotmode.planning.analyses.infeasibility import BOOKED, explain
+from lotmode.planning.data.items import fits
+from lotmode.planning.data.loads import NOTHING_BOOKED
+from lotmode.planning.data.needs import cumulative_need
+from lotmode.planning.data.offers import most_carried
+from lotmode.planning.data.views import alone, share_of
+from lotmode.planning.rules.stock_levels import SharedStorage
+from lotmode.planning.solvers.options import Task
 
 
-def explain_shared(problem: MultiItemProblem, strategy: str, options: Options) -> InfeasibleError:
-    def feasible(**changes: Any) -> bool:
-        return find_shared_plan(problem.replace(**changes), strategy, options._replace(gap=1e9), None) is not None
+def explain_shared(task: Task) -> InfeasibleError:
+    """The quick tests come first."""
+    return _misfit(task) or _one_item_fails(task) or _too_much(task) or _together(task)
 
-    modes = [problem._card.modes[at] for at in modes_in_use(problem, strategy)]
-    for item in problem.items:
+
+def _misfit(task: Task) -> InfeasibleError | None:
+    modes = [task.instance.modes[at] for at in task.instance.modes_in_use(task.strategy)]
+    for item in task.instance.items:
         if cumulative_need(item)[-1] and not any(fits(item, mode) for mode in modes):
             return InfeasibleError(f"no SM plan exists: {item.name} does not fit {modes[0].name}.", rules=["strategy"])
-    any_plan = options._replace(method="auto", gap=1e9)
-    for item in problem.items:
-        if find_plan(single := alone(problem, item), strategy, any_plan, Booked()) is None:
-            error = explain(single, strategy, options, Booked())
+    return None
+
+
+def _one_item_fails(task: Task) -> InfeasibleError | None:
+    for position, item in enumerate(task.instance.items):
+        booked = task.booked._replace(loads=share_of(task.booked.loads, position))
+        own = task._replace(instance=alone(task.instance, item), booked=booked)
+        if not has_plan(own):
+            error = explain(own)
             return InfeasibleError(f"for {item.name}, {error}", error.period, error.rules)
-    periods, unit = len(problem.items[0].demand), problem._card.unit or "unit"
-    needs = [cumulative_need(item) for item in problem.items if item.backlog_cost is None]
-    sizes, arrived = [item.size for item in problem.items if item.backlog_cost is None], 0.0
-    for period in range(periods):
-        limits = [load_limit(problem, mode, period) for mode in modes]
-        room = [
-            0 if n == 0 else curve_of(mode).full_load * (n or float("inf"))
-            for mode, n in zip(modes, limits, strict=True)
-        ]
-        arrived += sum(room) if strategy == "MM" else max(room)
-        if (need := sum(size * own[period + 1] for size, own in zip(sizes, needs, strict=True))) > arrived + 1e-9:
-            cause = f"needs {count(need, unit)} in all, but at most {amount(arrived)} can arrive by then"
+    return None
+
+
+def _too_much(task: Task) -> InfeasibleError | None:
+    """Whether the items together need more than the modes can carry."""
+    instance, arrived = task.instance, 0.0
+    needs = [(item.size, cumulative_need(item)) for item in instance.items if item.backlog_cost is None]
+    for period in range(instance.horizon):
+        arrived += most_carried(instance, task.strategy, period)
+        need = sum(size * own[period + 1] for size, own in needs)
+        if need > arrived + 1e-9:
             message = (
-                f"no {strategy} plan exists: {problem._period_name(period)} {cause}. This is down to the "
-                "limits of the modes."
+                f"no {task.strategy} plan exists: {instance.period_name(period)} needs "
+                f"{count(need, instance.card.unit or 'unit')} in all, but at most {amount(arrived)} can arrive by "
+                "then. This is down to the limits of the modes."
             )
-            return InfeasibleError(message, problem.periods[period], ["max_per_period", "vehicle_limit"])  # type: ignore[index]
-    free = {"co2_cap": None, "commitments": None}
-    if (problem.co2_cap is not None or problem.commitments) and feasible(**free):
-        return explain_horizon(problem, strategy, options, Booked())
-    storage = problem.storage_capacity is not None and feasible(**free, storage_capacity=None)
-    rule, cause = ("storage_capacity", "the storage") if storage else ("max_per_period", "the vehicles on offer")
-    return InfeasibleError(
-        f"no {strategy} plan exists: each item has one alone, but together they do not fit {cause}.", rules=[rule]
-    )
+            return InfeasibleError(message, instance.periods[period], ["max_per_period", "vehicle_limit"])
+    return None
+
+
+def _together(task: Task) -> InfeasibleError:
+    instance = task.instance
+    free = task.on(instance.replace(co2_cap=None, commitments=None))
+    if instance.has_horizon_limits and has_plan(free):
+        return explain_horizon(task)
+    rules, cause = ["max_per_period"], "the vehicles on offer"
+    if (storage := SharedStorage()).applies(instance, task.strategy) and has_plan(
+        task.on(storage.dropped(free.instance))
+    ):
+        rules, cause = [storage.argument], storage.title
+    if task.booked.periods and has_plan(free._replace(booked=NOTHING_BOOKED)):
+        rules, cause = [*rules, "booked"], f"{cause}, given {BOOKED}"
+    message = f"no {task.strategy} plan exists: each item has one alone, but together they do not fit {cause}."
+    return InfeasibleError(message, rules=rules)

@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, overload
+from typing import Unpack, overload
 
 from lotmode._checks import choose
 from lotmode._runner import Progress, run_all
-from lotmode.errors import InputError, LotmodeError
+from lotmode.errors import LotmodeError
 from lotmode.planning.analyses.infeasibility import explain
+from lotmode.planning.analyses.shared_infeasibility import explain_shared
 from lotmode.planning.data.inputs import STRATEGIES
+from lotmode.planning.data.instance import AnyProblem, Instance
 from lotmode.planning.data.items import MultiItemProblem
-from lotmode.planning.data.offers import Booked
-from lotmode.planning.data.problem import Lane, Problem
-from lotmode.planning.plans.item_plan import MultiItemPlan
-from lotmode.planning.plans.plan import Plan
-from lotmode.planning.review import announce
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.plan import AnyPlan, MultiItemPlan, Plan, plan_of
+from lotmode.planning.plans.schedule import Schedule
+from lotmode.planning.review import announce, reviewed
 from lotmode.planning.solvers.choice import find_plan
-from lotmode.planning.solvers.options import Options, options_of
+from lotmode.planning.solvers.options import MethodOptions, Options, SolveOptions, Task, options_of
 
-NOTHING_BOOKED = Booked()
 _USUAL = Options()
+
+
+class ManyOptions(SolveOptions, total=False):
+    jobs: int | None
+    executor: Executor | None
 
 
 @overload
@@ -74,36 +79,35 @@ def solve(
     """
     usual = method == "auto" and formulation == "strong" and time_limit is None and not gap and progress is None
     options = _USUAL if usual else options_of(method, formulation, time_limit, gap, progress)
-    announce(problem)
-    return best_plan(problem, choose("strategy", strategy, STRATEGIES), options)
+    return plan_of(best_schedule(Task(reviewed(problem), choose("strategy", strategy, STRATEGIES), options)))
 
 
-def best_plan(problem: Any, strategy: str, options: Options, booked: Booked = NOTHING_BOOKED, start: Any = None) -> Any:
+def best_schedule(task: Task, start: Schedule | None = None) -> Schedule:
     """`start` is a plan that is known to keep the rules; the answer is never dearer."""
     started = time.perf_counter()
-    if not isinstance(problem, Lane):
-        raise InputError(f"expected a Problem, got {type(problem).__name__}; read_problem(path) reads a workbook")
-    plan = find_plan(problem, strategy, options, booked, start)
-    if plan is None:
-        if isinstance(problem, MultiItemProblem):
-            # Several items bring the annealer and SciPy with them.
-            from lotmode.planning.analyses.shared_infeasibility import explain_shared
-
-            raise explain_shared(problem, strategy, options)
-        raise explain(problem, strategy, options, booked)  # type: ignore[arg-type]
-    plan.runtime = time.perf_counter() - started
-    return plan
+    schedule = find_plan(task, start)
+    if schedule is None:
+        raise explain_shared(task) if task.instance.is_shared else explain(task)
+    schedule.runtime = time.perf_counter() - started
+    return schedule
 
 
-@overload
-def solve_many(problems: Iterable[Problem], strategy: str = ..., **options: Any) -> list[Plan | LotmodeError]: ...
+def best_plan(problem: AnyProblem, strategy: str, options: Options) -> AnyPlan:
+    """For a worker process, which is sent the problem and gives no warnings."""
+    return plan_of(best_schedule(Task(Instance(problem), strategy, options)))
+
+
 @overload
 def solve_many(
-    problems: Iterable[MultiItemProblem], strategy: str = ..., **options: Any
+    problems: Iterable[Problem], strategy: str = ..., **options: Unpack[ManyOptions]
+) -> list[Plan | LotmodeError]: ...
+@overload
+def solve_many(
+    problems: Iterable[MultiItemProblem], strategy: str = ..., **options: Unpack[ManyOptions]
 ) -> list[MultiItemPlan | LotmodeError]: ...
 @overload
 def solve_many(
-    problems: Iterable[Problem | MultiItemProblem], strategy: str = ..., **options: Any
+    problems: Iterable[Problem | MultiItemProblem], strategy: str = ..., **options: Unpack[ManyOptions]
 ) -> list[Plan | MultiItemPlan | LotmodeError]: ...
 def solve_many(
     problems: Iterable[Problem | MultiItemProblem],
@@ -112,8 +116,8 @@ def solve_many(
     jobs: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    **options: Any,
-) -> list[Any]:
+    **options: Unpack[MethodOptions],
+) -> Sequence[AnyPlan | LotmodeError]:
     """One result per problem, in order: its plan, or the error that `solve` would have raised.
 
     Args:

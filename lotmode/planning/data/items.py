@@ -1,14 +1,13 @@
 """The planning problem for several items that share one lane."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
 from lotmode._checks import is_sequence
-from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, relabelled
-from lotmode.planning.data.offers import greatest, stuck_loads
-from lotmode.planning.data.problem import Lane, Problem
-from lotmode.planning.data.terms import Limit, PerPeriod, StockTerms, terms_of
+from lotmode.planning.data.inputs import HorizonChecker, relabelled
+from lotmode.planning.data.terms import LaneTerms, StockTerms, terms_of
+from lotmode.planning.data.values import Column, Limit, PerPeriod
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.rates.modes import curve_of
 
@@ -60,12 +59,13 @@ class Item(StockTerms):
 
 def fits(item: Item, mode: Mode) -> bool:
     """Whether one step of the item goes into one load of the mode."""
-    limits = curve_of(mode).limits if isinstance(mode, FTL) else {"size": curve_of(mode).largest}
+    curve = curve_of(mode)
+    limits = curve.limits if isinstance(mode, FTL) else {"size": curve.largest}
     return all((item.step or 0) * getattr(item, measure) <= limit * (1 + 1e-9) for measure, limit in limits.items())
 
 
 @dataclass(frozen=True, repr=False)
-class MultiItemProblem(Lane):
+class MultiItemProblem(LaneTerms):
     """Items that share containers, LTL shipments and the order cost.
 
     A container is full at its capacity, its weight limit or its volume limit, whichever comes first. LTL shipments
@@ -81,12 +81,6 @@ class MultiItemProblem(Lane):
     order_cost: PerPeriod = 0
     _: KW_ONLY
     storage_capacity: Limit = None
-    price_factor: Mapping[str, PerPeriod] | None = None
-    vehicle_limit: Mapping[str, Limit] | None = None
-    single_mode: str | None = None
-    commitments: Mapping[str, float | Commitment] | None = None
-    periods: Column | None = None
-    name: str | None = None
 
     def __post_init__(self) -> None:
         check = HorizonChecker()
@@ -96,9 +90,8 @@ class MultiItemProblem(Lane):
         elif len(items) * len(items[0].demand) > MOST_ITEM_PERIODS:
             check.fault("items", f"items times periods is above the limit of {MOST_ITEM_PERIODS:,}; group small items")
         check.finish()
-        count = len(items[0].demand)
         labelled = [item.periods for item in items if item.periods != tuple(range(1, len(item.demand) + 1))]
-        check.set_periods(next(iter(labelled), None) if self.periods is None else self.periods, count)
+        check.set_periods(next(iter(labelled), None) if self.periods is None else self.periods, len(items[0].demand))
         check.unique("items", (item.name for item in items), "item")
         terms = check.terms(self, terms_of(type(self)))
         self._store(
@@ -107,48 +100,28 @@ class MultiItemProblem(Lane):
             order_cost=check.per_period("order_cost", self.order_cost),
             storage_capacity=check.per_period("storage_capacity", self.storage_capacity, optional=True),
             **terms,
-            **check.freight_terms(self, terms),
+            **check.freight_terms(self, self.rates, terms),
         )
-        for mode in self.rates if isinstance(self.rates, RateCard) else ():
-            if isinstance(mode, LTL) and (mode.max_per_period is None or mode.max_per_period > MOST_SHIPMENTS):
-                check.fault(
-                    "rates", f"with several items, give {mode.name} a max_per_period of at most {MOST_SHIPMENTS}"
-                )
         for position, item in enumerate(items):
-            if len(item.demand) != count or (item.periods in labelled and item.periods != labelled[0]):
+            if len(item.demand) != len(items[0].demand) or (item.periods in labelled and item.periods != labelled[0]):
                 check.fault("items", f"{item.name!r} has other periods than {items[0].name!r}; align them", position)
-            if self.rates is None or isinstance(self.rates, RateCard):
-                self._check_measures(item, check, position)
+        if isinstance(self.rates, RateCard):
+            _check_card(self.rates, items, check)
         check.finish()
-
-    def _check_measures(self, item: Item, check: HorizonChecker, position: int) -> None:
-        missing = {
-            measure: mode.name for mode in self._card for measure in curve_of(mode).limits if not getattr(item, measure)
-        }
-        for measure, mode in missing.items():
-            check.fault("items", f"{item.name!r} has no {measure}, which {mode} limits; give it one", position)
-        if not missing and not any(fits(item, mode) for mode in self._card):
-            check.fault("items", f"one unit of {item.name!r} fits no mode; check its size, weight and volume", position)
 
     def __repr__(self) -> str:
         shape = f"{len(self.items)} items, {len(self.items[0].demand)} periods"
         return f"<MultiItemProblem: {shape}, modes={[mode.name for mode in self.rates or ()]}>"
 
-    def _single(self, **arguments: Any) -> Problem:
-        """A one-item problem on this lane, with the same single mode whatever `arguments` do to the card."""
-        lane = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in ("items", "storage_capacity")}
-        if "rates" in arguments:
-            lane["single_mode"] = self._card.modes[self._single_mode].name
-        return Problem(**lane | arguments)
 
-
-def item_surplus(problem: MultiItemProblem, item: Item, step: float | None) -> float:
-    """As `useful_surplus`, where one item may have to keep a shared load from shrinking."""
-    multiple = max(greatest(item.order_multiple), item.step or 0)
-    together = stuck_loads(problem._card, step)[1]
-    loads = sum(mode.max_per_period or 1 for mode in problem._card if isinstance(mode, LTL)) if together else 0
-    loads += len(problem._card.modes) * bool(problem.switch_cost)
-    held = together / item.size + loads * (multiple or 1e-3 / item.size)
-    surplus = max(greatest(item.min_order), held) + multiple
-    promised = [max(c.minimum, c.rebate_from or 0) for c in problem._commitments.values()]
-    return surplus + sum(promised) / item.size + len(promised) * surplus
+def _check_card(card: RateCard, items: Sequence[Item], check: HorizonChecker) -> None:
+    for mode in card:
+        if isinstance(mode, LTL) and (mode.max_per_period is None or mode.max_per_period > MOST_SHIPMENTS):
+            check.fault("rates", f"with several items, give {mode.name} a max_per_period of at most {MOST_SHIPMENTS}")
+    limited = {measure: mode.name for mode in card for measure in curve_of(mode).limits}
+    for position, item in enumerate(items):
+        missing = {measure: mode for measure, mode in limited.items() if not getattr(item, measure)}
+        for measure, name in missing.items():
+            check.fault("items", f"{item.name!r} has no {measure}, which {name} limits; give it one", position)
+        if not missing and not any(fits(item, mode) for mode in card):
+            check.fault("items", f"one unit of {item.name!r} fits no mode; check its size, weight and volume", position)

@@ -1,50 +1,16 @@
 """The planning problem for one item on one lane."""
 
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from lotmode.planning.data.inputs import Column, Commitment, HorizonChecker, relabelled
-from lotmode.planning.data.terms import LaneTerms, Limit, PerPeriod, StockTerms
+from lotmode.planning.data.inputs import HorizonChecker, relabelled
+from lotmode.planning.data.terms import LaneTerms, StockTerms
+from lotmode.planning.data.values import Column, PerPeriod
 from lotmode.rates import RateCard
-from lotmode.rates.card import FREE_FREIGHT, index_of
-
-
-class Lane(LaneTerms):
-    """What problems with one item and with several share: a horizon, a rate card and the terms of its modes."""
-
-    periods: Any
-    rates: RateCard | None
-    order_cost: PerPeriod
-    single_mode: str | None
-    price_factor: Any
-    vehicle_limit: Any
-    commitments: Any
-    name: str | None
-
-    @property
-    def _card(self) -> RateCard:
-        return FREE_FREIGHT if self.rates is None else self.rates
-
-    @property
-    def _single_mode(self) -> int:
-        return (
-            index_of(self._card).single_mode
-            if self.single_mode is None
-            else index_of(self._card).position(self.single_mode)
-        )
-
-    @property
-    def _commitments(self) -> Mapping[str, Commitment]:
-        return self.commitments or {}
-
-    def _period_name(self, period: int) -> str:
-        label = self.periods[period]
-        return f"period {label}" if isinstance(label, int) else str(label).removesuffix(" 00:00:00")
 
 
 @dataclass(frozen=True, repr=False)
-class Problem(Lane, StockTerms):
+class Problem(LaneTerms, StockTerms):
     """Known demand for one item, to be met at least total cost.
 
     Each cost and limit is one number, or one per period. A limit of None is no limit; 0 is zero.
@@ -77,18 +43,11 @@ class Problem(Lane, StockTerms):
     rates: RateCard | None = None
     order_cost: PerPeriod = 0
     holding_cost: PerPeriod = 0
-    _: KW_ONLY
-    price_factor: Mapping[str, PerPeriod] | None = None
-    vehicle_limit: Mapping[str, Limit] | None = None
-    single_mode: str | None = None
-    commitments: Mapping[str, float | Commitment] | None = None
-    periods: Column | None = None
-    name: str | None = None
 
     def __post_init__(self) -> None:
         check = HorizonChecker()
         horizon, terms = check.demand(self.demand, self.periods), check.stock_terms(self)
-        self._store(**horizon, **terms, **check.freight_terms(self, terms))
+        self._store(**horizon, **terms, **check.freight_terms(self, self.rates, terms))
         check.finish()
 
     def replace(self, **changes: Any) -> Self:
@@ -102,13 +61,3 @@ class Problem(Lane, StockTerms):
             if field.name not in ("demand", "rates", "periods") and value != field.default:
                 shown.append(f"{field.name}={'[...]' if type(value) is tuple else repr(value)}")
         return f"<Problem: {', '.join(shown)}>"
-
-    def _first(self, count: int) -> Self:
-        """The problem cut off after `count` periods."""
-
-        def cut(value: Any) -> Any:
-            if isinstance(value, Mapping):
-                return {name: cut(entry) for name, entry in value.items()}
-            return value[:count] if type(value) is tuple else value
-
-        return self.replace(**{field.name: cut(getattr(self, field.name)) for field in fields(self)})

@@ -1,30 +1,41 @@
 """The table of a problem's costs and limits. Validation, the workbook and the flags all read it here."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
 from lotmode._checks import Record
-
-PerPeriod = float | Iterable[float]
-Limit = float | Iterable[float | None] | None
+from lotmode.planning.data.commitment import Commitment
+from lotmode.planning.data.values import Column, Limit, PerPeriod
 
 
 class Term(NamedTuple):
-    """One argument. `checks` go to `Checker.number`; `hint` follows the meaning in a workbook."""
+    """One argument. `checks` go to `Checker.number`; `hint` follows the meaning in a workbook.
+
+    An argument that goes `by_mode` is a dict from a mode's name to such a value.
+    """
 
     name: str
     default: float | None
     meaning: str
     hint: str = ""
     per_period: bool = True
+    by_mode: bool = False
     checks: Mapping[str, bool] = {}
 
 
-def term(*, default: float | None, meaning: str, hint: str = "", per_period: bool = True, **checks: bool) -> Any:
+def term(
+    *,
+    default: float | None,
+    meaning: str,
+    hint: str = "",
+    per_period: bool = True,
+    by_mode: bool = False,
+    **checks: bool,
+) -> Any:
     """A field that is also a row of the table."""
-    return field(default=default, metadata={"term": Term("", default, meaning, hint, per_period, checks)})
+    return field(default=default, metadata={"term": Term("", default, meaning, hint, per_period, by_mode, checks)})
 
 
 def terms_of(kind: type) -> tuple[Term, ...]:
@@ -33,7 +44,7 @@ def terms_of(kind: type) -> tuple[Term, ...]:
 
 
 @cache
-def _terms_of(kind: Any) -> tuple[Term, ...]:
+def _terms_of(kind: type) -> tuple[Term, ...]:
     # A subclass that gives a field another default drops its metadata, so the bases are asked too.
     declared = (own for base in reversed(kind.__mro__) if is_dataclass(base) for own in fields(base))
     rows = {own.name: own.metadata["term"] for own in declared if "term" in own.metadata}
@@ -79,13 +90,23 @@ class StockTerms(Record):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class LaneTerms(Record):
-    """What problems with one item and with several both say about their lane."""
+    """What problems with one item and with several both say about their horizon and their freight."""
 
     switch_cost: PerPeriod = term(default=0, meaning="Paid when a delivery uses other modes than the one before")
     co2_price: PerPeriod = term(default=0, meaning="Per kg of CO2; every mode then needs its co2")
     co2_cap: float | None = term(
         default=None, meaning="Kg of CO2 over the whole horizon", per_period=False, optional=True
     )
+    price_factor: Mapping[str, PerPeriod] | None = term(default=None, meaning="Multiplies a mode's price", by_mode=True)
+    vehicle_limit: Mapping[str, Limit] | None = term(
+        default=None, meaning="Caps a mode's containers or shipments", by_mode=True, whole=True, optional=True
+    )
+    commitments: Mapping[str, float | Commitment] | None = term(
+        default=None, meaning="A mode's minimum volume over the horizon", by_mode=True, per_period=False
+    )
+    single_mode: str | None = None
+    periods: Column | None = None
+    name: str | None = None
 
 
 # These two may be given by position, so each class declares them for itself.
@@ -93,6 +114,9 @@ COSTS = (
     Term("order_cost", 0, "Paid once in each period with a delivery"),
     Term("holding_cost", 0, "Per unit in stock at the end of a period"),
 )
-TERMS = (*COSTS, *terms_of(StockTerms), *terms_of(LaneTerms))
+_ROWS = (*COSTS, *terms_of(StockTerms), *terms_of(LaneTerms))
+TERMS = tuple(row for row in _ROWS if not row.by_mode)
 PER_PERIOD = tuple(row.name for row in TERMS if row.per_period)
 WHOLE_HORIZON = tuple(row.name for row in TERMS if not row.per_period)
+BY_MODE = tuple(row for row in _ROWS if row.by_mode)
+PER_MODE_AND_PERIOD = tuple(row.name for row in BY_MODE if row.per_period)

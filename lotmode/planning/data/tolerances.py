@@ -1,8 +1,7 @@
 """How closely a plan must keep a rule."""
 
-from typing import Any
-
-from lotmode.planning.data.offers import stock_noise
+from lotmode.planning.data.items import Item
+from lotmode.planning.data.needs import stock_noise
 
 
 def tolerance(quantity: float) -> float:
@@ -19,6 +18,6 @@ def is_multiple(quantity: float, unit: float) -> bool:
     return abs(quantity - round(quantity / unit) * unit) <= tolerance(quantity)
 
 
-def stock_tolerance(item: Any) -> float:
+def stock_tolerance(item: Item) -> float:
     """Stock is a difference of large sums, and as precise as they are."""
     return 1e-6 * min(max(item.demand), 1) + 2 * stock_noise(item)

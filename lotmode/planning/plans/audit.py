@@ -2,182 +2,144 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from itertools import product
 
-from lotmode._text import amount, count
-from lotmode.errors import InfeasibleError
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.offers import Loads, load_limit, price_factor, transit_cost
-from lotmode.planning.data.problem import Lane, Problem
+from lotmode._text import amount
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.items import Item
+from lotmode.planning.data.loads import Loads, deliveries, measure
 from lotmode.planning.data.tolerances import exceeds, is_multiple, stock_tolerance
-from lotmode.planning.rules import in_force
-from lotmode.planning.rules.rule import Flow
+from lotmode.planning.data.values import each, in_period
+from lotmode.planning.rules import in_force, lane_rules
+from lotmode.planning.rules.ledger import Ledger
+from lotmode.planning.rules.rule import Flow, Rule
+from lotmode.planning.rules.stock_levels import SharedStorage
 from lotmode.rates import FTL
-from lotmode.rates.card import index_of
 from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_down
 
-COMPONENTS = ("ordering", "holding", "freight", "purchase", "backlog", "transit", "switching", "carbon", "commitments")
-NO_COSTS = dict.fromkeys(COMPONENTS, 0.0)
-_MOST_BREACHES = 8
+
+def audit(instance: Instance, strategy: str, loads: Loads) -> Ledger:
+    ledger = Ledger(instance, strategy, loads)
+    _price_freight(ledger)
+    if instance.is_shared:
+        _check_cargo(ledger)
+    elif instance.item.step:
+        _check_steps(ledger, instance.item.step)
+    if instance.index.longest_lead_time:
+        _price_transit(ledger)
+    _follow_stock(ledger, deliveries(instance, loads))
+    for rule in lane_rules(instance, strategy):
+        rule.audit(ledger)
+    return ledger
 
 
-class Breach(NamedTuple):
-    period: int | None
-    rule: str
-    text: str
+def audit_deliveries(instance: Instance, delivered: list[list[float]]) -> Ledger:
+    """All that can be checked of the items' deliveries before they have loads."""
+    ledger = Ledger(instance, "MM", ())
+    _follow_stock(ledger, delivered)
+    for item, quantities in zip(instance.items, delivered, strict=True):
+        for period, quantity in enumerate(quantities):
+            if item.step and not is_multiple(quantity, item.step):
+                text = f"a delivery of {amount(quantity)} is not a multiple of the step, {amount(item.step)}"
+                ledger.breach(period, "step", instance.owner(item) + text)
+    if instance.storage_capacity is not None:
+        SharedStorage().audit(ledger)
+    return ledger
 
 
-class Audit:
-    """Adds up the costs of a plan and lists the rules that it breaks."""
-
-    def __init__(self, lane: Lane) -> None:
-        self.lane = lane
-        self.costs = NO_COSTS.copy()
-        self.breaches: list[Breach] = []
-        self.charges: list[tuple[float, float]] = []
-        self.emissions: float | None = None
-
-    def breach(self, period: int | None, rule: str, text: str) -> None:
-        place = "" if period is None else f"{self.lane._period_name(period)}: "
-        self.breaches.append(Breach(period, rule, place + text))
-
-    def finish(self) -> None:
-        """Raises if any rule is broken."""
-        if not self.breaches:
-            return
-        breaches = sorted(self.breaches, key=lambda breach: math.inf if breach.period is None else breach.period)
-        lines = [breach.text for breach in breaches[:_MOST_BREACHES]]
-        if len(breaches) > _MOST_BREACHES:
-            lines.append(f"and {len(breaches) - _MOST_BREACHES} more")
-        period = None if breaches[0].period is None else self.lane.periods[breaches[0].period]
-        raise InfeasibleError("the plan breaks the rules: " + "; ".join(lines), period, {b.rule: 0 for b in breaches})
-
-    def units(self, quantity: float) -> str:
-        return count(quantity, self.lane._card.unit)
-
-    def freight(self, loads: Loads, strategy: str) -> None:
-        lane, modes = self.lane, self.lane._card.modes
-        total, sent, before = 0.0, 0, (-1, -1)
-        single = lane._single_mode if strategy == "SM" else None
-        for period, at, quantity, vehicles in loads:
-            mode = modes[at]
-            price, billed = curve_of(mode).charge(quantity, vehicles)
-            if price == math.inf:
-                self.breach(period, "rates", f"{vehicles} x {mode.name} cannot carry {self.units(quantity)}")
-            if lane.price_factor:
-                price *= price_factor(lane, mode, period)
-            price += mode.fee * vehicles
-            total += price
-            self.charges.append((billed, price))
-            sent = sent + vehicles if before == (period, at) else vehicles
-            limit = load_limit(lane, mode, period) if lane.vehicle_limit else mode.max_per_period
-            if period < mode.lead_time:
-                self.breach(period, "lead_time", f"{mode.name} cannot arrive yet: its lead time is {mode.lead_time}")
-            elif limit is not None and sent > limit:
-                rule = "max_per_period" if limit == mode.max_per_period else "vehicle_limit"
-                self.breach(period, rule, f"{sent} x {mode.name} is above its limit of {limit}")
-            if single is not None and at != single:
-                self.breach(period, "strategy", f"SM allows only {modes[single].name}, not {mode.name}")
-            elif strategy == "SSM" and before[0] == period and before[1] != at:
-                self.breach(period, "strategy", "SSM allows only one mode in a period")
-            before = period, at
-        self.costs["freight"] = total
-        if lane.switch_cost:
-            self._switching(loads)
-        if modes[0].co2 is not None and all(mode.co2 is not None for mode in modes):
-            self._carbon(loads)
-        if lane.commitments:
-            self._commitments(loads)
-
-    def _switching(self, loads: Loads) -> None:
-        used: dict[int, set[int]] = {}
-        for period, at, *_ in loads:
-            used.setdefault(period, set()).add(at)
-        cost = each(self.lane.switch_cost, len(self.lane.periods))
-        pairs = zip(list(used)[1:], used.values(), strict=False)
-        self.costs["switching"] = float(sum(cost[period] for period, before in pairs if used[period] != before))
-
-    def _carbon(self, loads: Loads) -> None:
-        modes, cap = self.lane._card.modes, self.lane.co2_cap
-        per_load, per_unit = (
-            [curve_of(mode).co2_per_load for mode in modes],
-            [curve_of(mode).co2_per_unit for mode in modes],
-        )
-        emitted = [per_load[at] * vehicles + per_unit[at] * quantity for _, at, quantity, vehicles in loads]
-        self.emissions = math.fsum(emitted)
-        if self.lane.co2_price:
-            price = each(self.lane.co2_price, len(self.lane.periods))
-            self.costs["carbon"] = math.fsum(price[load[0]] * kg for load, kg in zip(loads, emitted, strict=True))
-        if cap is not None and exceeds(self.emissions, cap):
-            self.breach(None, "co2_cap", f"{amount(self.emissions)} kg of CO2 is above the cap of {amount(cap)} kg")
-
-    def _commitments(self, loads: Loads) -> None:
-        for name, terms in self.lane.commitments.items():
-            at = index_of(self.lane._card).position(name)
-            volume = math.fsum(load[2] for load in loads if load[1] == at)
-            spent = math.fsum(cost for load, (_, cost) in zip(loads, self.charges, strict=True) if load[1] == at)
-            carried = f"{name} carries {self.units(volume)}"
-            if exceeds(terms.minimum, volume):
-                if terms.shortfall_fee is None:
-                    self.breach(None, "commitments", f"{carried}, below the minimum of {amount(terms.minimum)}")
-                else:
-                    self.costs["commitments"] += terms.shortfall_fee * (terms.minimum - volume)
-            if terms.maximum is not None and exceeds(volume, terms.maximum):
-                self.breach(None, "commitments", f"{carried}, above the allotment of {amount(terms.maximum)}")
-            if terms.rebate_from is not None and not exceeds(terms.rebate_from, volume):
-                self.costs["commitments"] -= terms.rebate_amount + terms.rebate_share * spent
-
-    def stock(self, item: Any, delivered: Sequence[float], owner: str = "") -> list[float]:
-        """Adds the costs of one item's deliveries, and returns its closing stock."""
-        periods, costs = len(delivered), self.costs
-        level, closing = item.opening_stock, []
-        ordering = holding = 0.0
-        columns = delivered, item.demand, each(item.receipts, periods), each(item.order_cost, periods)
-        for arrived, demand, receipt, order_cost, holding_cost in zip(
-            *columns, each(item.holding_cost, periods), strict=True
-        ):
-            level += arrived + receipt - demand
-            closing.append(level)
-            if arrived:
-                ordering += order_cost
-            if level > 0:
-                holding += holding_cost * level
-        costs["ordering"] += ordering
-        costs["holding"] += holding
-        if item.unit_cost:
-            costs["purchase"] += math.fsum(map(float.__mul__, map(float, delivered), each(item.unit_cost, periods)))
-        if item.backlog_cost is not None:
-            rates = each(item.backlog_cost, periods)
-            costs["backlog"] += math.fsum(-s * rate for s, rate in zip(closing, rates, strict=True) if s < 0)
-        if (rules := in_force(item)) or min(closing) < 0:
-            flow = Flow(delivered, closing, stock_tolerance(item))
-            self._shortages(item, flow, owner)
-            for rule in rules:
-                for period, text in rule.breaches(item, flow):
-                    self.breach(period, rule.argument, owner + text)
-        return closing
-
-    def _shortages(self, item: Any, flow: Flow, owner: str) -> None:
-        for period, level in enumerate(flow.closing):
-            if level < -flow.noise and (item.backlog_cost is None or period == len(flow.closing) - 1):
-                self.breach(period, "demand", f"{owner}short by {self.units(-level)}")
-
-
-def audit(problem: Problem, strategy: str, loads: Loads) -> tuple[Audit, list[float], list[float]]:
-    """The audit of a one-item plan, with its deliveries and closing stock."""
-    result, modes, step = Audit(problem), problem._card.modes, problem.step
-    delivered: list[float] = [0] * len(problem.demand)
-    for period, at, quantity, vehicles in loads:
-        delivered[period] += quantity
+def _price_freight(ledger: Ledger) -> None:
+    instance = ledger.instance
+    modes, curves, has_factors = instance.modes, instance.curves, bool(instance.problem.price_factor)
+    for period, at, quantity, vehicles, _ in ledger.loads:
         mode = modes[at]
-        if step and quantity % step and not is_multiple(quantity, step):
-            result.breach(period, "step", f"a load of {amount(quantity)} is not a multiple of the step, {amount(step)}")
-        elif step and mode.capacity and mode.capacity % step and isinstance(mode, FTL):
+        price, billed = curves[at].charge(quantity, vehicles)
+        if price == math.inf:
+            ledger.breach(period, "rates", f"{vehicles} x {mode.name} cannot carry {ledger.units(quantity)}")
+        if has_factors:
+            price *= instance.price_factor(mode, period)
+        ledger.billed.append(billed)
+        ledger.charges.append(price + mode.fee * vehicles)
+    ledger.costs["freight"] = float(sum(ledger.charges))
+
+
+def _check_steps(ledger: Ledger, step: float) -> None:
+    """One item's loads are multiples of its step, and each container holds whole steps."""
+    modes = ledger.instance.modes
+    for period, at, quantity, vehicles, _ in ledger.loads:
+        mode = modes[at]
+        if quantity % step and not is_multiple(quantity, step):
+            ledger.breach(period, "step", f"a load of {amount(quantity)} is not a multiple of the step, {amount(step)}")
+        elif mode.capacity and mode.capacity % step and isinstance(mode, FTL):
             room = vehicles * round_down(mode.capacity / step) * step
             if exceeds(quantity, room):
-                result.breach(period, "step", f"{vehicles} x {mode.name} hold only {amount(room)} in whole steps")
-        if mode.lead_time:
-            result.costs["transit"] += quantity * transit_cost(problem.transit_holding_cost, mode, period)
-    result.freight(loads, strategy)
-    return result, delivered, result.stock(problem, delivered)
+                ledger.breach(period, "step", f"{vehicles} x {mode.name} hold only {amount(room)} in whole steps")
+
+
+def _check_cargo(ledger: Ledger) -> None:
+    """Several items are checked container by container."""
+    items = ledger.instance.items
+    for load in ledger.loads:
+        mode = ledger.instance.modes[load.mode]
+        for cargo, (name, limit) in product(load.cargo, curve_of(mode).limits.items()):
+            if exceeds(held := measure(items, cargo, name), limit):
+                text = f"a {mode.name} holds a {name} of {amount(held)}, above {amount(limit)}"
+                ledger.breach(load.period, "rates", text)
+        for position, quantity in load.shares():
+            item = items[position]
+            if item.step and not is_multiple(quantity, item.step):
+                ledger.breach(load.period, "step", f"{amount(quantity)} of {item.name} is not a multiple of its step")
+
+
+def _price_transit(ledger: Ledger) -> None:
+    instance = ledger.instance
+    for load in ledger.loads:
+        for position, quantity in load.shares():
+            cost = instance.transit_cost(instance.items[position], instance.modes[load.mode], load.period)
+            ledger.costs["transit"] += quantity * cost
+
+
+def _follow_stock(ledger: Ledger, delivered: list[list[float]]) -> None:
+    instance, ledger.delivered = ledger.instance, delivered
+    for item, quantities in zip(instance.items, delivered, strict=True):
+        closing = _price_stock(ledger.costs, item, quantities)
+        ledger.closing.append(closing)
+        if (rules := in_force(item)) or min(closing) < 0:
+            _check_stock(ledger, item, rules, Flow(quantities, closing, stock_tolerance(item)))
+    if instance.order_cost:
+        periods = {load.period for load in ledger.loads}
+        ledger.costs["ordering"] += sum(in_period(instance.order_cost, period) for period in periods)
+
+
+def _price_stock(costs: dict[str, float], item: Item, delivered: Sequence[float]) -> list[float]:
+    """Adds the costs of one item's deliveries, and returns its closing stock."""
+    periods, level, closing = len(delivered), item.opening_stock, []
+    ordering = holding = 0.0
+    columns = each(item.receipts, periods), each(item.order_cost, periods), each(item.holding_cost, periods)
+    for arrived, demand, receipt, order_cost, holding_cost in zip(delivered, item.demand, *columns, strict=True):
+        level += arrived + receipt - demand
+        closing.append(level)
+        if arrived:
+            ordering += order_cost
+        if level > 0:
+            holding += holding_cost * level
+    costs["ordering"] += ordering
+    costs["holding"] += holding
+    if item.unit_cost:
+        prices = each(item.unit_cost, periods)
+        costs["purchase"] += math.fsum(quantity * price for quantity, price in zip(delivered, prices, strict=True))
+    if item.backlog_cost is not None:
+        rates = each(item.backlog_cost, periods)
+        costs["backlog"] += math.fsum(-stock * rate for stock, rate in zip(closing, rates, strict=True) if stock < 0)
+    return closing
+
+
+def _check_stock(ledger: Ledger, item: Item, rules: Sequence[Rule], flow: Flow) -> None:
+    owner = ledger.instance.owner(item)
+    for period, level in enumerate(flow.closing):
+        if level < -flow.noise and (item.backlog_cost is None or period == len(flow.closing) - 1):
+            shortage = amount(-level) if item.size != 1 else ledger.units(-level)
+            ledger.breach(period, "demand", f"{owner}short by {shortage}")
+    for rule in rules:
+        for period, text in rule.breaches(item, flow):
+            ledger.breach(period, rule.argument, owner + text)

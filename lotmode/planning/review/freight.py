@@ -6,10 +6,9 @@ from itertools import pairwise
 
 from lotmode._checks import cell_of
 from lotmode._text import amount, money
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.items import MultiItemProblem, fits
-from lotmode.planning.data.offers import greatest, load_limit
-from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.items import fits
+from lotmode.planning.data.values import each, greatest
 from lotmode.planning.review.places import place
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.rates.card import index_of
@@ -20,18 +19,18 @@ _DEARER, _DEARER_IF_UNLIKE = 25, 80
 """How many times the cheapest mode's price per unit another may cost. Air and parcels do cost dozens of times more."""
 
 
-def doubts(problem: Problem | MultiItemProblem) -> Iterator[str]:
-    card = problem._card
+def doubts(instance: Instance) -> Iterator[str]:
+    card = instance.card
     if "doubts" not in index_of(card).memo:
         index_of(card).memo["doubts"] = tuple(_of_the_card(card))
     yield from index_of(card).memo["doubts"]
     for mode in card.modes:
-        if reason := _why_unusable(problem, mode):
+        if reason := _why_unusable(instance, mode):
             yield reason
-    if problem.price_factor:
-        yield from _price_factors(problem)
-    if problem.co2_price:
-        yield from _carbon_price(problem)
+    if instance.problem.price_factor:
+        yield from _price_factors(instance)
+    if instance.problem.co2_price:
+        yield from _carbon_price(instance)
 
 
 def unit_price(mode: Mode) -> float:
@@ -99,46 +98,50 @@ def _basis(mode: LTL) -> Iterator[str]:
         )
 
 
-def _why_unusable(problem: Problem | MultiItemProblem, mode: Mode) -> str | None:
+def _why_unusable(instance: Instance, mode: Mode) -> str | None:
     never = f"{mode.name} is never used"
     if mode.max_per_period == 0:
         return f"{place(mode, 'max_per_period')}: {never}, since its limit per period is 0; clear that to let it run"
-    if problem.vehicle_limit and mode.name in problem.vehicle_limit:
-        later = range(mode.lead_time, len(problem.periods or ()))
-        if later and all(load_limit(problem, mode, period) == 0 for period in later):
-            where = place(problem, f"vehicle_limit: {mode.name}")
+    if instance.problem.vehicle_limit and mode.name in instance.problem.vehicle_limit:
+        later = range(mode.lead_time, instance.horizon)
+        if later and all(instance.load_limit(mode, period) == 0 for period in later):
+            where = place(instance.problem, f"vehicle_limit: {mode.name}")
             return f"{where}: {never}, since its vehicle limit is 0 throughout; a blank is no limit"
-    if problem.commitments and mode.name in problem.commitments and problem._commitments[mode.name].maximum == 0:
-        where = cell_of(problem._commitments[mode.name], "maximum") or "commitments"
+    if mode.name in instance.commitments and instance.commitments[mode.name].maximum == 0:
+        where = cell_of(instance.commitments[mode.name], "maximum") or "commitments"
         return f"{where}: {never}, since its maximum is 0; a blank is no limit"
-    if isinstance(problem, MultiItemProblem):
-        if any(fits(item, mode) for item in problem.items):
+    return _why_nothing_fits(instance, mode, never)
+
+
+def _why_nothing_fits(instance: Instance, mode: Mode, never: str) -> str | None:
+    if instance.is_shared:
+        if any(fits(item, mode) for item in instance.items):
             return None
         return f"{place(mode, 'capacity')}: {never}, since no item fits it; check its limits against their units"
-    if problem.step and curve_of(mode).full_load < problem.step and not in_steps(curve_of(mode).segments, problem.step):
+    step, most, curve = instance.item.step, instance.item.max_order, curve_of(mode)
+    if step and curve.full_load < step and not in_steps(curve.segments, step):
         return (
-            f"{place(mode, 'capacity')}: {never}, since it holds less than one step of {amount(problem.step)}; "
+            f"{place(mode, 'capacity')}: {never}, since it holds less than one step of {amount(step)}; "
             "check its unit, or set a smaller step"
         )
-    smallest = curve_of(mode).segments[0].low
-    if smallest and None not in (limits := each(problem.max_order, 1)) and smallest > max(limits):
-        return f"{place(problem, 'max_order')}: {never}, since it takes at least {amount(smallest)}; check both limits"
+    smallest = curve.segments[0].low
+    if smallest and None not in each(most, 1) and smallest > greatest(most):
+        where = place(instance.problem, "max_order")
+        return f"{where}: {never}, since it takes at least {amount(smallest)}; check both limits"
     return None
 
 
-def _price_factors(problem: Problem | MultiItemProblem) -> Iterator[str]:
-    for name, given in (problem.price_factor or {}).items():
+def _price_factors(instance: Instance) -> Iterator[str]:
+    for name, given in (instance.problem.price_factor or {}).items():
         factors = each(given, 1)
         at = next((at for at, factor in enumerate(factors) if factor >= 5 or 0 < factor <= 0.25), None)
         if at is not None:
-            yield (
-                f"{place(problem, f'price_factor: {name}', at if len(factors) > 1 else None)}: the price of {name} is "
-                f"multiplied by {amount(factors[at])}; for 10% more, write 1.1"
-            )
+            where = place(instance.problem, f"price_factor: {name}", at if len(factors) > 1 else None)
+            yield f"{where}: the price of {name} is multiplied by {amount(factors[at])}; for 10% more, write 1.1"
 
 
-def _carbon_price(problem: Problem | MultiItemProblem) -> Iterator[str]:
-    price, card = greatest(problem.co2_price), problem._card
+def _carbon_price(instance: Instance) -> Iterator[str]:
+    price, card = greatest(instance.problem.co2_price), instance.card
     modes = [mode for mode in card.modes if unit_price(mode)]
 
     def carbon(mode: Mode) -> float:
@@ -146,6 +149,6 @@ def _carbon_price(problem: Problem | MultiItemProblem) -> Iterator[str]:
 
     if modes and max(carbon(mode) / unit_price(mode) for mode in modes) >= 5:
         yield (
-            f"{place(problem, 'co2_price')}: at {money(price, card.currency)} per kg, CO2 costs many times "
-            "the freight; if that is the price per tonne, divide it by 1,000"
+            f"{place(instance.problem, 'co2_price')}: at {money(price, card.currency)} per kg, CO2 costs many "
+            "times the freight; if that is the price per tonne, divide it by 1,000"
         )

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from lotmode._text import count
-from lotmode.planning.data.problem import Lane
+from lotmode.planning.data.instance import Instance
 from lotmode.planning.review.places import place
-from lotmode.rates.card import index_of
 from lotmode.results import label
 from lotmode.vocabulary.periods import spacing
 
@@ -13,21 +12,25 @@ _LONGEST_LIKELY = {"week": 20, "month": 6}
 """A lead time above this many such periods is more likely a number of days."""
 
 
-def doubts(lane: Lane) -> Iterator[str]:
-    periods = lane.periods
+def doubts(instance: Instance) -> Iterator[str]:
+    periods = instance.periods
     found = None if periods == tuple(range(1, len(periods) + 1)) else spacing(periods)
     if found:
-        yield from _order(lane, found.steps)
-    if index_of(lane._card).longest_lead_time:
-        yield from _lead_times(lane, found.period if found else None)
+        yield from _order(instance, found.steps)
+    if instance.index.longest_lead_time:
+        yield from _lead_times(instance, found.period if found else None)
 
 
-def _order(lane: Lane, steps: list[int]) -> Iterator[str]:
+def _order(instance: Instance, steps: list[int]) -> Iterator[str]:
     backwards = next((at for at, step in enumerate(steps, 1) if step < 0), None)
     at = backwards or next((at for at, step in enumerate(steps, 1) if step > 1), None)
     if at is None:
         return
-    where, this, before = place(lane, "periods", at), label(lane.periods[at]), label(lane.periods[at - 1])
+    where, this, before = (
+        place(instance.problem, "periods", at),
+        label(instance.periods[at]),
+        label(instance.periods[at - 1]),
+    )
     if backwards:
         yield f"{where}: period {this} was planned after {before}, in the order given; put the earliest period first"
     else:
@@ -37,10 +40,10 @@ def _order(lane: Lane, steps: list[int]) -> Iterator[str]:
         )
 
 
-def _lead_times(lane: Lane, period: str | None) -> Iterator[str]:
-    horizon = len(lane.periods)
+def _lead_times(instance: Instance, period: str | None) -> Iterator[str]:
+    horizon = len(instance.periods)
     fix = "a lead time counts periods" + ("" if period == "day" else ", not days")
-    for mode in lane._card:
+    for mode in instance.modes:
         where, length = place(mode, "lead_time"), count(mode.lead_time, period or "period")
         if mode.lead_time >= horizon:
             yield (

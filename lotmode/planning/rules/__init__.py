@@ -1,13 +1,24 @@
-"""The rules on an item's stock and deliveries. The audit, the MILP and the explanations all take them from here."""
+"""The rules that a plan must keep. The audit, the MILP and the explanations all take them from here."""
 
-from lotmode.planning.data.terms import StockTerms
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.items import Item
+from lotmode.planning.rules.carbon import Carbon
+from lotmode.planning.rules.commitments import Commitments
+from lotmode.planning.rules.mode_choice import Strategy, Switching
 from lotmode.planning.rules.order_size import MaxOrder, MinOrder, OrderMultiple
-from lotmode.planning.rules.rule import Rule
-from lotmode.planning.rules.stock_levels import SafetyStock, StorageCapacity
+from lotmode.planning.rules.rule import LaneRule, Rule
+from lotmode.planning.rules.stock_levels import SafetyStock, SharedStorage, StorageCapacity
+from lotmode.planning.rules.vehicles import LeadTime, MaxPerPeriod, VehicleLimit
 
 RULES: list[Rule] = [SafetyStock(), OrderMultiple(), MinOrder(), MaxOrder(), StorageCapacity()]
-"""An explanation of infeasibility drops them in this order."""
+"""An explanation of infeasibility drops them in this order, and then `ON_VEHICLES`."""
+ON_VEHICLES: list[LaneRule] = [VehicleLimit(), MaxPerPeriod(), LeadTime()]
+LANE_RULES: list[LaneRule] = [*ON_VEHICLES, Strategy(), Switching(), Carbon(), Commitments(), SharedStorage()]
 
 
-def in_force(goods: StockTerms) -> list[Rule]:
-    return [rule for rule in RULES if not rule.is_off(getattr(goods, rule.argument))]
+def in_force(item: Item) -> list[Rule]:
+    return [rule for rule in RULES if not rule.is_off(getattr(item, rule.argument))]
+
+
+def lane_rules(instance: Instance, strategy: str) -> list[LaneRule]:
+    return [rule for rule in LANE_RULES if rule.applies(instance, strategy)]

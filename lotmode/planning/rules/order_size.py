@@ -1,10 +1,15 @@
 """Rules for a period's total delivery. No delivery is always allowed. `useful_surplus` allows for all three."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from lotmode._text import amount
 from lotmode.planning.data.tolerances import exceeds, is_multiple
 from lotmode.planning.rules.rule import Flow, Rule, StockModel
+
+if TYPE_CHECKING:
+    from lotmode.planning.rules.pyomo_types import Block, Relation
 
 
 class MinOrder(Rule):
@@ -20,7 +25,7 @@ class MinOrder(Rule):
 
     def constrain(self, model: StockModel, limits: dict[int, float]) -> None:
         @model.block.Constraint(list(limits), doc="An order is at least the minimum")
-        def min_order(block: Any, t: int) -> Any:
+        def min_order(block: Block, t: int) -> Relation:
             return block.delivered[t] >= limits[t] * model.order[t]
 
     def surplus(self, limits: dict[int, float]) -> float:
@@ -55,7 +60,7 @@ class OrderMultiple(Rule):
         multiples = model.add_counts("multiples", limits)
 
         @model.block.Constraint(list(limits), doc="A delivery is a whole number of multiples")
-        def order_multiple(block: Any, t: int) -> Any:
+        def order_multiple(block: Block, t: int) -> Relation:
             return block.delivered[t] == limits[t] * multiples[t]
 
     def surplus(self, limits: dict[int, float]) -> float:

@@ -1,11 +1,19 @@
-"""What a rule on an item's stock or deliveries has to provide."""
+"""What a rule has to provide: a `Rule` limits one item's stock or deliveries, and a `LaneRule` the plan as a whole."""
+
+from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.terms import StockTerms
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.items import Item
+from lotmode.planning.data.values import each
+from lotmode.planning.rules.freight import Freight
+from lotmode.planning.rules.ledger import Ledger
+
+if TYPE_CHECKING:
+    from lotmode.planning.rules.pyomo_types import Block, ConcreteModel, Var
 
 
 class Flow(NamedTuple):
@@ -25,9 +33,9 @@ class StockModel(NamedTuple):
         add_counts: Takes a name and, by period, the quantity that one counts for. Adds whole-number variables.
     """
 
-    block: Any
-    order: Any
-    add_counts: Callable[[str, dict[int, float]], Any]
+    block: Block
+    order: Var
+    add_counts: Callable[[str, dict[int, float]], Var]
 
 
 class Rule(ABC):
@@ -55,12 +63,39 @@ class Rule(ABC):
     def is_off(self, limit: float | None) -> bool:
         return limit is None
 
-    def limits(self, goods: StockTerms, periods: int) -> dict[int, float]:
+    def limits(self, item: Item, periods: int) -> dict[int, float]:
         """By period from 1, wherever the rule holds."""
-        given = each(getattr(goods, self.argument), periods)
+        given = each(getattr(item, self.argument), periods)
         return {period: limit for period, limit in enumerate(given, 1) if not self.is_off(limit)}
 
-    def breaches(self, goods: StockTerms, flow: Flow) -> Iterator[tuple[int, str]]:
-        for period, limit in self.limits(goods, len(flow.delivered)).items():
+    def breaches(self, item: Item, flow: Flow) -> Iterator[tuple[int, str]]:
+        for period, limit in self.limits(item, len(flow.delivered)).items():
             if text := self.breach(limit, flow, period - 1):
                 yield period - 1, text
+
+
+class LaneRule(ABC):
+    """A rule or a cost on the loads, or on all items together.
+
+    Attributes:
+        argument: Its name in an error's `rules`.
+        title: Its name in the reason why no plan exists.
+    """
+
+    argument: str
+    title: str
+
+    @abstractmethod
+    def applies(self, instance: Instance, strategy: str) -> bool: ...
+
+    @abstractmethod
+    def audit(self, ledger: Ledger) -> None:
+        """Enters its costs and breaches. The loads have been priced, and the stock is known."""
+
+    @abstractmethod
+    def constrain(self, model: ConcreteModel, freight: Freight) -> None:
+        """Adds the rule to the MILP, which has its freight and its stock by then."""
+
+    def dropped(self, instance: Instance) -> Instance:
+        """The instance without this rule."""
+        return instance.replace(**{self.argument: None})

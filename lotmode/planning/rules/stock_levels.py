@@ -1,9 +1,19 @@
 """The floor and the ceiling on closing stock."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from lotmode._text import amount
-from lotmode.planning.rules.rule import Flow, Rule, StockModel
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.tolerances import stock_tolerance
+from lotmode.planning.data.values import each
+from lotmode.planning.rules.freight import Freight
+from lotmode.planning.rules.ledger import Ledger
+from lotmode.planning.rules.rule import Flow, LaneRule, Rule, StockModel
+
+if TYPE_CHECKING:
+    from lotmode.planning.rules.pyomo_types import Block, ConcreteModel, Relation
 
 
 class SafetyStock(Rule):
@@ -20,7 +30,7 @@ class SafetyStock(Rule):
 
     def constrain(self, model: StockModel, limits: dict[int, float]) -> None:
         @model.block.Constraint(list(limits), doc="Closing stock keeps its floor")
-        def safety_stock(block: Any, t: int) -> Any:
+        def safety_stock(block: Block, t: int) -> Relation:
             return block.stock[t] >= limits[t]
 
     def surplus(self, limits: dict[int, float]) -> float:
@@ -42,3 +52,27 @@ class StorageCapacity(Rule):
 
     def surplus(self, limits: dict[int, float]) -> float:
         return 0
+
+
+class SharedStorage(LaneRule):
+    argument, title = "storage_capacity", "the storage"
+
+    def applies(self, instance: Instance, strategy: str) -> bool:
+        return instance.storage_capacity is not None
+
+    def audit(self, ledger: Ledger) -> None:
+        instance = ledger.instance
+        noise = sum(item.size * stock_tolerance(item) for item in instance.items)
+        for period, room in enumerate(each(instance.storage_capacity, instance.horizon)):
+            stocks = zip(instance.items, ledger.closing, strict=True)
+            held = sum(item.size * max(0, stock[period]) for item, stock in stocks)
+            if room is not None and held > room + noise:
+                ledger.breach(period, self.argument, f"the items take {ledger.units(held)}, above the storage capacity")
+
+    def constrain(self, model: ConcreteModel, freight: Freight) -> None:
+        items, given = freight.instance.items, each(freight.instance.storage_capacity, len(model.periods))
+        room = {t: limit for t, limit in enumerate(given, 1) if limit is not None}
+
+        @model.Constraint(list(room), doc="All stock fits the storage")
+        def shared_storage(model: Block, t: int) -> Relation:
+            return sum(item.size * model.item[item.name].stock[t] for item in items) <= room[t]

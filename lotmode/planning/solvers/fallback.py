@@ -7,12 +7,9 @@ import math
 import time
 
 from lotmode._text import amount
-from lotmode.planning.data.offers import Booked
-from lotmode.planning.data.problem import Problem
-from lotmode.planning.plans.plan import Plan
+from lotmode.planning.plans.schedule import Schedule, that_hold
 from lotmode.planning.solvers.dp import coarse
 from lotmode.planning.solvers.dp.solver import TooLarge, Unsuited
-from lotmode.planning.solvers.options import Options
 from lotmode.planning.solvers.standing import Standing
 
 _FINE_ENOUGH = 1e-4
@@ -23,65 +20,54 @@ _SHORT_HORIZON = 18
 """Up to here HiGHS mostly gives a proof, and needs only a start."""
 
 
-def search(
-    problem: Problem,
-    strategy: str,
-    options: Options,
-    booked: Booked,
-    start: Plan | None,
-    obstacle: Unsuited | None,
-    started: float,
-) -> Plan | None:
+def search(standing: Standing, start: Schedule | None, obstacle: Unsuited | None) -> Schedule | None:
     """None if no plan exists. `obstacle` is why the recursion gave up, if it was tried."""
-    standing = Standing[Plan](strategy, options, started)
     if obstacle is not None:
         standing.offer([obstacle.plan], obstacle.bound)
     step, is_cut_short = None, False
     if isinstance(obstacle, TooLarge):
-        step, is_cut_short = _on_coarser_steps(problem, strategy, booked, standing)
+        step, is_cut_short = _on_coarser_steps(standing)
         if standing.plan is None and standing.bound == math.inf:
             return None
-    if start is not None:
-        standing.offer([Plan._from_solver(problem, strategy, start._loads, start.method, None)])
-    is_long = len(problem.demand) > _PERIODS_PER_SECOND * standing.time_limit and standing.is_within(_POOR)
+    standing.offer_start(start)
+    is_long = standing.task.instance.horizon > _PERIODS_PER_SECOND * standing.time_limit and standing.is_within(_POOR)
     needs_milp = standing.plan is None or not (standing.is_done or is_cut_short or is_long)
-    if needs_milp and not _by_milp(problem, strategy, booked, standing):
+    if needs_milp and not _by_milp(standing):
         return None
     plan = standing.result()
     if obstacle is not None:
         how = "Solved as a MILP" if plan.method == "milp" else "Solved by the recursion without a proof of its own"
         if plan.method == "dp" and step is not None:
             how = f"Solved in steps of {amount(step)} and checked against a bound"
-        plan._notes = (f"{how}, because {obstacle}.",)
+        plan.notes = (f"{how}, because {obstacle}.",)
     return plan
 
 
-def _on_coarser_steps(
-    problem: Problem, strategy: str, booked: Booked, standing: Standing[Plan]
-) -> tuple[float | None, bool]:
+def _on_coarser_steps(standing: Standing) -> tuple[float | None, bool]:
     """Returns the step of the best plan, and whether time ran out."""
+    instance, strategy, _, booked = standing.task
     step, took = None, 0.0
     for tried, effort in enumerate(coarse.EFFORTS):
-        is_started = standing.plan is not None and tried and len(problem.demand) <= _SHORT_HORIZON
+        is_started = standing.plan is not None and tried and instance.horizon <= _SHORT_HORIZON
         if is_started or standing.is_done or standing.is_within(_FINE_ENOUGH) or standing.bound == math.inf:
             break
         if tried and (began := time.perf_counter()) + min(coarse.GROWTH * took, effort.seconds) > standing.deadline():
             return step, True
         began, before = time.perf_counter(), standing.cost
-        found = coarse.attempt(problem, strategy, booked, effort, standing.deadline() if tried else math.inf)
-        standing.offer(Plan._that_hold(problem, strategy, found.candidates, "dp"), found.bound)
+        found = coarse.attempt(instance, strategy, booked, effort, standing.deadline() if tried else math.inf)
+        standing.offer(that_hold(instance, strategy, found.candidates, "dp"), found.bound)
         step, took = found.step if standing.cost < before else step, time.perf_counter() - began
     return step, time.perf_counter() > standing.deadline()
 
 
-def _by_milp(problem: Problem, strategy: str, booked: Booked, standing: Standing[Plan]) -> bool:
+def _by_milp(standing: Standing) -> bool:
     """False if it proves that there is no plan."""
     from lotmode.planning.solvers.milp.search import Request
     from lotmode.planning.solvers.milp.solver import solve_single
 
     options = standing.options
     request = Request(standing.deadline(), options.gap, watcher=standing.show)
-    outcome, plans = solve_single(problem, strategy, options.formulation, booked, standing.plan, request)
+    outcome, plans = solve_single(standing.task, standing.plan, request)
     standing.offer(plans, outcome.bound)
     if standing.plan is not None and outcome.found:
         standing.plan.method = "milp"

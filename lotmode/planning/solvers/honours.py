@@ -11,11 +11,13 @@ from lotmode.planning.data.terms import Term, terms_of
 _STOCK = ("opening_stock", "receipts", "step", "safety_stock", "storage_capacity")
 _ORDERS = ("min_order", "max_order", "order_multiple")
 _COSTS = ("backlog_cost", "unit_cost", "transit_holding_cost", "switch_cost", "co2_price")
+_MODES = ("price_factor", "vehicle_limit")
+_HORIZON = ("co2_cap", "commitments")
 
-RECURSION = frozenset((*_STOCK, *_ORDERS, *_COSTS, "co2_cap"))
-ANNEALING = frozenset((*_STOCK, *_ORDERS, *_COSTS, "co2_cap"))
+RECURSION = frozenset((*_STOCK, *_ORDERS, *_COSTS, *_MODES, *_HORIZON))
+ANNEALING = frozenset((*_STOCK, *_ORDERS, *_COSTS, *_MODES, *_HORIZON))
 """The search for several items, with its bound."""
-WHOLE_LOADS = frozenset((*_STOCK, *_ORDERS, *_COSTS))
+WHOLE_LOADS = frozenset((*_STOCK, *_ORDERS, *_COSTS, *_MODES))
 """The MILP's shortcut of leaving loads continuous, where they come out whole by themselves."""
 
 

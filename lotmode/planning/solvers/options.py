@@ -1,11 +1,13 @@
 """How a user wants a problem solved."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 from lotmode._checks import checked, choose
 from lotmode._runner import Progress
 from lotmode.errors import SolverError
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import NOTHING_BOOKED, Booked
 
 METHODS = ("auto", "dp", "milp")
 FORMULATIONS = ("strong", "published")
@@ -19,6 +21,34 @@ class Options(NamedTuple):
     time_limit: float | None = DEFAULT_TIME_LIMIT
     gap: float = 0
     progress: Progress | None = None
+
+
+class MethodOptions(TypedDict, total=False):
+    method: str
+    formulation: str
+    time_limit: float | None
+    gap: float
+
+
+class SolveOptions(MethodOptions, total=False):
+    """The options of `solve`, which the analyses pass on."""
+
+    progress: Progress | None
+
+
+class Task(NamedTuple):
+    """What a solver is asked for: the cheapest plan under a strategy that keeps the orders already placed."""
+
+    instance: Instance
+    strategy: str
+    options: Options = Options()
+    booked: Booked = NOTHING_BOOKED
+
+    def on(self, instance: Instance) -> "Task":
+        return self._replace(instance=instance)
+
+    def with_options(self, **changes: Any) -> "Task":
+        return self._replace(options=self.options._replace(**changes))
 
 
 def options_of(

@@ -3,20 +3,17 @@
 import math
 import time
 from collections.abc import Iterable
-from typing import Generic, TypeVar
 
 from lotmode._text import money
-from lotmode.planning.plans.plan import FreightPlan, cost_tolerance
-from lotmode.planning.solvers.options import Options, out_of_time
-
-Found = TypeVar("Found", bound=FreightPlan)
+from lotmode.planning.plans.schedule import Schedule, cost_tolerance, from_solver
+from lotmode.planning.solvers.options import Task, out_of_time
 
 
-class Standing(Generic[Found]):
-    def __init__(self, strategy: str, options: Options, started: float) -> None:
-        self.strategy, self.options, self.started = strategy, options, started
-        self.time_limit = options.time_limit or math.inf
-        self.plan: Found | None = None
+class Standing:
+    def __init__(self, task: Task, started: float) -> None:
+        self.task, self.options, self.started = task, task.options, started
+        self.time_limit = task.options.time_limit or math.inf
+        self.plan: Schedule | None = None
         self.bounds: list[float] = []
 
     def deadline(self, share: float = 1) -> float:
@@ -41,13 +38,18 @@ class Standing(Generic[Found]):
     def is_done(self) -> bool:
         return self.is_within(self.options.gap)
 
-    def offer(self, plans: Iterable[Found | None], bound: float | None = None) -> None:
+    def offer(self, plans: Iterable[Schedule | None], bound: float | None = None) -> None:
         for plan in plans:
             if plan is not None and plan.total_cost < self.cost:
                 self.plan = plan
         if bound is not None:
             self.bounds.append(bound)
         self.show()
+
+    def offer_start(self, start: Schedule | None) -> None:
+        """`start` may have been found under another strategy or at other prices."""
+        if start is not None:
+            self.offer([from_solver(self.task.instance, self.task.strategy, start.loads, start.method)])
 
     def show(self, cost: float | None = None, bound: float | None = None) -> None:
         """Reports progress. `cost` and `bound` are those of a solver that is still running."""
@@ -59,11 +61,11 @@ class Standing(Generic[Found]):
         if cost and math.isfinite(cost - bound):
             text += f", within {max(0, cost - bound) / abs(cost):.2%}"
         total = self.time_limit if self.time_limit < math.inf else 0
-        self.options.progress(f"{self.strategy}: {text}", time.perf_counter() - self.started, total)
+        self.options.progress(f"{self.task.strategy}: {text}", time.perf_counter() - self.started, total)
 
-    def result(self) -> Found:
+    def result(self) -> Schedule:
         if self.plan is None:
             raise out_of_time(self.options.time_limit)
         if math.isfinite(self.bound):
-            self.plan._prove(self.bound)
+            self.plan.prove(self.bound)
         return self.plan

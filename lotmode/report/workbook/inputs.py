@@ -8,10 +8,10 @@ from typing import Any
 from lotmode._text import spaced
 from lotmode.files.workbook.card import FTL_COLUMNS, LTL_COLUMNS, LTL_TERMS
 from lotmode.files.workbook.names import Quoting
-from lotmode.files.workbook.problem import BY_MODE, COMMITMENT_COLUMNS, ITEM_COLUMNS, TEXTS
+from lotmode.files.workbook.problem import COMMITMENT_COLUMNS, ITEM_COLUMNS, TEXTS
 from lotmode.files.workbook.records import FORMAT_VERSION
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.terms import PER_PERIOD, TERMS, WHOLE_HORIZON
+from lotmode.planning.data.terms import PER_MODE_AND_PERIOD, PER_PERIOD, TERMS, WHOLE_HORIZON
+from lotmode.planning.data.values import each
 from lotmode.rates import FTL, LTL, RateCard
 from lotmode.rates.modes import curve_of
 from lotmode.results import label
@@ -115,7 +115,7 @@ def problem_sheets(problem: Any, template: bool = False) -> dict[str, Rows]:
     columns: dict[str, Any] = {"period": list(map(spell.period, problem.periods))}
     columns |= {f"demand: {spell(item.name)}": item.demand for item in items} or {"demand": problem.demand}
     columns |= {name: values.pop(name) for name in list(values) if type(values[name]) is tuple}
-    for argument in BY_MODE:
+    for argument in PER_MODE_AND_PERIOD:
         for mode, value in (getattr(problem, argument) or {}).items():
             columns[f"{argument}: {spell(mode)}"] = each(value, count)
     item_rows = []

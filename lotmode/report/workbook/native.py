@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lotmode.planning.data.problem import Lane
+from lotmode.planning.data.instance import AnyProblem
 from lotmode.rates import RateCard
 from lotmode.report.workbook.inputs import Rows, Spelling, card_settings, card_sheets, problem_sheets, settings_sheet
 
@@ -17,4 +17,4 @@ def input_sheets(subject: Any) -> dict[str, Rows]:
         from lotmode.report.workbook.stochastic import model_sheets
 
         return model_sheets(problem)
-    return problem_sheets(problem) if isinstance(problem, Lane) else {}
+    return problem_sheets(problem) if isinstance(problem, AnyProblem) else {}

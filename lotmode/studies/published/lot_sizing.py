@@ -10,6 +10,8 @@ import pandas as pd
 from lotmode.planning.analyses.solving import solve
 from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.plan import schedule_of
+from lotmode.planning.plans.tables import mode_rows
 from lotmode.rates import FTL, LTL, RateCard
 from lotmode.rates.card import index_of
 from lotmode.results import Chart
@@ -100,7 +102,8 @@ def _solved(problem: Problem) -> list[dict[str, Any]]:
     rows = []
     for strategy in STRATEGIES:
         plan = solve(problem, strategy)
-        used = [len({load[0] for load in plan._loads if load[1] == at}) / max(plan.orders, 1) for at in range(4)]
+        used = [row.orders / max(plan.orders, 1) for row in mode_rows(schedule_of(plan))]
+        used += [0] * (4 - len(used))
         uses = dict(zip(_USES, [plan.combined_share, *used], strict=True))
         rows.append(
             {"strategy": strategy, "status": plan.status, "total_cost": plan.total_cost, "orders": plan.orders, **uses}

@@ -7,14 +7,16 @@ from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
 from lotmode._checks import LARGEST
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.offers import Booked, Loads, greatest, modes_in_use, useful_surplus
-from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import NOTHING_BOOKED, Booked, Loads, in_order
+from lotmode.planning.data.needs import useful_surplus
+from lotmode.planning.data.values import each, greatest
+from lotmode.planning.solvers.bookings import without_bookings
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.limits import ROUGHLY, Limit, Pricing, Trials, cases, no_limit, price_jointly
-from lotmode.planning.solvers.dp.relaxation import least_by_unit_prices, on_grid, without_bookings
+from lotmode.planning.solvers.dp.relaxation import least_by_unit_prices, on_grid
 from lotmode.planning.solvers.dp.solver import Prepared, Relaxed, Room, TooLarge, Unsuited, grain_of, prepare
-from lotmode.rates.modes import curve_of
+from lotmode.planning.solvers.options import Task
 from lotmode.rates.segments import round_down
 
 
@@ -40,10 +42,10 @@ class Attempt(NamedTuple):
     bound: float | None
 
 
-def attempt(problem: Problem, strategy: str, booked: Booked, effort: Effort, deadline: float = math.inf) -> Attempt:
-    free, paid = without_bookings(problem, strategy, booked)
+def attempt(instance: Instance, strategy: str, booked: Booked, effort: Effort, deadline: float = math.inf) -> Attempt:
+    free, paid, is_relaxed = without_bookings(Task(instance, strategy, booked=booked))
     # However long the horizon, each period needs some states to choose from.
-    scale = max(1, _STATES_PER_PERIOD * len(problem.demand) / EFFORTS[0].room.states)
+    scale = max(1, _STATES_PER_PERIOD * instance.horizon / EFFORTS[0].room.states)
     states, work, _ = effort.room
     room = Room(min(states * scale, EFFORTS[-1].room.states), min(work * scale, EFFORTS[-1].room.work))
     seen: list[Loads] = []
@@ -52,17 +54,15 @@ def attempt(problem: Problem, strategy: str, booked: Booked, effort: Effort, dea
         multipliers = dict.fromkeys(limits or [no_limit(free)], 0.0)
         with suppress(Unsuited):
             coarser, prepared = _restricted(priced, strategy, effort.parts, room, bool(limits))
-            step = coarser.step
+            step = coarser.item.step
             for limit in multipliers if prepared else ():
                 assert prepared is not None
                 multipliers[limit] = Pricing(coarser, strategy, prepared, limit, trials).multiplier
             if prepared:
                 price_jointly(coarser, strategy, prepared, limits, trials)
         bounds.append(max(_bound(priced, strategy, room, *entry) for entry in multipliers.items()) - repaid)
-    # Placed orders count towards a rebate, which the problem without them has lost.
-    has_bound = not (booked.periods and any(c.rebate_from is not None for c in problem._commitments.values()))
-    candidates: list[Loads] = [sorted([*booked.loads, *loads]) for loads in seen]
-    return Attempt(candidates, step, paid + min(bounds) if has_bound else None)
+    candidates = [in_order([*booked.loads, *loads]) for loads in seen]
+    return Attempt(candidates, step, paid + min(bounds) if is_relaxed else None)
 
 
 def _round_numbers(first: float) -> Iterator[float]:
@@ -71,26 +71,26 @@ def _round_numbers(first: float) -> Iterator[float]:
         yield from (number for digit in (1, 2, 5) if (number := float(f"{digit}e{power}")) >= first * (1 - 1e-12))
 
 
-def _whole(problem: Problem) -> float:
+def _whole(instance: Instance) -> float:
     """No step need be larger than all that may be delivered."""
-    need = sum(problem.demand) + greatest(problem.safety_stock) + abs(problem.opening_stock)
-    return min(need + useful_surplus(problem, Booked()), LARGEST / 100) or 1
+    need = sum(instance.item.demand) + greatest(instance.item.safety_stock) + abs(instance.item.opening_stock)
+    return min(need + useful_surplus(instance), LARGEST / 100) or 1
 
 
-def _finest(problem: Problem) -> float:
-    return problem.step or _whole(problem) / len(problem.demand) * 1e-4
+def _finest(instance: Instance) -> float:
+    return instance.item.step or _whole(instance) / instance.horizon * 1e-4
 
 
-def _steps(problem: Problem) -> Iterator[float]:
+def _steps(instance: Instance) -> Iterator[float]:
     """Ever coarser steps, all of them multiples of the problem's own. They suit its order multiple."""
-    if problem.step is None:
-        unit = min(filter(None, each(problem.order_multiple, 1)), default=None)
+    if instance.item.step is None:
+        unit = min(filter(None, each(instance.item.order_multiple, 1)), default=None)
         if unit is None:
-            yield from _round_numbers(_finest(problem))
+            yield from _round_numbers(_finest(instance))
             return
         step, grain = unit / 100, 100
     else:
-        step, grain = problem.step, grain_of(problem)
+        step, grain = instance.item.step, grain_of(instance)
     for times in _round_numbers(1):
         if times >= grain:
             break
@@ -99,48 +99,54 @@ def _steps(problem: Problem) -> Iterator[float]:
     yield from (step * grain * times for times in _round_numbers(1))
 
 
-def _in_steps_of(problem: Problem, step: float) -> Problem:
-    unit = problem.step or step
+def _in_steps_of(instance: Instance, step: float) -> Instance:
+    unit = instance.item.step or step
 
     def suited(multiple: float | None) -> float | None:
-        if multiple is None or problem.step is None:
+        if multiple is None or instance.item.step is None:
             return multiple and max(1, round(multiple / step)) * step
         return math.lcm(round(multiple / unit), round(step / unit)) * unit
 
-    multiples = problem.order_multiple and [suited(m) for m in each(problem.order_multiple, len(problem.demand))]
-    return problem.replace(step=step, order_multiple=multiples)
+    multiples = instance.item.order_multiple and [
+        suited(m) for m in each(instance.item.order_multiple, instance.horizon)
+    ]
+    return instance.replace(step=step, order_multiple=multiples)
 
 
-def _with_fixed_lots(problem: Problem, step: float) -> Problem:
+def _with_fixed_lots(instance: Instance, step: float) -> Instance:
     """No round step lies between a minimum and a maximum order that are close, so every order is the maximum."""
     windows = set(
-        zip(each(problem.min_order, len(problem.demand)), each(problem.max_order, len(problem.demand)), strict=True)
+        zip(
+            each(instance.item.min_order, instance.horizon),
+            each(instance.item.max_order, instance.horizon),
+            strict=True,
+        )
     )
     (least, most), *others = [window for window in windows if window[1] != 0] or [(0, None)]
-    if others or problem.order_multiple or most is None or most - least >= min(step, most / 20):
-        return problem
-    lot = round_down(most / problem.step) * problem.step if problem.step else most
-    return problem.replace(order_multiple=lot) if lot else problem
+    if others or instance.item.order_multiple or most is None or most - least >= min(step, most / 20):
+        return instance
+    lot = round_down(most / instance.item.step) * instance.item.step if instance.item.step else most
+    return instance.replace(order_multiple=lot) if lot else instance
 
 
 def _restricted(
-    problem: Problem, strategy: str, parts: int, room: Room, has_limits: bool
-) -> tuple[Problem, Prepared | None]:
+    instance: Instance, strategy: str, parts: int, room: Room, has_limits: bool
+) -> tuple[Instance, Prepared | None]:
     """The problem on the finest step that there is room for. Its plans are plans of the problem itself."""
-    vehicle = max(curve_of(problem._card.modes[at]).full_load for at in modes_in_use(problem, strategy))
+    vehicle = max(instance.curves[at].full_load for at in instance.modes_in_use(strategy))
     if has_limits:
         room = Room(room.states / 5, room.work / 5)
-    problem, hopeless = _with_fixed_lots(problem, vehicle / parts), 0.0
-    largest = min(vehicle, _whole(problem))
-    steps = takewhile(lambda step: step <= largest, _steps(problem))
+    instance, hopeless = _with_fixed_lots(instance, vehicle / parts), 0.0
+    largest = min(vehicle, _whole(instance))
+    steps = takewhile(lambda step: step <= largest, _steps(instance))
     for step, following in pairwise([*steps, math.inf]):
         may_narrow = following * parts > vehicle
         if step < hopeless and not may_narrow:
             continue
-        coarser = _in_steps_of(problem, step)
+        coarser = _in_steps_of(instance, step)
         try:
             return coarser, prepare(
-                coarser, strategy, Booked(), not has_limits, room=room._replace(may_narrow=may_narrow)
+                coarser, strategy, NOTHING_BOOKED, not has_limits, room=room._replace(may_narrow=may_narrow)
             )
         except TooLarge as error:
             hopeless = step * math.sqrt(error.excess)
@@ -151,19 +157,21 @@ def _scaled(values: Sequence[float], factor: float) -> list[float]:
     return [factor * value for value in values]
 
 
-def _bound(problem: Problem, strategy: str, room: Room, limit: Limit, multiplier: float) -> float:
+def _bound(instance: Instance, strategy: str, room: Room, limit: Limit, multiplier: float) -> float:
     """With the limit priced in at `multiplier`."""
     extras = _scaled(limit.per_load, multiplier), _scaled(limit.per_unit, multiplier)
-    simple, hopeless = least_by_unit_prices(problem, strategy), _finest(problem)
-    surplus = useful_surplus(problem, Booked())
-    for step in _steps(problem):
-        if step > _whole(problem):
+    simple, hopeless = least_by_unit_prices(instance, strategy), _finest(instance)
+    surplus = useful_surplus(instance)
+    for step in _steps(instance):
+        if step > _whole(instance):
             break
         if step < hopeless:
             continue
-        relaxed, correction = on_grid(problem, step)
+        relaxed, correction = on_grid(instance, step)
         try:
-            prepared = prepare(relaxed, strategy, Booked(), relaxed=Relaxed(surplus + 3 * step, *extras), room=room)
+            prepared = prepare(
+                relaxed, strategy, NOTHING_BOOKED, relaxed=Relaxed(surplus + 3 * step, *extras), room=room
+            )
         except TooLarge as error:
             hopeless = step * math.sqrt(error.excess)
             continue

@@ -5,7 +5,7 @@ rest of the horizon discard the pairs that cannot end below a ceiling on the cos
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,6 +25,33 @@ class Labels(NamedTuple):
 
     def take(self, which: np.ndarray) -> "Labels":
         return Labels(self.state[which], self.cost[which], self.use[which])
+
+    def plus(self, other: "Labels") -> "Labels":
+        return Labels(self.state + other.state, self.cost + other.cost, self.use + other.use)
+
+
+Mix = tuple[tuple[int, int], ...]
+"""The loads of one delivery, each as its mode and its steps."""
+
+
+class Mixes(NamedTuple):
+    """Ways to ship up to `most` steps in one period."""
+
+    most: int
+    labels: Labels
+    loads: list[Mix]
+
+
+class _Step(NamedTuple):
+    """For each label after a period: the label before it, and its position among the period's `mixes`."""
+
+    parent: np.ndarray
+    option: np.ndarray
+    mixes: list[Mix]
+
+
+def _nothing_yet() -> Labels:
+    return Labels(np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
 
 
 def _joined(parts: Sequence[Labels]) -> Labels:
@@ -62,7 +89,8 @@ class Search:
             )
         self.spans = spans
         self.weights = [(1.0, min(share * multiplier, penalty)) for share in (1, 0.7, 1.4)]
-        self.weights += [(0.0, 1.0)] * (penalty == np.inf)
+        if penalty == np.inf:
+            self.weights.append((0.0, 1.0))
         self.arcs = [self._arcs(*weights) for weights in self.weights]
         self.ahead = [self._backwards(arcs, weights[0]) for arcs, weights in zip(self.arcs, self.weights, strict=True)]
 
@@ -112,100 +140,109 @@ class Search:
         padded = np.r_[np.full(self.low[t + 1] - self.low[t], np.inf), ahead, np.full(self.spans[t] + 1, np.inf)]
         return sliding_window_view(padded, int(self.spans[t]) + 1)[: self.high[t] - self.low[t] + 1]
 
-    def _mixes(self, t: int, most: int, gap: float) -> tuple[Labels, list[tuple[tuple[int, int], ...]]]:
-        """The undominated ways to ship up to `most` steps that lie within `gap` of the best, with their loads."""
-        start = Labels(np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
-        all_loads: list[Any] = [()]
-        parts = [start]
+    def _mixes(self, t: int, most: int, gap: float) -> Mixes:
+        """The undominated ways to ship up to `most` steps that lie within `gap` of the best."""
+        nothing = Mixes(most, _nothing_yet(), [()])
+        parts = [nothing]
         for first, end, _ in self._choices(t):
-            loads: list[Any] = [()]
-            labels = start
-            for low, high, kind, mode in self.stages[first:end].tolist():
-                assert kind in (OPTIONAL, REPEATED)
-                rows = [
-                    (s, q)
-                    for s in range(low, high)
-                    for q in range(int(self.segments[s, 0]), int(min(self.segments[s, 1], most)) + 1)
-                ]
-                segment, size = np.array(rows, np.int64).reshape(-1, 2).T
-                cost, use = (table[segment, 2] + table[segment, 3] * size for table in (self.segments, self.uses))
-                fresh = np.arange(len(labels.state))
-                while len(fresh):
-                    _within(len(fresh) * len(size))
-                    parent, option = np.nonzero(labels.state[fresh, None] + size <= most)
-                    parent, old = fresh[parent], len(labels.state)
-                    grown = Labels(
-                        labels.state[parent] + size[option],
-                        labels.cost[parent] + cost[option],
-                        labels.use[parent] + use[option],
-                    )
-                    both = _joined([labels, grown])
-                    value, best = both.cost + self.multiplier * both.use, np.full(most + 1, np.inf)
-                    np.minimum.at(best, both.state, value)
-                    near = np.flatnonzero(value <= best[both.state] + gap)
-                    kept = near[_undominated(both.take(near))]
-                    loads = [
-                        loads[k] if k < old else (*loads[parent[k - old]], (mode, int(size[option[k - old]])))
-                        for k in kept.tolist()
-                    ]
-                    labels, fresh = both.take(kept), np.flatnonzero(kept >= old)[: None if kind == REPEATED else 0]
-            parts.append(labels)
-            all_loads += loads
-        mixes = _joined(parts)
-        kept = _undominated(mixes)
-        kept = kept[mixes.state[kept] % self.grain == 0]
-        return mixes.take(kept), [all_loads[k] for k in kept]
+            mixes = nothing
+            for stage in self.stages[first:end].tolist():
+                mixes = self._with_stage(mixes, stage, gap)
+            parts.append(mixes)
+        labels, loads = _joined([part.labels for part in parts]), [mix for part in parts for mix in part.loads]
+        kept = _undominated(labels)
+        kept = kept[labels.state[kept] % self.grain == 0]
+        return Mixes(most, labels.take(kept), [loads[k] for k in kept])
+
+    def _with_stage(self, mixes: Mixes, stage: list[int], gap: float) -> Mixes:
+        """Adds one load of a mode, or any number of them if the stage repeats."""
+        (most, labels, loads), (low, high, kind, mode) = mixes, stage
+        assert kind in (OPTIONAL, REPEATED)
+        rows = [
+            (s, q)
+            for s in range(low, high)
+            for q in range(int(self.segments[s, 0]), int(min(self.segments[s, 1], most)) + 1)
+        ]
+        segment, size = np.array(rows, np.int64).reshape(-1, 2).T
+        cost, use = (table[segment, 2] + table[segment, 3] * size for table in (self.segments, self.uses))
+        fresh = np.arange(len(labels.state))
+        while len(fresh):
+            _within(len(fresh) * len(size))
+            parent, option = np.nonzero(labels.state[fresh, None] + size <= most)
+            parent, old = fresh[parent], len(labels.state)
+            both = _joined([labels, labels.take(parent).plus(Labels(size, cost, use).take(option))])
+            value, best = both.cost + self.multiplier * both.use, np.full(most + 1, np.inf)
+            np.minimum.at(best, both.state, value)
+            near = np.flatnonzero(value <= best[both.state] + gap)
+            kept = near[_undominated(both.take(near))]
+            loads = [
+                loads[k] if k < old else (*loads[parent[k - old]], (mode, int(size[option[k - old]])))
+                for k in kept.tolist()
+            ]
+            labels, fresh = both.take(kept), np.flatnonzero(kept >= old)
+            if kind != REPEATED:
+                break
+        return Mixes(most, labels, loads)
 
     def below(self, ceiling: float, gap: float) -> list[int] | None:
         """The best plan, as period, mode and steps in turn, if it costs at most `ceiling`: the bound plus `gap`."""
-        labels = Labels(np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
-        known: dict[float, tuple[int, Labels, list[tuple[tuple[int, int], ...]]]] = {}
-        history = []
+        labels, history, known = _nothing_yet(), [], dict[float, Mixes]()
         for t in range(self.periods):
             room = ceiling - labels.cost - self.multiplier * (labels.use - self.limit)
-            states, starts = np.unique(labels.state, return_index=True)
-            onward = self._windows(t, self.ahead[0][t])[states - self.low[t]]
-            open_arcs = onward + self.arcs[0][t] <= np.maximum.reduceat(room, starts)[:, None]
-            most = int(np.flatnonzero(open_arcs.any(axis=0)).max(initial=0)) * self.grain
-            tariff = self.horizon[at.TARIFF, t]
-            if tariff not in known or known[tariff][0] < most:
-                known[tariff] = (most + most // 4, *self._mixes(t, most + most // 4, gap))
-            _, mixes, loads = known[tariff]
+            most, tariff = self._largest_useful(t, labels, room), self.horizon[at.TARIFF, t]
+            if tariff not in known or known[tariff].most < most:
+                known[tariff] = self._mixes(t, most + most // 4, gap)
+            mixes = known[tariff].labels
             grains = mixes.state // self.grain
-            cost = mixes.cost + self._ordering(t, grains)
-            usable = np.flatnonzero(mixes.state <= most)
-            parents, options, total = [], [], 0
-            for row, (first, end) in enumerate(zip(starts, [*starts[1:], len(room)], strict=True)):
-                value = (cost + self.multiplier * mixes.use)[usable] + onward[row, grains[usable]]
-                order = np.argsort(value)
-                counts = np.searchsorted(value[order], room[first:end], side="right")
-                _within(total := total + int(counts.sum()))
-                parents.append(np.repeat(np.arange(first, end), counts))
-                options.append(usable[order[np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)]])
-            parent, option = np.concatenate(parents), np.concatenate(options)
-            grown = Labels(
-                labels.state[parent] + grains[option],
-                labels.cost[parent] + cost[option],
-                labels.use[parent] + mixes.use[option],
-            )
-            alive = np.ones(len(parent), bool)
-            for (on_cost, on_use), ahead in zip(self.weights[1:], self.ahead[1:], strict=True):
-                bound = (
-                    on_cost * grown.cost + on_use * (grown.use - self.limit) + ahead[t][grown.state - self.low[t + 1]]
-                )
-                alive &= bound <= (ceiling if on_cost else 1e-7)
+            options = Labels(grains, mixes.cost + self._ordering(t, grains), mixes.use)
+            parent, option = self._within_room(t, labels, room, options, np.flatnonzero(mixes.state <= most))
+            grown = labels.take(parent).plus(options.take(option))
+            alive = self._may_end_below(t, grown, ceiling)
             if not alive.any():
                 return None
             kept = np.flatnonzero(alive)[_undominated(grown.take(alive))]
             labels = grown.take(kept)
             labels = labels._replace(cost=labels.cost + self._holding(t, labels.state))
-            history.append((parent[kept], option[kept], loads))
+            history.append(_Step(parent[kept], option[kept], known[tariff].loads))
         over = np.maximum(labels.use - self.limit, 0)
         totals = labels.cost + (over * self.penalty if self.penalty < np.inf else 0)
-        label, flat = int(totals.argmin()), []
-        if totals[label] > ceiling:
-            return None
-        for t, (parent, option, loads) in reversed(list(enumerate(history))):
-            flat += [number for mode, steps in loads[option[label]] for number in (t, mode, steps)]
-            label = parent[label]
-        return flat
+        return _traced(history, int(totals.argmin())) if totals.min() <= ceiling else None
+
+    def _largest_useful(self, t: int, labels: Labels, room: np.ndarray) -> int:
+        """The largest delivery, in steps, that any label has the `room` in cost for."""
+        states, starts = np.unique(labels.state, return_index=True)
+        onward = self._windows(t, self.ahead[0][t])[states - self.low[t]]
+        open_arcs = onward + self.arcs[0][t] <= np.maximum.reduceat(room, starts)[:, None]
+        return int(np.flatnonzero(open_arcs.any(axis=0)).max(initial=0)) * self.grain
+
+    def _within_room(
+        self, t: int, labels: Labels, room: np.ndarray, options: Labels, usable: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each pair of a label and a `usable` option that it has the `room` for, as two arrays of positions."""
+        states, starts = np.unique(labels.state, return_index=True)
+        onward, priced = self._windows(t, self.ahead[0][t]), (options.cost + self.multiplier * options.use)[usable]
+        parents, chosen, total = [], [], 0
+        for state, first, end in zip(states, starts, [*starts[1:], len(room)], strict=True):
+            value = priced + onward[state - self.low[t], options.state[usable]]
+            order = np.argsort(value)
+            counts = np.searchsorted(value[order], room[first:end], side="right")
+            _within(total := total + int(counts.sum()))
+            parents.append(np.repeat(np.arange(first, end), counts))
+            chosen.append(usable[order[np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)]])
+        return np.concatenate(parents), np.concatenate(chosen)
+
+    def _may_end_below(self, t: int, labels: Labels, ceiling: float) -> np.ndarray:
+        """By the bounds at the other prices of the resource."""
+        alive = np.ones(len(labels.state), bool)
+        for (on_cost, on_use), ahead in zip(self.weights[1:], self.ahead[1:], strict=True):
+            so_far = on_cost * labels.cost + on_use * (labels.use - self.limit)
+            alive &= so_far + ahead[t][labels.state - self.low[t + 1]] <= (ceiling if on_cost else 1e-7)
+        return alive
+
+
+def _traced(history: Sequence[_Step], label: int) -> list[int]:
+    flat: list[int] = []
+    for t, step in reversed(list(enumerate(history))):
+        flat += [number for mode, steps in step.mixes[step.option[label]] for number in (t, mode, steps)]
+        label = step.parent[label]
+    return flat

@@ -2,24 +2,23 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
 
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.offers import Booked, Loads
-from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import NOTHING_BOOKED, Booked, Loads
 from lotmode.planning.data.tolerances import tolerance
-from lotmode.planning.plans.plan import Plan, cost_tolerance
+from lotmode.planning.data.values import each
+from lotmode.planning.plans.schedule import cost_tolerance, from_solver, that_hold
 from lotmode.planning.solvers.dp import layout as at
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.labels import Search
-from lotmode.planning.solvers.dp.solver import Prepared, Unsuited, loads_of, prepare, room_within
+from lotmode.planning.solvers.dp.solver import Optimum, Prepared, Unsuited, loads_of, prepare, room_within
 from lotmode.rates import FTL
-from lotmode.rates.modes import curve_of
 
 _MOST_REBATES = 3
 ROUGHLY = 1e-5
@@ -37,15 +36,15 @@ class Limit(NamedTuple):
 
     def used_by(self, loads: Loads) -> float:
         return math.fsum(
-            self.per_load[m] * vehicles + self.per_unit[m] * quantity for _, m, quantity, vehicles in loads
+            self.per_load[load.mode] * load.vehicles + self.per_unit[load.mode] * load.quantity for load in loads
         )
 
     def allows(self, use: float) -> bool:
         return use <= self.most + tolerance(self.most) / 10
 
 
-def no_limit(problem: Problem) -> Limit:
-    nothing = (0.0,) * len(problem._card.modes)
+def no_limit(instance: Instance) -> Limit:
+    nothing = (0.0,) * len(instance.modes)
     return Limit(nothing, nothing, 0)
 
 
@@ -58,45 +57,55 @@ class _Trial(NamedTuple):
     loads: Loads
 
 
-def cases(problem: Problem) -> Iterator[tuple[Problem, list[Limit], float]]:
-    """For each set of rebates earned: the problem at those prices, its limits, and the sums paid back."""
-    card, terms = problem._card, problem._commitments
-    rebates = [name for name, commitment in terms.items() if commitment.rebate_from is not None]
+class Case(NamedTuple):
+    """One set of rebates earned: the instance at those prices, its limits, and the sums paid back."""
+
+    instance: Instance
+    limits: list[Limit]
+    repaid: float
+
+
+def cases(instance: Instance) -> Iterator[Case]:
+    rebates = [name for name, terms in instance.commitments.items() if terms.rebate_from is not None]
     if len(rebates) > _MOST_REBATES:
         raise Unsuited(f"it has more than {_MOST_REBATES} rebates")
-    none = (0.0,) * len(card.modes)
-    for earned in product((False, True), repeat=len(rebates)):
-        limits, modes, factors, repaid = [], list(card.modes), dict(problem.price_factor or {}), 0.0
-        if problem.co2_cap is not None:
-            limits.append(
-                Limit(
-                    tuple(curve_of(m).co2_per_load for m in modes),
-                    tuple(curve_of(m).co2_per_unit for m in modes),
-                    problem.co2_cap,
-                )
-            )
-        for position, mode in enumerate(card.modes):
-            if (c := terms.get(mode.name)) is None:
-                continue
-            volume, floor = tuple(float(other is mode) for other in card.modes), 0.0
-            if mode.name in rebates and earned[rebates.index(mode.name)]:
-                floor, kept, repaid = c.rebate_from or 0, 1 - c.rebate_share, repaid + c.rebate_amount
-                modes[position] = mode.replace(fee=mode.fee * kept)
-                factors[mode.name] = [kept * factor for factor in each(factors.get(mode.name, 1), len(problem.demand))]
-            floor = max(floor, c.minimum if c.shortfall_fee is None else 0)
-            limits += [Limit(none, tuple(-v for v in volume), -floor)] * (floor > 0)
-            if c.shortfall_fee is not None and c.minimum > floor:
-                limits.append(Limit(none, tuple(-v for v in volume), -c.minimum, c.shortfall_fee))
-            if c.maximum is not None:
-                limits.append(Limit(none, volume, c.maximum))
-        single = card.modes[problem._single_mode].name
-        priced = problem.replace(rates=card.replace(modes=modes), price_factor=factors, single_mode=single)
-        yield priced, limits, repaid
+    for choice in product((False, True), repeat=len(rebates)):
+        earned = list(compress(rebates, choice))
+        repaid = sum(instance.commitments[name].rebate_amount for name in earned)
+        yield Case(_at_rebated_prices(instance, earned), list(_limits(instance, earned)), repaid)
 
 
-def solve_within_limits(
-    problem: Problem, strategy: str, booked: Booked, time_limit: float | None
-) -> tuple[float, Loads] | None:
+def _at_rebated_prices(instance: Instance, earned: Sequence[str]) -> Instance:
+    modes, factors = list(instance.modes), dict(instance.problem.price_factor or {})
+    for name in earned:
+        kept, position = 1 - instance.commitments[name].rebate_share, instance.index.position(name)
+        modes[position] = modes[position].replace(fee=modes[position].fee * kept)
+        factors[name] = [kept * factor for factor in each(factors.get(name, 1), instance.horizon)]
+    return instance.replace_modes(modes, price_factor=factors)
+
+
+def _limits(instance: Instance, earned: Sequence[str]) -> Iterator[Limit]:
+    """A floor on a volume is a limit on its negative."""
+    curves, nothing = instance.curves, (0.0,) * len(instance.modes)
+    if (cap := instance.problem.co2_cap) is not None:
+        yield Limit(tuple(curve.co2_per_load for curve in curves), tuple(curve.co2_per_unit for curve in curves), cap)
+    for mode in instance.modes:
+        if (terms := instance.commitments.get(mode.name)) is None:
+            continue
+        volume = tuple(float(other is mode) for other in instance.modes)
+        negative = tuple(-share for share in volume)
+        floor = terms.minimum if terms.shortfall_fee is None else 0
+        if mode.name in earned:
+            floor = max(floor, terms.rebate_from or 0)
+        if floor > 0:
+            yield Limit(nothing, negative, -floor)
+        if terms.shortfall_fee is not None and terms.minimum > floor:
+            yield Limit(nothing, negative, -terms.minimum, terms.shortfall_fee)
+        if terms.maximum is not None:
+            yield Limit(nothing, volume, terms.maximum)
+
+
+def solve_within_limits(instance: Instance, strategy: str, booked: Booked, time_limit: float | None) -> Optimum | None:
     """Exact where at most one limit binds. Otherwise raises `Unsuited`, with the best plan and bound so far."""
     if booked.periods:
         raise Unsuited("it re-plans under a limit across the horizon")
@@ -104,31 +113,40 @@ def solve_within_limits(
     room = room_within(time_limit and time_limit / _RECURSIONS)
     seen: list[Loads] = []
     bounds, reason = [], None
-    for priced, limits, repaid in cases(problem):
+    for priced, limits, repaid in cases(instance):
         prepared = prepare(priced, strategy, booked, exchange=False, room=room)
         if prepared is not None and prepared.tariffs.layers > 1:
             raise Unsuited("it has both a switch_cost and a limit across the horizon")
-        bound, open_ = -math.inf, None
-        for limit in limits or [no_limit(problem)]:
-            value, loads, open_ = (
-                _one_limit(priced, strategy, prepared, limit, seen, deadline) if prepared else (math.inf, (), None)
-            )
-            bound = max(bound, value)
-            if value == math.inf or (not open_ and all(o is limit or o.allows(o.used_by(loads)) for o in limits)):
-                break
-            open_ = open_ or "several of its limits across the horizon bind at once"
-        if prepared and open_:
-            with suppress(Unsuited):
-                price_jointly(priced, strategy, prepared, limits, Trials(seen, deadline, ROUGHLY))
+        if prepared is None:
+            continue
+        bound, why_open = _all_limits(Case(priced, limits, repaid), strategy, prepared, seen, deadline)
         bounds.append(bound - repaid)
-        reason = reason or open_
-    plans = Plan._that_hold(problem, strategy, seen, "dp")
-    best, bound = min(plans, key=lambda plan: plan.total_cost, default=None), min(bounds)
+        reason = reason or why_open
+    plans = that_hold(instance, strategy, seen, "dp")
+    best, bound = min(plans, key=lambda plan: plan.total_cost, default=None), min(bounds, default=math.inf)
     if bound == math.inf:
         return None
     if best is None or best.total_cost > bound + cost_tolerance(bound):
         raise Unsuited(reason or "its limits across the horizon leave a gap", best, bound)
-    return bound, best._loads
+    return Optimum(bound, best.loads)
+
+
+def _all_limits(
+    case: Case, strategy: str, prepared: Prepared, seen: list[Loads], deadline: float
+) -> tuple[float, str | None]:
+    """The best bound from one limit at a time, and why no plan meets it if none does."""
+    bound, why_open = -math.inf, None
+    for limit in case.limits or [no_limit(case.instance)]:
+        value, loads, why_open = _one_limit(case.instance, strategy, prepared, limit, seen, deadline)
+        bound = max(bound, value)
+        keeps_others = all(other is limit or other.allows(other.used_by(loads)) for other in case.limits)
+        if value == math.inf or (keeps_others and not why_open):
+            break
+        why_open = why_open or "several of its limits across the horizon bind at once"
+    if why_open:
+        with suppress(Unsuited):
+            price_jointly(case.instance, strategy, prepared, case.limits, Trials(seen, deadline, ROUGHLY))
+    return bound, why_open
 
 
 class Trials(NamedTuple):
@@ -152,7 +170,7 @@ class Pricing:
 
     def __init__(
         self,
-        problem: Problem,
+        instance: Instance,
         strategy: str,
         prepared: Prepared,
         limit: Limit,
@@ -160,25 +178,25 @@ class Pricing:
         others: Mapping[Limit, float] = _NO_OTHERS,
     ) -> None:
         self.others = others
-        self.free = problem.replace(co2_cap=None, commitments=None)
+        self.free = instance.replace(co2_cap=None, commitments=None)
         self.strategy, self.prepared, self.limit, self.trials = strategy, prepared, limit, trials
         self.uses = self._uses(limit)
         self.best, self.bound, self.multiplier = self._search()
 
     def _uses(self, limit: Limit) -> np.ndarray:
         """What each segment uses of the limit, in the columns that hold its cost."""
-        tariffs, modes = self.prepared.tariffs, self.free._card.modes
+        tariffs, modes = self.prepared.tariffs, self.free.modes
         uses = np.zeros_like(tariffs.segments)
         for first, end, _, m in tariffs.stages.tolist():
             # A bundle of containers starts at one step per container.
             loads = tariffs.segments[first:end, 0] if type(modes[m]) is FTL else 1
             uses[first:end, 2] = limit.per_load[m] * loads
-            uses[first:end, 3] = limit.per_unit[m] * (self.free.step or 1)
+            uses[first:end, 3] = limit.per_unit[m] * (self.free.item.step or 1)
         return uses
 
     def trial(self, flat: list[int]) -> _Trial:
-        self.trials.seen.append(loads := loads_of(self.free, Booked(), flat))
-        cost = Plan._from_solver(self.free, self.strategy, loads, "dp", None).total_cost
+        self.trials.seen.append(loads := loads_of(self.free, NOTHING_BOOKED, flat))
+        cost = from_solver(self.free, self.strategy, loads, "dp").total_cost
         cost += sum(price * other.used_by(loads) for other, price in self.others.items())
         return _Trial(cost, self.limit.used_by(loads), loads)
 
@@ -221,7 +239,7 @@ class Pricing:
             over, under = (over, between) if limit.allows(between.use) else (between, under)
 
 
-def price_jointly(problem: Problem, strategy: str, prepared: Prepared, limits: list[Limit], trials: Trials) -> None:
+def price_jointly(instance: Instance, strategy: str, prepared: Prepared, limits: list[Limit], trials: Trials) -> None:
     """Goes on until a plan keeps all hard limits. Each is priced in turn, with ever more to spare."""
     hard = [limit for limit in limits if limit.penalty == math.inf]
     prices = dict.fromkeys(hard, 0.0)
@@ -231,14 +249,14 @@ def price_jointly(problem: Problem, strategy: str, prepared: Prepared, limits: l
                 return
             others = {other: price for other, price in prices.items() if other is not limit and price}
             tighter = limit._replace(most=limit.most - spare * abs(limit.most))
-            prices[limit] = Pricing(problem, strategy, prepared, tighter, trials, others).multiplier * (1 + spare)
+            prices[limit] = Pricing(instance, strategy, prepared, tighter, trials, others).multiplier * (1 + spare)
 
 
 def _one_limit(
-    problem: Problem, strategy: str, prepared: Prepared, limit: Limit, seen: list[Loads], deadline: float
+    instance: Instance, strategy: str, prepared: Prepared, limit: Limit, seen: list[Loads], deadline: float
 ) -> tuple[float, Loads, str | None]:
     """A lower bound, the best loads, and why the two do not meet if they do not. Adds every plan it meets to `seen`."""
-    pricing = Pricing(problem, strategy, prepared, limit, Trials(seen))
+    pricing = Pricing(instance, strategy, prepared, limit, Trials(seen))
     best, bound, total = pricing.best, pricing.bound, pricing.total
     if best is None:
         return math.inf, (), None

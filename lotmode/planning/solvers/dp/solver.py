@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.offers import Booked, Loads, is_steady, offers_by_period, useful_surplus
-from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import Booked, Loads, PlannedLoad, in_order
+from lotmode.planning.data.needs import useful_surplus
+from lotmode.planning.data.offers import is_steady, offers_by_period
+from lotmode.planning.data.values import each, greatest
+from lotmode.planning.plans.schedule import Schedule
 from lotmode.planning.solvers.dp import layout as at
 from lotmode.planning.solvers.dp.bounds import size_of, stock_range
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.tariffs import Tariffs, pack
 from lotmode.rates import FTL
-from lotmode.rates.card import index_of
 from lotmode.rates.offers import Offer, uncapped, vehicles_for
 
 MOST_STATES = 60_000_000
@@ -47,7 +49,7 @@ _DEFAULTS[[at.CEILING, at.MOST, at.MULTIPLE]] = np.nan
 class Unsuited(Exception):
     """The recursion cannot take this problem. The message says why; `plan` and `bound` are the best it got to."""
 
-    def __init__(self, reason: str, plan: Any = None, bound: float | None = None) -> None:
+    def __init__(self, reason: str, plan: Schedule | None = None, bound: float | None = None) -> None:
         super().__init__(reason)
         self.plan, self.bound = plan, bound
 
@@ -103,15 +105,20 @@ class Prepared(NamedTuple):
     grain: int
 
 
-def grain_of(problem: Problem) -> int:
+class Optimum(NamedTuple):
+    cost: float
+    loads: Loads
+
+
+def grain_of(instance: Instance) -> int:
     """The steps of which every delivery is a multiple."""
-    if not (problem.order_multiple and (step := problem.step)):
+    if not (instance.item.order_multiple and (step := instance.item.step)):
         return 1
-    return math.gcd(*(round((multiple or step) / step) for multiple in set(each(problem.order_multiple, 1))))
+    return math.gcd(*(round((multiple or step) / step) for multiple in set(each(instance.item.order_multiple, 1))))
 
 
 def prepare(
-    problem: Problem,
+    instance: Instance,
     strategy: str,
     booked: Booked,
     exchange: bool = True,
@@ -119,39 +126,47 @@ def prepare(
     room: Room = ALL_ROOM,
 ) -> Prepared | None:
     """The arrays of the recursion, or None if the bounds alone show that no plan exists."""
-    step, grain = problem.step, grain_of(problem)
+    step, grain = instance.item.step, grain_of(instance)
     if step is None:
         raise TooLarge("its loads are continuous (step=None)")
-    surplus = useful_surplus(problem, booked) if relaxed is None else relaxed.surplus
-    tariffs, which = _tariffs(problem, strategy, booked, surplus, relaxed)
-    horizon, given = _DEFAULTS.repeat(len(problem.demand), axis=1), problem.__dict__
+    surplus = useful_surplus(instance, booked) if relaxed is None else relaxed.surplus
+    tariffs, which = _tariffs(instance, strategy, booked, surplus, relaxed)
+    horizon, first_free = _horizon(instance, which), 0
+    if booked.periods:
+        first_free = min(booked.periods + instance.index.longest_lead_time, instance.horizon)
+    opening, may_owe = float(instance.item.opening_stock), instance.item.backlog_cost is not None
+    bounds, states, widest, work = stock_range(
+        horizon, tariffs.tariffs, opening, float(surplus), float(step * grain), grain, first_free, may_owe, exchange
+    )
+    if not states:
+        return None
+    prepared = Prepared(horizon, bounds, tariffs, grain)
+    excess = _excess(prepared, states, widest, work, room)
+    if excess <= 1:
+        return prepared
+    if room.may_narrow and (narrow := _narrowed(prepared, room)):
+        return narrow
+    raise TooLarge(
+        f"it needs {states * tariffs.layers:,.0f} states and {work * tariffs.layers:,.0f} operations, and the limits "
+        f"are {room.states:,.0f} and {room.work:,.0f} (a larger step or a storage capacity makes it smaller)",
+        excess,
+    )
+
+
+def _horizon(instance: Instance, which: Sequence[int]) -> np.ndarray:
+    """`which` has the tariff of each period; it is empty if there is only one."""
+    horizon, given = _DEFAULTS.repeat(instance.horizon, axis=1), vars(instance.problem)
     for row, name, default in _ROWS:
         if (values := given[name]) is not default:
             horizon[row] = values
     if which:
         horizon[at.TARIFF] = which
-    first_free = 0
-    if booked.periods:
-        first_free = min(booked.periods + index_of(problem._card).longest_lead_time, len(problem.demand))
-    bounds, *size = stock_range(
-        *(horizon, tariffs.tariffs, float(problem.opening_stock), float(surplus), float(step * grain), grain),
-        *(first_free, problem.backlog_cost is not None, exchange),
-    )
-    prepared = Prepared(horizon, bounds, tariffs, grain)
-    if size[0] and (excess := _excess(prepared, size, room)) > 1:
-        if room.may_narrow and (narrow := _narrowed(prepared, room)):
-            return narrow
-        states, work = size[0] * tariffs.layers, size[2] * tariffs.layers
-        raise TooLarge(
-            f"it needs {states:,.0f} states and {work:,.0f} operations, and the limits are {room.states:,.0f} and "
-            f"{room.work:,.0f} (a larger step or a storage capacity makes it smaller)",
-            excess,
-        )
-    return prepared if size[0] else None
+    return horizon
 
 
-def _excess(prepared: Prepared, size: Sequence[float], room: Room) -> float:
-    (states, widest, work), tariffs = size, prepared.tariffs
+def _excess(prepared: Prepared, states: float, widest: float, work: float, room: Room) -> float:
+    """How many times the `room` the recursion needs."""
+    tariffs = prepared.tariffs
     tables = 6 + min(len(tariffs.stages), MOST_SHIPMENTS) / len(tariffs.tariffs)
     cells = states * tariffs.layers + widest * prepared.grain * tables
     return max(cells / room.states, work * tariffs.layers / room.work)
@@ -168,27 +183,27 @@ def _narrowed(prepared: Prepared, room: Room) -> Prepared | None:
     width = (high - low).max()
     while (width := width * 0.7 // 1) >= 2 * np.diff(latest).mean() + 1:
         bounds = np.array([np.maximum(low, latest - width), np.minimum(high, latest + width)])
-        size = size_of(horizon, tariffs.tariffs, bounds, grain)
-        if size[0] and _excess(prepared, size, room) <= 1:
+        states, widest, work = size_of(horizon, tariffs.tariffs, bounds, grain)
+        if states and _excess(prepared, states, widest, work, room) <= 1:
             return prepared._replace(bounds=bounds)
     return None
 
 
 def _tariffs(
-    problem: Problem, strategy: str, booked: Booked, surplus: float, relaxed: Relaxed | None
-) -> tuple[Tariffs, list[int] | int]:
-    card, step = problem._card, problem.step or 1
-    switching = strategy != "SM" and problem.switch_cost != 0 and any(each(problem.switch_cost, 1))
-    key = (strategy, step, switching, problem.single_mode)
-    steady = not booked.periods and relaxed is None and is_steady(problem)
-    if steady and key in index_of(card).memo:
-        return index_of(card).memo[key], 0
-    if switching and strategy == "MM" and len(card.modes) > MOST_SWITCHING_MODES:
+    instance: Instance, strategy: str, booked: Booked, surplus: float, relaxed: Relaxed | None
+) -> tuple[Tariffs, Sequence[int]]:
+    memo, item, step = instance.index.memo, instance.item, instance.item.step or 1
+    switching = instance.has_switch_cost(strategy)
+    key = (strategy, step, switching, instance.problem.single_mode)
+    steady = not booked.periods and relaxed is None and is_steady(instance)
+    if steady and key in memo:
+        return memo[key], ()
+    if switching and strategy == "MM" and len(instance.modes) > MOST_SWITCHING_MODES:
         raise Unsuited(f"it has a switch_cost with more than {MOST_SWITCHING_MODES} modes")
-    offer_sets, which = offers_by_period(problem, strategy, booked)
-    if any((mode.max_per_period or 0) > MOST_SHIPMENTS for mode in card.modes) or problem.vehicle_limit:
+    offer_sets, which = offers_by_period(instance, strategy, booked)
+    if any((mode.max_per_period or 0) > MOST_SHIPMENTS for mode in instance.modes) or instance.problem.vehicle_limit:
         steady = False
-        most = sum(problem.demand) + max(each(problem.safety_stock, 1)) + abs(problem.opening_stock) + surplus
+        most = sum(item.demand) + greatest(item.safety_stock) + abs(item.opening_stock) + surplus
         offer_sets = [tuple(uncapped(offer, math.ceil(most / step)) for offer in offers) for offers in offer_sets]
         if any((o.limit or 0) > MOST_SHIPMENTS and type(o.mode) is not FTL for offers in offer_sets for o in offers):
             raise Unsuited(f"an LTL mode has a limit above {MOST_SHIPMENTS} shipments a period (None is no limit)")
@@ -196,35 +211,35 @@ def _tariffs(
         offer_sets = [tuple(map(relaxed.offer, offers)) for offers in offer_sets]
     tariffs = pack(offer_sets, strategy, step, switching)
     if steady:
-        index_of(card).memo[key] = tariffs
+        memo[key] = tariffs
     return tariffs, which
 
 
-def solve(problem: Problem, strategy: str, booked: Booked, room: Room = ALL_ROOM) -> tuple[float, Loads] | None:
+def solve(instance: Instance, strategy: str, booked: Booked, room: Room = ALL_ROOM) -> Optimum | None:
     """The least cost and its loads, with no regard to limits across the horizon; None if no plan exists."""
-    prepared = prepare(problem, strategy, booked, room=room)
+    prepared = prepare(instance, strategy, booked, room=room)
     if prepared is None:
         return None
     cost, flat = recurse(prepared.horizon, prepared.bounds, *prepared.tariffs, prepared.grain)
     if cost == math.inf:
         return None
-    return cost, loads_of(problem, booked, flat)
+    return Optimum(cost, loads_of(instance, booked, flat))
 
 
-def loads_of(problem: Problem, booked: Booked, flat: list[int]) -> Loads:
+def loads_of(instance: Instance, booked: Booked, flat: list[int]) -> Loads:
     """Reads period, mode and steps in turn, and joins the containers of one mode and period."""
-    modes, step = problem._card.modes, problem.step or 1
-    loads: list[tuple[int, int, float, int]] = []
-    last, carried, kept = (-1, -1), 0, booked.periods
+    modes, step = instance.modes, instance.item.step or 1
+    loads: list[PlannedLoad] = []
+    last, carried = (-1, -1), 0
     for period, mode, steps in sorted(zip(flat[::3], flat[1::3], flat[2::3], strict=True)):
-        if kept and period - modes[mode].lead_time < kept:
+        if booked.periods and booked.covers(instance, mode, period):
             continue
         if type(modes[mode]) is not FTL:
-            loads.append((period, mode, steps * step, 1))
+            loads.append(PlannedLoad(period, mode, steps * step, 1))
             continue
         if last == (period, mode):
             steps += carried
             loads.pop()
         last, carried = (period, mode), steps
-        loads.append((period, mode, steps * step, vehicles_for(modes[mode], steps, step)))
-    return sorted([*booked.loads, *loads]) if booked.loads else loads
+        loads.append(PlannedLoad(period, mode, steps * step, vehicles_for(modes[mode], steps, step)))
+    return in_order([*booked.loads, *loads]) if booked.loads else loads

@@ -4,19 +4,20 @@ Everything here holds for every plan, not only for optimal ones, so it stays val
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import pyomo.environ as pyo
 
-from lotmode.planning.data.offers import cumulative_need, net_demand
-from lotmode.planning.solvers.milp.freight import Freight
+from lotmode.planning.data.items import Item
+from lotmode.planning.data.needs import cumulative_need, net_demand
+from lotmode.planning.rules.freight import Freight
+from lotmode.planning.rules.pyomo_types import Block, ConcreteModel, Linear, Relation, Var
 from lotmode.rates.segments import round_down, round_up
 
 _WINDOW = 3
 _LONGEST_PREFIX = 60
 
 
-def strengthen(model: Any, freight: Freight, item: Any) -> None:
+def strengthen(model: ConcreteModel, freight: Freight, item: Item) -> None:
     link_vehicles(model, freight)
     running_counts(model, freight)
     if item.backlog_cost is None:
@@ -26,31 +27,31 @@ def strengthen(model: Any, freight: Freight, item: Any) -> None:
         round_up_capacity(model, freight, need, spare)
 
 
-def link_vehicles(model: Any, freight: Freight) -> None:
-    def allowed(m: str, t: int) -> Any:
+def link_vehicles(model: ConcreteModel, freight: Freight) -> None:
+    def allowed(m: str, t: int) -> Linear:
         return model.order[t] if model.component("uses") is None else model.uses[m, t]
 
     @model.Constraint(model.modes, model.periods, doc="Vehicles need an order, and under SSM the choice of their mode")
-    def vehicles_need_order(model: Any, m: str, t: int) -> Any:
+    def vehicles_need_order(model: Block, m: str, t: int) -> Relation:
         return model.vehicles[m, t] <= freight.useful(m, t) * allowed(m, t)
 
     @model.Constraint(model.periods, doc="An order needs a vehicle")
-    def order_needs_vehicle(model: Any, t: int) -> Any:
+    def order_needs_vehicle(model: Block, t: int) -> Relation:
         return model.order[t] <= sum(model.vehicles[m, t] for m in model.modes)
 
     if freight.strategy == "SSM":
 
         @model.Constraint(model.modes, model.periods, doc="The chosen mode sends a vehicle")
-        def mode_needs_vehicle(model: Any, m: str, t: int) -> Any:
+        def mode_needs_vehicle(model: Block, m: str, t: int) -> Relation:
             return model.uses[m, t] <= model.vehicles[m, t]
 
 
-def running_counts(model: Any, freight: Freight) -> None:
+def running_counts(model: ConcreteModel, freight: Freight) -> None:
     """Branching on a count so far splits the plans evenly; branching on one period only moves a container."""
     by_size = sorted(model.ftl_modes, key=lambda m: -(freight.modes[m].capacity or 1e18))
     largest = max(freight.largest(m, t) for m, t in model.vehicles)
 
-    def large_loads(t: int) -> Any:
+    def large_loads(t: int) -> Linear:
         containers = sum(model.vehicles[m, t] for m in by_size if freight.largest(m, t) > largest / 2)
         segments = ((m, s, segment) for m in model.ltl_modes for s, segment in enumerate(freight.segments[m, t], 1))
         return containers + sum(model.segment[m, s, t] for m, s, segment in segments if segment.high > 0.6 * largest)
@@ -63,16 +64,16 @@ def running_counts(model: Any, freight: Freight) -> None:
     model.so_far = pyo.Var(list(counted), model.periods, domain=pyo.NonNegativeIntegers)
 
     @model.Constraint(list(counted), model.periods, doc="Orders and containers since the start are whole numbers too")
-    def running_count(model: Any, name: str, t: int) -> Any:
+    def running_count(model: Block, name: str, t: int) -> Relation:
         return model.so_far[name, t] == (model.so_far[name, t - 1] if t > 1 else 0) + counted[name][t - 1]
 
 
-def cover_demand(block: Any, order: Any, need: list[float], spare: list[Any], window: int) -> None:
+def cover_demand(block: Block, order: Var, need: list[float], spare: list[Linear], window: int) -> None:
     """`spare[t]` is what has been delivered by the end of period t beyond `need[t]`."""
     last = len(need) - 1
 
     @block.Constraint(range(1, last + 1), doc="Deliveries come in whole steps, so they cover the need rounded up")
-    def whole_need(block: Any, t: int) -> Any:
+    def whole_need(block: Block, t: int) -> Relation:
         return spare[t] >= 0
 
     spans = [
@@ -80,12 +81,12 @@ def cover_demand(block: Any, order: Any, need: list[float], spare: list[Any], wi
     ]
 
     @block.Constraint(spans, doc="Demand before the next order comes from stock: the (l, S) inequalities")
-    def stock_until_order(block: Any, t: int, end: int) -> Any:
+    def stock_until_order(block: Block, t: int, end: int) -> Relation:
         ordered = sum((need[end] - need[k - 1]) * order[k] for k in range(t, end + 1))
         return spare[t - 1] + ordered >= need[end] - need[t - 1]
 
 
-def round_up_capacity(model: Any, freight: Freight, need: list[float], spare: list[Any]) -> None:
+def round_up_capacity(model: ConcreteModel, freight: Freight, need: list[float], spare: list[Linear]) -> None:
     """Mixed-integer rounding of "stock plus capacity covers the demand of an interval", by the largest container."""
     sizes = [freight.largest(m, t) for m in model.ftl_modes for t in model.periods if freight.modes[m].capacity]
     if not (size := max(sizes, default=0)):
@@ -99,7 +100,7 @@ def round_up_capacity(model: Any, freight: Freight, need: list[float], spare: li
                     yield t, end
 
     @model.Constraint(list(intervals()), doc="An interval takes one container more, or stock to make up for it")
-    def container_rounding(model: Any, t: int, end: int) -> Any:
+    def container_rounding(model: Block, t: int, end: int) -> Relation:
         demand = need[end] - need[t - 1]
         count = round_up(demand / size)
         rest = demand - size * (count - 1)

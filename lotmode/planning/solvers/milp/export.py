@@ -2,12 +2,12 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 from pyomo.opt import ProblemFormat
 
 from lotmode._output import replacing
 from lotmode.errors import InputError
+from lotmode.planning.rules.pyomo_types import ConcreteModel, Relation, Var
 
 
 class _Names:
@@ -17,7 +17,7 @@ class _Names:
         self.given: dict[int, str] = {}
         self.taken: set[str] = set()
 
-    def __call__(self, component: Any) -> str:
+    def __call__(self, component: Var | Relation) -> str:
         if id(component) not in self.given:
             stem = component.name.replace("[", "(").replace("]", ")").replace("'", "")
             name = stem = re.sub(r"[^A-Za-z0-9_()]", "_", stem)[:200]
@@ -28,7 +28,7 @@ class _Names:
         return self.given[id(component)]
 
 
-def write_model(model: Any, path: str | Path) -> None:
+def write_model(model: ConcreteModel, path: str | Path) -> None:
     """Writes a model from `build_model` as an LP or MPS file, by the extension of `path`."""
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("lp", "mps"):

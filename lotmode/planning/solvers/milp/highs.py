@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -17,6 +17,8 @@ _TICK, _TIME_TO_STOP = 0.1, 5.0
 _Status = highspy.HighsModelStatus
 _EARLY = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kIterationLimit, _Status.kInterrupt)
 
+Setting = bool | float | str
+"""The value of a solver's option."""
 Tick = Callable[[float, float], bool]
 """Called now and then with the best value and the bound. True stops the run."""
 
@@ -29,7 +31,7 @@ class Run(NamedTuple):
     failure: str | None = None
 
 
-def _loaded(program: Program, options: Mapping[str, Any]) -> highspy.Highs:
+def _loaded(program: Program, options: Mapping[str, Setting]) -> highspy.Highs:
     lp, matrix = highspy.HighsLp(), program.matrix
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.offset_ = program.cost, program.offset
@@ -60,14 +62,14 @@ class _Watch:
         else:
             highs.cbSimplexInterrupt.subscribe(self._pass_on_stop)
 
-    def _pass_on_stop(self, event: Any) -> None:
+    def _pass_on_stop(self, event: highspy.HighsCallbackEvent) -> None:
         event.interrupt(self.stop.is_set())
 
-    def _note_figures(self, event: Any) -> None:
+    def _note_figures(self, event: highspy.HighsCallbackEvent) -> None:
         self.value, self.bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
         self._pass_on_stop(event)
 
-    def _note_solution(self, event: Any) -> None:
+    def _note_solution(self, event: highspy.HighsCallbackEvent) -> None:
         self.values = np.array(event.data_out.mip_solution)
 
     def _work(self) -> None:
@@ -100,7 +102,7 @@ class _Watch:
 def run(
     program: Program,
     units: tuple[np.ndarray, np.ndarray],
-    options: Mapping[str, Any],
+    options: Mapping[str, Setting],
     start: np.ndarray | None = None,
     tick: Tick | None = None,
 ) -> Run:
@@ -110,7 +112,7 @@ def run(
     highs, is_mip = _loaded(program.in_units(*units), options), bool(program.integer.any())
     if start is not None and len(known := np.flatnonzero(~np.isnan(start))):
         highs.setSolution(len(known), known.astype(np.int32), (start / units[1])[known])
-    if not (watch := _Watch(highs, is_mip)).finishes(float(options.get("time_limit", math.inf)), tick):
+    if not (watch := _Watch(highs, is_mip)).finishes(float(highs.getOptionValue("time_limit")[1]), tick):
         return Run(
             None if watch.values is None else watch.values * units[1],
             watch.bound if watch.bound < math.inf else -math.inf,

@@ -2,57 +2,51 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
 
 import pyomo.environ as pyo
 
-from lotmode.planning.data.items import MultiItemProblem
-from lotmode.planning.plans.item_plan import MultiItemPlan
-from lotmode.planning.solvers.milp import items
+from lotmode.planning.data.loads import Loads
+from lotmode.planning.plans.schedule import Schedule, that_hold
+from lotmode.planning.rules.pyomo_types import ConcreteModel
+from lotmode.planning.solvers.milp import contents, items
 from lotmode.planning.solvers.milp.search import Outcome, Request, run_search
-from lotmode.planning.solvers.milp.single import start_from
 from lotmode.planning.solvers.milp.timing import OutOfTime
+from lotmode.planning.solvers.milp.values import start_from
+from lotmode.planning.solvers.options import Task
 
 
-def solve_packed(model: Any, run: Callable[[], Outcome], deadline: float) -> tuple[Outcome, list[Any]]:
+def solve_packed(model: ConcreteModel, run: Callable[[], Outcome], deadline: float) -> tuple[Outcome, list[Loads]]:
     """Solves until every load fits its containers one by one. Returns the last outcome and all loads seen."""
     seen, bound = [], None
     while True:
-        outcome = run()
+        outcome, stuck = run(), list[tuple[str, int]]()
         bound = max((b for b in (bound, outcome.bound) if b is not None), default=None)
-        loads, stuck = items.read_loads(model) if outcome.found else (None, [])
-        seen += [loads] * outcome.found
+        if outcome.found:
+            loads, stuck = contents.read_loads(model)
+            seen.append(loads)
         if not stuck or time.perf_counter() > deadline:
             return outcome._replace(bound=bound), seen
         for m, t in stuck:
-            items.pack_exactly(model, m, t)
+            contents.pack_exactly(model, m, t)
         for variable in model.component_data_objects(pyo.Var):
             variable.value = variable.value if variable.fixed else None
 
 
-def _start(model: Any, plan: MultiItemPlan) -> None:
-    problem, shipments = plan.problem, {}  # type: ignore[var-annotated]
-    start_from(model, plan._loads)
-    for share in model.content.values():
-        share.value = 0
-    for period, at, vehicles in plan._item_loads:
-        m = problem._card.modes[at].name
-        k = shipments[m, period] = shipments.get((m, period), 0) + 1
-        for cargo in vehicles:
-            for i, quantity in cargo.items():
-                item = problem.items[i]
-                share = model.content[item.name, m, k, period + 1]
-                share.value += round(quantity / item.step) if item.step else quantity
-    for item, delivered in zip(problem.items, plan._delivered, strict=True):
+def _start(model: ConcreteModel, start: Schedule) -> None:
+    start_from(model, start.loads)
+    steps = contents.steps_in(start.instance, start.loads)
+    for key, share in model.content.items():
+        share.value = steps.get(key, 0)
+    for item, delivered in zip(start.instance.items, start.ledger.delivered, strict=True):
         for t, order in (model.item[item.name].component("order") or {}).items():
             order.value = int(delivered[t - 1] > 0)
 
 
-def solve_items(
-    problem: MultiItemProblem, strategy: str, formulation: str, start: MultiItemPlan | None, request: Request
-) -> tuple[Outcome, list[MultiItemPlan]]:
+def solve_items(task: Task, start: Schedule | None, request: Request) -> tuple[Outcome, list[Schedule]]:
     try:
-        model = items.build(problem, strategy, formulation, deadline=request.deadline)
+        model = items.build(
+            task.instance, task.strategy, task.options.formulation, task.booked, deadline=request.deadline
+        )
     except OutOfTime:
         return Outcome(found=False), []
 
@@ -63,4 +57,4 @@ def solve_items(
 
     outcome, seen = solve_packed(model, run, request.deadline)
     # A load that needed an extra container may break a limit.
-    return outcome, MultiItemPlan._that_hold(problem, strategy, seen, "milp")
+    return outcome, that_hold(task.instance, task.strategy, seen, "milp")

@@ -5,15 +5,16 @@ import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.opt import OptSolver
 
 from lotmode.errors import InputError, SolverError
-from lotmode.planning.plans.plan import cost_tolerance
-from lotmode.planning.solvers.milp.highs import Run
+from lotmode.planning.plans.schedule import cost_tolerance
+from lotmode.planning.rules.pyomo_types import ConcreteModel
+from lotmode.planning.solvers.milp.highs import Run, Setting
 from lotmode.planning.solvers.milp.program import Program, compiled
 from lotmode.planning.solvers.milp.search import Outcome, Request, Rounder, run_search
 
@@ -28,7 +29,7 @@ _GAP_AND_TIME = {
 }
 
 
-def _engine(solver: str, time_limit: float | None, gap: float, options: Mapping[str, Any]) -> Any:
+def _engine(solver: str, time_limit: float | None, gap: float, options: Mapping[str, Setting]) -> OptSolver:
     names = [name for name in (f"{solver}_direct", solver) if name in pyo.SolverFactory]
     engine = next((e for e in map(pyo.SolverFactory, names) if e.available(exception_flag=False)), None)
     if engine is None:
@@ -46,12 +47,14 @@ def _engine(solver: str, time_limit: float | None, gap: float, options: Mapping[
     return engine
 
 
-def run_other(model: Any, solver: str, time_limit: float | None, gap: float, options: Mapping[str, Any]) -> Outcome:
+def run_other(
+    model: ConcreteModel, solver: str, time_limit: float | None, gap: float, options: Mapping[str, Setting]
+) -> Outcome:
     """The solver gets the model as it stands, unless its quantities are too large or too small for that."""
     _engine(solver, time_limit, gap, options)
     deadline = time.perf_counter() + (time_limit or math.inf)
 
-    def solve(own: Any) -> Outcome:
+    def solve(own: ConcreteModel) -> Outcome:
         left = time_limit and max(deadline - time.perf_counter(), 1)
         may_stop_early = any(word in name.lower() for name in options for word in ("gap", "ratio", "stop", "diff"))
         return _solve(own, solver, _engine(solver, left, gap, options), math.inf if may_stop_early else gap)
@@ -71,7 +74,7 @@ def run_other(model: Any, solver: str, time_limit: float | None, gap: float, opt
     return outcome
 
 
-def _solve(model: Any, solver: str, engine: Any, tolerance: float) -> Outcome:
+def _solve(model: ConcreteModel, solver: str, engine: OptSolver, tolerance: float) -> Outcome:
     try:
         results = engine.solve(model, load_solutions=False)
     except Exception as error:  # Each solver has its own kinds.
@@ -91,7 +94,7 @@ def _solve(model: Any, solver: str, engine: Any, tolerance: float) -> Outcome:
     )
 
 
-def _solve_program(solve: Callable[[Any], Outcome], program: Program) -> Run:
+def _solve_program(solve: Callable[[ConcreteModel], Outcome], program: Program) -> Run:
     if (program.low > program.high).any():
         return Run(None, math.inf)
     model, matrix = pyo.ConcreteModel(), program.matrix.tocsr()
@@ -115,15 +118,15 @@ def _solve_program(solve: Callable[[Any], Outcome], program: Program) -> Run:
     return Run(values, -math.inf if outcome.bound is None else outcome.bound + program.offset)
 
 
-def proven_bound(reported: Any, value: float | None, sign: int, tolerance: float) -> float | None:
+def proven_bound(reported: float | None, value: float | None, sign: int, tolerance: float) -> float | None:
     """`reported` is the solver's bound on the far side of `value`; it was allowed to stop within `tolerance`.
 
     Some interfaces report the solution's own value as the bound, or get its sign wrong when maximising.
     """
-    if value is None:
+    if value is None or not (isinstance(reported, int | float) and math.isfinite(reported)):
         return None
-    is_number = isinstance(reported, int | float) and math.isfinite(reported)
-    known = [reported] if is_number and sign * (value - reported) > cost_tolerance(value) else []
-    if tolerance < math.inf and is_number and not (known and abs(abs(reported) - abs(value)) > cost_tolerance(value)):
+    is_beyond = sign * (value - reported) > cost_tolerance(value)
+    is_telling = is_beyond and abs(abs(reported) - abs(value)) > cost_tolerance(value)
+    if tolerance < math.inf and not is_telling:
         return value - sign * tolerance * abs(value) / max(1 - tolerance, 1e-9)
-    return float(known[0]) if known else None
+    return float(reported) if is_beyond else None

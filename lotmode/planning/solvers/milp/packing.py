@@ -7,9 +7,20 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import identity, kron
 
 from lotmode.planning.data.items import Item
-from lotmode.planning.plans.item_plan import Cargo
+from lotmode.planning.data.loads import Cargo, measure
+from lotmode.rates import Mode
+from lotmode.rates.modes import curve_of
+from lotmode.rates.segments import round_up
 
 _SECONDS = 0.5
+
+
+def pack_fewest(items: Sequence[Item], load: Cargo, mode: Mode, least: int = 1) -> list[Cargo] | None:
+    """Tries `least` containers, and then more. None if no way to fit the load was found."""
+    limits = curve_of(mode).limits
+    least = max(least, 1, *(round_up(measure(items, load, name) / limit - 1e-6) for name, limit in limits.items()))
+    attempts = (pack(items, load, limits, containers) for containers in range(least, 3 * least + 2))
+    return next(filter(None, attempts), None)
 
 
 def pack(items: Sequence[Item], load: Cargo, limits: Mapping[str, float], containers: int) -> list[Cargo] | None:

@@ -5,7 +5,6 @@ A solver's tolerances are absolute. At 10^9 they are finer than a float, and at 
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from pyomo.common.errors import PyomoException
@@ -14,16 +13,11 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from lotmode.errors import InputError
+from lotmode.planning.rules.freight import SHARE
+from lotmode.planning.rules.pyomo_types import ConcreteModel, Var
 
 _LARGEST, _SMALLEST = 2.0**16, 2.0**4
 """The range within which the greatest value of a quantity is left as it is."""
-SHARE = -1.0
-"""In place of a greatest value: the variable is a share of a quantity, and has to be as precise as that."""
-
-
-def greatest_value(most: float, demand: float) -> float:
-    """A limit on deliveries can be generous. Beside a very small demand, it would hide how small that is."""
-    return demand if 0 < demand < 1 else max(most, demand)
 
 
 @dataclass(frozen=True)
@@ -42,7 +36,7 @@ class Program:
     def value(self, x: np.ndarray) -> float:
         return float(self.cost @ x + self.offset)
 
-    def within(self, columns: np.ndarray | int, low: Any, high: Any) -> "Program":
+    def within(self, columns: np.ndarray | int, low: np.ndarray | float, high: np.ndarray | float) -> "Program":
         """With tighter bounds on some columns."""
         lows, highs = self.low.copy(), self.high.copy()
         lows[columns], highs[columns] = np.maximum(lows[columns], low), np.minimum(highs[columns], high)
@@ -67,7 +61,7 @@ class Compiled:
     """`sign` is -1 where the model maximises: the program then minimises the opposite."""
 
     program: Program
-    variables: list[Any]
+    variables: list[Var]
     sign: int
 
     def store(self, values: np.ndarray) -> None:
@@ -79,7 +73,7 @@ class Compiled:
         return np.array([variable.value for variable in self.variables], float)
 
 
-def compiled(model: Any) -> Compiled:
+def compiled(model: ConcreteModel) -> Compiled:
     try:
         form = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM", set_sense=None)
     except (ValueError, PyomoException) as error:

@@ -4,14 +4,17 @@ import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 
 from lotmode.errors import SolverError
-from lotmode.planning.plans.plan import cost_tolerance
+from lotmode.planning.plans.schedule import cost_tolerance
+from lotmode.planning.rules.pyomo_types import ConcreteModel, Var
 from lotmode.planning.solvers.milp import highs
+from lotmode.planning.solvers.milp.assembly import build_of
+from lotmode.planning.solvers.milp.highs import Setting
 from lotmode.planning.solvers.milp.program import Compiled, Program, compiled, units_by_size, units_by_step
 
 Watcher = Callable[[float | None, float | None], None]
@@ -41,7 +44,7 @@ class Request(NamedTuple):
 
     deadline: float = math.inf
     gap: float = 0
-    options: Mapping[str, Any] = {}
+    options: Mapping[str, Setting] = {}
     watcher: Watcher | None = None
     enough: float = math.inf
     other_solver: Callable[[Program], highs.Run] | None = None
@@ -50,8 +53,8 @@ class Request(NamedTuple):
 class Rounder:
     """Turns a solver's values into a solution in which nothing slips through on a tolerance."""
 
-    def __init__(self, model: Any, form: Compiled) -> None:
-        largest = {id(v): size for component, size in model._largest for v in component.values()}
+    def __init__(self, model: ConcreteModel, form: Compiled) -> None:
+        largest = {id(v): size for variables, size in build_of(model).freight.scales for v in variables.values()}
         self.program = form.program
         self.largest = np.array([largest.get(id(variable), 0.0) for variable in form.variables])
         self.choices = self.program.integer & (self.largest <= _MOST_WHOLE)
@@ -131,9 +134,9 @@ class _Search:
                 finished.append(bound)
         return min([*finished, *(bound for _, bound in branches)])
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self) -> dict[str, Setting]:
         # Presolve has been seen to cut off the optimum and still report "optimal": see the test `presolve-trap`.
-        options = {"presolve": "off", "mip_rel_gap": float(self.request.gap), "mip_abs_gap": 1e-6}
+        options: dict[str, Setting] = {"presolve": "off", "mip_rel_gap": float(self.request.gap), "mip_abs_gap": 1e-6}
         seconds = max(self.request.deadline - time.perf_counter(), _LEAST_SECONDS)
         return options | {"time_limit": seconds, **self.request.options}
 
@@ -180,7 +183,7 @@ class _Search:
             self.keep(self.rounder.exact(values, program.integer))
 
 
-def run_search(model: Any, request: Request, implied: Iterable[Any] = ()) -> Outcome:
+def run_search(model: ConcreteModel, request: Request, implied: Iterable[Var] = ()) -> Outcome:
     """Variables that already have a value are offered to HiGHS as a first solution.
 
     Those in `implied` are integers that should come out whole by themselves, so the search need not branch on them.

@@ -2,9 +2,10 @@
 
 import math
 import time
-from typing import Any
 
 import pyomo.environ as pyo
+
+from lotmode.planning.rules.pyomo_types import ConcreteModel
 
 _SECONDS_PER_CELL = 2e-4
 """To build one price segment or one item's share of a load, for one period, and hand it to HiGHS."""
@@ -23,13 +24,13 @@ def check_size(cells: float, deadline: float) -> None:
 class _TimedModel(pyo.ConcreteModel):
     deadline = math.inf
 
-    def add_component(self, name: str, val: Any) -> None:
+    def add_component(self, name: str, val: object) -> None:
         if time.perf_counter() > self.deadline:
             raise OutOfTime
         super().add_component(name, val)
 
 
-def new_model(strategy: str, deadline: float) -> Any:
+def new_model(strategy: str, deadline: float) -> ConcreteModel:
     """With a deadline, the model looks at the clock before it takes each component. A small one is always built."""
     if deadline == math.inf:
         return pyo.ConcreteModel(name=f"lotmode_{strategy}")
@@ -38,8 +39,7 @@ def new_model(strategy: str, deadline: float) -> Any:
     return model
 
 
-def built(model: Any) -> Any:
+def stop_clock(model: ConcreteModel) -> None:
     """Later components, such as those that pack containers, are small."""
     if isinstance(model, _TimedModel):
         model.deadline = math.inf
-    return model

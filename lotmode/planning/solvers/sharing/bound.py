@@ -13,9 +13,12 @@ import numpy as np
 from scipy.optimize import linprog
 
 from lotmode._compiled import kernel
-from lotmode.planning.data.inputs import each
-from lotmode.planning.data.items import Item, MultiItemProblem, item_surplus
-from lotmode.planning.data.offers import Booked, cumulative_need, net_demand, stock_noise
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.items import Item
+from lotmode.planning.data.loads import NOTHING_BOOKED
+from lotmode.planning.data.needs import cumulative_need, item_surplus, net_demand, stock_noise
+from lotmode.planning.data.values import each
+from lotmode.planning.data.views import on_lane
 from lotmode.planning.solvers.dp import layout as at
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.solver import Prepared, Relaxed, Unsuited, prepare
@@ -34,10 +37,10 @@ class Relaxation(NamedTuple):
     holding: np.ndarray
 
 
-def by_item(problem: MultiItemProblem, argument: str, blank: float = 0) -> np.ndarray:
+def by_item(instance: Instance, argument: str, blank: float = 0) -> np.ndarray:
     """A per-period argument of the items, as items by periods."""
-    periods = len(problem.items[0].demand)
-    values = np.array([each(getattr(item, argument), periods) for item in problem.items], float)
+    periods = instance.horizon
+    values = np.array([each(getattr(item, argument), periods) for item in instance.items], float)
     return np.where(np.isnan(values), blank, values)
 
 
@@ -107,26 +110,25 @@ def most_in_a_container(items: Sequence[Item], mode: FTL, measure: str) -> float
     return float(min(prices.sum() / (prices @ shares).min(), (1 / shares.min(axis=1)).min()))
 
 
-def by_tightest_measure(problem: MultiItemProblem) -> MultiItemProblem | None:
+def by_tightest_measure(instance: Instance) -> Instance | None:
     """A relaxation that counts weight or volume as the size, if that is what fills the containers first."""
-    limited = [mode for mode in problem._card if curve_of(mode).limits]
-    if not limited or not all(_never_falls(mode) for mode in problem._card) or problem.commitments:
+    limited = [mode for mode in instance.modes if curve_of(mode).limits]
+    if not limited or not all(_never_falls(mode) for mode in instance.modes) or instance.commitments:
         return None
     limits = curve_of(min(limited, key=lambda mode: curve_of(mode).unit_price)).limits
-    totals = {name: sum(sum(item.demand) * getattr(item, name) for item in problem.items) for name in limits}
+    totals = {name: sum(sum(item.demand) * getattr(item, name) for item in instance.items) for name in limits}
     if (measure := max(limits, key=lambda name: totals[name] / limits[name])) == "size":
         return None
-    densest = max(getattr(item, measure) / item.size for item in problem.items)
+    densest = max(getattr(item, measure) / item.size for item in instance.items)
     modes = [
-        mode.replace(capacity=most_in_a_container(problem.items, mode, measure), max_weight=None, max_volume=None)
+        mode.replace(capacity=most_in_a_container(instance.items, mode, measure), max_weight=None, max_volume=None)
         if isinstance(mode, FTL)
         else resized(mode, 1 / densest)
-        for mode in problem._card
+        for mode in instance.modes
     ]
-    return problem.replace(
-        items=[item.replace(size=getattr(item, measure)) for item in problem.items],
-        rates=problem._card.replace(modes=modes),
-        single_mode=problem._card.modes[problem._single_mode].name,
+    return instance.replace_modes(
+        modes,
+        items=[item.replace(size=getattr(item, measure)) for item in instance.items],
         storage_capacity=None,
     )
 
@@ -138,90 +140,108 @@ def _never_falls(mode: Mode) -> bool:
     return segments[0].low == 0 and all(rises)
 
 
-def relaxations(problem: MultiItemProblem, strategy: str) -> Iterator[Relaxation]:
+class _Trial(NamedTuple):
+    """The bound at some prices, and how far the two parts then disagree on the stock and on the orders."""
+
+    value: float
+    on_stock: np.ndarray
+    on_orders: np.ndarray
+
+
+class _Decomposition:
+    """The arrays are items by periods. `need` is cumulative, and `demand` is what each period adds to it."""
+
+    def __init__(self, instance: Instance) -> None:
+        items, self.periods = instance.items, instance.horizon
+        self.instance = instance.replace(commitments=None, switch_cost=0, co2_cap=None)
+        self.size = np.array([item.size for item in items])[:, None]
+        self.order, self.unit = by_item(instance, "order_cost"), by_item(instance, "unit_cost")
+        self.holding, self.backlog = by_item(instance, "holding_cost"), by_item(instance, "backlog_cost", np.inf)
+        self.shared_order = np.array(each(instance.order_cost, self.periods), float)
+        self.net, self.owing = np.array([net_demand(item) for item in items]), self.backlog[:, :1] < np.inf
+        self.need = np.where(self.owing, self.net.clip(0), [cumulative_need(item)[1:] for item in items])
+        self.demand = np.diff(self.need, prepend=0)
+        # A sliver left by rounding must not call for an order.
+        self.demand[abs(self.demand) <= np.array([[stock_noise(item)] for item in items])] = 0
+        self.surplus = np.array([item_surplus(self.instance, item, None) + (item.step or 0) for item in items])
+        may_wait = self.owing & (np.arange(self.periods) < self.periods - 1)
+        self.firm = (self.size * np.where(may_wait, 0, self.need)).sum(axis=0)
+        self.step = grid_step(max(self.firm[-1], self.surplus @ self.size[:, 0]))
+
+    def total(self, strategy: str) -> Prepared | None:
+        """The recursion for the total size."""
+        instance, step = self.instance, self.step
+        floors = np.floor(self.firm / step + 1e-9) * step
+        room = np.array(each(instance.storage_capacity, self.periods), float) + (self.size * self.net).sum(axis=0)
+        modes = [
+            mode.replace(capacity=most_in_a_container(instance.items, mode, "size")) if isinstance(mode, FTL) else mode
+            for mode in instance.modes
+        ]
+        storage = (np.ceil(room / step - 1e-9) * step - floors).clip(0)
+        total = on_lane(instance, modes, demand=np.diff(floors, prepend=0), storage_capacity=storage, step=step)
+        relaxed = Relaxed(float(self.surplus @ self.size[:, 0]) + 2 * step)
+        try:
+            return prepare(total, strategy, NOTHING_BOOKED, exchange=False, relaxed=relaxed)
+        except Unsuited:
+            return None
+
+    def trial(self, total: Prepared, prices: np.ndarray, charges: np.ndarray) -> _Trial | None:
+        """`prices` are on the total stock, and `charges` are each item's share of the shared order cost."""
+        size, periods, horizon = self.size, self.periods, total.horizon
+        left, own_unit = self.shared_order - charges.sum(axis=0), self.unit - size * _tail(prices)
+        horizon[at.ORDER], horizon[at.PURCHASE] = left.clip(0), _tail(prices) * self.step
+        value, flat = recurse(horizon, total.bounds, *total.tariffs, 1)
+        if value == math.inf:
+            return None
+        shipped = np.bincount(flat[::3], flat[2::3], periods) * self.step if flat else np.zeros(periods)
+        lots_cost, lots = _lot_sizes(self.demand, self.order + charges, own_unit, self.holding, self.backlog)
+        beyond = own_unit + _tail(self.holding)
+        extra = self.surplus * (beyond.min(axis=1) < 0)
+        unavoidable = float((self.holding * (self.need - self.net)).sum())
+        value += lots_cost + unavoidable + left.clip(None, 0).sum() + extra @ beyond.min(axis=1)
+        delivered = (size * lots).sum(axis=0) + np.bincount(beyond.argmin(axis=1), extra * size[:, 0], periods)
+        return _Trial(float(value), (shipped - delivered).cumsum(), (lots > 0) * 1.0 - ((shipped > 0) | (left < 0)))
+
+
+def relaxations(instance: Instance, strategy: str) -> Iterator[Relaxation]:
     """The best so far after each round, and at least one.
 
     It leaves out the items' order rules and every cost or limit across the horizon, so it holds with them too.
     """
-    items, periods = problem.items, len(problem.items[0].demand)
-    size = np.array([item.size for item in items])[:, None]
-    order, unit, holding = (by_item(problem, name) for name in ("order_cost", "unit_cost", "holding_cost"))
-    backlog, net = by_item(problem, "backlog_cost", np.inf), np.array([net_demand(item) for item in items])
-    owing = backlog[:, :1] < np.inf
-    need = np.where(owing, net.clip(0), [cumulative_need(item)[1:] for item in items])
-    demand = np.diff(need, prepend=0)
-    # A sliver left by rounding must not call for an order.
-    demand[abs(demand) <= np.array([[stock_noise(item)] for item in items])] = 0
-    prices = np.quantile(holding / size, 0.1, axis=0, method="lower")
+    parts = _Decomposition(instance)
+    prices = np.quantile(parts.holding / parts.size, 0.1, axis=0, method="lower")
     yield Relaxation(None, prices)
-    if demand.min() < 0 or any(c.rebate_from is not None for c in problem._commitments.values()):
-        return
-    relaxed = problem.replace(commitments=None, switch_cost=0, co2_cap=None)
-    surplus = np.array([item_surplus(relaxed, item, None) + (item.step or 0) for item in items])
-    firm = (size * np.where(owing & (np.arange(periods) < periods - 1), 0, need)).sum(axis=0)
-    step = grid_step(max(firm[-1], surplus @ size[:, 0]))
-    prepared = _total(relaxed, strategy, firm, (size * net).sum(axis=0), step, float(surplus @ size[:, 0]))
-    if prepared is None:
-        return
-    horizon, shared = prepared.horizon, np.array(each(problem.order_cost, periods), float)
-    constant, charges = float((holding * (need - net)).sum()), np.zeros_like(order)
-    best = Relaxation(-math.inf, prices)
-    best_charges, pace, scale = charges, 0.3, (firm[-1] / periods / 2) ** 2 or 1
-    towards = np.zeros(periods), np.zeros_like(order)
+    has_rebate = any(terms.rebate_from is not None for terms in instance.commitments.values())
+    if parts.demand.min() >= 0 and not has_rebate and (total := parts.total(strategy)):
+        yield from _by_volume_algorithm(parts, total, prices)
+
+
+def _by_volume_algorithm(parts: _Decomposition, total: Prepared, prices: np.ndarray) -> Iterator[Relaxation]:
+    """Follows an average of the subgradients, from the best prices so far."""
+    items, may_owe = len(parts.size), parts.owing.any()
+    best, best_prices, pace, scale = -math.inf, prices, 0.3, (parts.firm[-1] / parts.periods / 2) ** 2 or 1
+    best_charges = charges = on_orders = np.zeros_like(parts.order)
+    on_stock = np.zeros(parts.periods)
     for attempt in range(MOST_ROUNDS):
-        left, own_unit = shared - charges.sum(axis=0), unit - size * _tail(prices)
-        horizon[at.ORDER], horizon[at.PURCHASE] = left.clip(0), _tail(prices) * step
-        value, flat = recurse(horizon, prepared.bounds, *prepared.tariffs, 1)
-        if value == math.inf:
+        if (trial := parts.trial(total, prices, charges)) is None:
             return
-        shipped = np.bincount(flat[::3], flat[2::3], periods) * step if flat else np.zeros(periods)
-        lots_cost, lots = _lot_sizes(demand, order + charges, own_unit, holding, backlog)
-        beyond = own_unit + _tail(holding)
-        extra = surplus * (beyond.min(axis=1) < 0)
-        value += lots_cost + constant + left.clip(None, 0).sum() + extra @ beyond.min(axis=1)
-        delivered = (size * lots).sum(axis=0) + np.bincount(beyond.argmin(axis=1), extra * size[:, 0], periods)
-        slopes = (shipped - delivered).cumsum(), (lots > 0) * 1.0 - ((shipped > 0) | (left < 0))
-        # The volume algorithm: an average of the subgradients, followed from the best prices so far.
-        towards = tuple(0.9 * old + 0.1 * new if attempt else new for old, new in zip(towards, slopes, strict=True))
-        if attempt == 1 and owing.any() and value > (best.bound or 0):
-            towards = slopes
-        if value > (best.bound or 0) or not attempt:
-            best, best_charges, pace = Relaxation(float(value), prices), charges, min(pace * 1.3, 2)
+        if attempt == 0 or (attempt == 1 and may_owe and trial.value > best):
+            on_stock, on_orders = trial.on_stock, trial.on_orders
+        else:
+            on_stock, on_orders = 0.9 * on_stock + 0.1 * trial.on_stock, 0.9 * on_orders + 0.1 * trial.on_orders
+        if trial.value > best:
+            best, best_prices, best_charges, pace = trial.value, prices, charges, min(pace * 1.3, 2)
         else:
             pace *= 0.96
-        yield best
-        if attempt == 0 and owing.any():
+        yield Relaxation(best, best_prices)
+        if attempt == 0 and may_owe:
             # Where demand may wait, a price on stock can be a far worse start than none.
-            prices = np.zeros(periods)
+            prices = np.zeros(parts.periods)
             continue
-        on_charges = np.where((best_charges <= 0) & (towards[1] < 0), 0, towards[1])
-        norm = towards[0] @ towards[0] / scale + (on_charges**2).sum() / len(items)
+        on_charges = np.where((best_charges <= 0) & (on_orders < 0), 0, on_orders)
+        norm = on_stock @ on_stock / scale + (on_charges**2).sum() / items
         if norm < 1e-12 or pace < 1e-4:
             return
-        length = pace * 0.01 * abs(best.bound or 0) / norm
-        prices, charges = (
-            best.holding + length * towards[0] / scale,
-            (best_charges + length * on_charges / len(items)).clip(0),
-        )
-
-
-def _total(
-    problem: MultiItemProblem, strategy: str, need: np.ndarray, net: np.ndarray, step: float, surplus: float
-) -> Prepared | None:
-    """The recursion for the total size, whose cumulative `need` and `net` demand are given, on a grid of `step`."""
-    floors = np.floor(need / step + 1e-9) * step
-    room = np.array(each(problem.storage_capacity, len(need)), float) + net
-    modes = [
-        mode.replace(capacity=most_in_a_container(problem.items, mode, "size")) if isinstance(mode, FTL) else mode
-        for mode in problem._card
-    ]
-    total = problem._single(
-        demand=np.diff(floors, prepend=0),
-        rates=problem._card.replace(modes=modes),
-        storage_capacity=(np.ceil(room / step - 1e-9) * step - floors).clip(0),
-        step=step,
-    )
-    try:
-        return prepare(total, strategy, Booked(), exchange=False, relaxed=Relaxed(surplus + 2 * step))
-    except Unsuited:
-        return None
+        length = pace * 0.01 * abs(best) / norm
+        prices = best_prices + length * on_stock / scale
+        charges = (best_charges + length * on_charges / items).clip(0)

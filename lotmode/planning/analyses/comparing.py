@@ -1,0 +1,116 @@
+"""Compares strategies, baselines and the user's own plan; or named alternatives."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, Unpack, overload
+
+from lotmode._checks import choose
+from lotmode.errors import InputError
+from lotmode.planning.analyses.baselines import BASELINES, FixedQuantity, by_rule
+from lotmode.planning.analyses.comparison import Comparison, Outcome, outcome
+from lotmode.planning.analyses.evaluation import evaluated
+from lotmode.planning.analyses.given_plans import GivenPlan
+from lotmode.planning.analyses.separate import separately
+from lotmode.planning.analyses.solving import best_schedule
+from lotmode.planning.data.inputs import STRATEGIES
+from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.items import MultiItemProblem
+from lotmode.planning.data.problem import Problem
+from lotmode.planning.plans.plan import ALONE, AnyPlan, MultiItemPlan, Plan
+from lotmode.planning.plans.schedule import Schedule
+from lotmode.planning.review import reviewed
+from lotmode.planning.solvers.options import Options, SolveOptions, Task, options_of
+
+OWN_PLAN = "own plan"
+
+
+class _CompareOptions(SolveOptions, total=False):
+    baselines: bool | Iterable[str]
+    own_plan: GivenPlan | None
+    fixed_quantity: FixedQuantity
+
+
+def names_of(argument: str, names: str | Iterable[str], choices: Sequence[str]) -> list[str]:
+    """Those of `choices` that were asked for, in the order of `choices`."""
+    asked = {choose(argument, name, choices) for name in ([names] if isinstance(names, str) else names)}
+    return [name for name in choices if name in asked]
+
+
+@overload
+def compare(
+    problem: Problem, strategies: Iterable[str] = ..., **options: Unpack[_CompareOptions]
+) -> Comparison[Plan]: ...
+@overload
+def compare(
+    problem: MultiItemProblem, strategies: Iterable[str] = ..., **options: Unpack[_CompareOptions]
+) -> Comparison[MultiItemPlan]: ...
+def compare(
+    problem: AnyProblem,
+    strategies: Iterable[str] = STRATEGIES,
+    *,
+    baselines: bool | Iterable[str] = False,
+    own_plan: GivenPlan | None = None,
+    fixed_quantity: FixedQuantity = None,
+    **options: Unpack[SolveOptions],
+) -> Comparison[Any]:
+    """The best plan under each strategy. One that has no plan is reported as such and does not hide the others.
+
+    With several items, the comparison also has "each item alone", which shows what sharing saves.
+
+    Args:
+        baselines: True for all of the classic lot-sizing rules, or a list of their names; see `baseline`. Their
+            loads follow the widest of `strategies`.
+        own_plan: Deliveries as `evaluate` takes them. They show as "own plan".
+        fixed_quantity: The lot of the baseline "fixed-quantity".
+        options: As for `solve`. A time limit holds for each strategy.
+    """
+    instance, settings = reviewed(problem), options_of(**options)
+    strategies = names_of("strategies", strategies, STRATEGIES)
+    rules = list(BASELINES) if baselines is True else names_of("baselines", baselines or (), BASELINES)
+    if fixed_quantity is not None and "fixed-quantity" not in rules:
+        rules.append("fixed-quantity")
+    widest, practice = strategies[-1] if strategies else "MM", {}
+    for rule in rules:
+        quantity = fixed_quantity if rule == "fixed-quantity" else None
+        practice[rule] = outcome(partial(by_rule, instance, rule, widest, quantity))
+    if own_plan is not None:
+        practice[OWN_PLAN] = outcome(partial(evaluated, instance, own_plan, "MM"))
+    entries = _by_strategy(instance, strategies, settings) | practice
+    if not entries:
+        raise InputError("there is nothing to compare; name at least one strategy")
+    return Comparison(entries, _reference(entries))
+
+
+def _by_strategy(instance: Instance, strategies: Sequence[str], options: Options) -> dict[str, Outcome]:
+    """Each strategy allows the plan of the one before, and starts from it."""
+    entries, start = {}, None
+    for strategy in strategies:
+        entries[strategy] = found = outcome(partial(best_schedule, Task(instance, strategy, options), start))
+        start = found if isinstance(found, Schedule) else start
+    if instance.is_shared and start is not None:
+        entries[ALONE] = outcome(partial(separately, Task(instance, strategies[-1], options)))
+    return entries
+
+
+def _reference(entries: Mapping[str, Outcome]) -> str | None:
+    """What comes closest to today's practice."""
+    costs = {name: own.total_cost for name, own in entries.items() if isinstance(own, Schedule)}
+    rules = sorted((name for name in costs if name in BASELINES), key=costs.__getitem__)
+    return next((name for name in (OWN_PLAN, *rules, ALONE) if name in costs), None)
+
+
+def compare_alternatives(
+    problems: Mapping[str, AnyProblem], strategy: str = "MM", **options: Unpack[SolveOptions]
+) -> Comparison[AnyPlan]:
+    """The best plan for each named problem, such as two carriers' offers. Savings are on the first."""
+    if not isinstance(problems, Mapping) or not problems:
+        raise InputError('expected a dict of named problems, such as {"carrier A": problem, "carrier B": other}')
+    strategy, settings = choose("strategy", strategy, STRATEGIES), options_of(**options)
+    instances = {str(name): reviewed(problem) for name, problem in problems.items()}
+    currencies = sorted({own.card.currency for own in instances.values() if own.card.currency})
+    if len(currencies) > 1:
+        raise InputError(f"the alternatives are priced in {' and '.join(currencies)}; convert to one")
+    entries = {name: outcome(partial(best_schedule, Task(own, strategy, settings))) for name, own in instances.items()}
+    demands = {frozenset(Counter(tuple(item.demand) for item in own.items).items()) for own in instances.values()}
+    return Comparison(entries, notes=["The alternatives do not have the same demand."] if len(demands) > 1 else [])

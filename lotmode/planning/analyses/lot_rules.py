@@ -1,0 +1,105 @@
+"""The rules by which today's planning systems size one item's lots, without regard to freight."""
+
+import math
+from collections.abc import Callable, Iterator
+from statistics import fmean
+from typing import NamedTuple
+
+from lotmode.planning.analyses.solving import best_schedule
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.needs import cumulative_need, net_demand
+from lotmode.planning.data.offers import most_carried
+from lotmode.planning.data.values import each, in_period
+from lotmode.planning.data.views import with_free_freight
+from lotmode.planning.solvers.options import Task
+from lotmode.rates.segments import TOLERANCE, round_down, round_up
+
+
+class _Lot(NamedTuple):
+    quantity: float
+    periods: int
+    holding_cost: float
+
+
+_SCORES: dict[str, Callable[[_Lot, float], float]] = {
+    "part-period": lambda lot, order_cost: abs(lot.holding_cost - order_cost),
+    "least-unit-cost": lambda lot, order_cost: (order_cost + lot.holding_cost) / lot.quantity,
+    "silver-meal": lambda lot, order_cost: (order_cost + lot.holding_cost) / lot.periods,
+}
+"""A lot grows, a period at a time, for as long as its score does not rise."""
+
+
+def lots_by(rule: str, instance: Instance, strategy: str, quantity: float | None) -> list[float]:
+    """The deliveries of the instance's one item. `quantity` is the lot of "fixed-quantity"."""
+    if rule == "wagner-whitin":
+        free = with_free_freight(instance).replace(transit_holding_cost=0)
+        return best_schedule(Task(free, strategy)).ledger.delivered[0]
+    return _Sizing(instance, strategy).lots(rule, quantity)
+
+
+class _Sizing:
+    def __init__(self, instance: Instance, strategy: str) -> None:
+        self.item, self.horizon = (item := instance.item), instance.horizon
+        self.need = cumulative_need(item)[1:]
+        self.carried = [most_carried(instance, strategy, period) for period in range(self.horizon)]
+        room = zip(each(item.storage_capacity, self.horizon), net_demand(item), strict=True)
+        self.ceiling = [math.inf if limit is None else limit + net for limit, net in room]
+
+    def lots(self, rule: str, fixed: float | None) -> list[float]:
+        lots: list[float] = [0] * self.horizon
+        delivered, fixed = 0.0, fixed or self._economic_quantity()
+        for period in range(self.horizon):
+            quantity = self.need[period] - delivered
+            must_wait = self.item.backlog_cost is not None and not self.carried[period]
+            if quantity <= TOLERANCE or must_wait:
+                continue
+            if rule == "fixed-quantity" and fixed:
+                quantity = round_up(quantity / fixed) * fixed
+            elif rule in _SCORES:
+                quantity = self._best_lot(rule, period, delivered)
+            lots[period] = self._rounded(quantity, period)
+            delivered += lots[period]
+        return lots
+
+    def _largest(self, period: int) -> float:
+        """The most that can arrive, by the maximum order and the vehicles."""
+        most = in_period(self.item.max_order, period)
+        return self.carried[period] if most is None else min(most, self.carried[period])
+
+    def _rounded(self, quantity: float, period: int) -> float:
+        unit = in_period(self.item.order_multiple, period) or self.item.step
+        quantity = max(quantity, in_period(self.item.min_order, period))
+        return round_up(quantity / unit) * unit if unit else quantity
+
+    def _economic_quantity(self) -> float:
+        """Cut down to what can arrive and be stored in every period."""
+        item = self.item
+        stores = zip(each(item.storage_capacity, self.horizon), each(item.safety_stock, self.horizon), strict=True)
+        spare = [room - floor for room, floor in stores if room is not None]
+        largest = min([*filter(None, map(self._largest, range(self.horizon))), *spare], default=0)
+        demand, order, holding = (fmean(each(value, 1)) for value in (item.demand, item.order_cost, item.holding_cost))
+        quantity = min(math.sqrt(2 * order * demand / holding) if holding else math.inf, sum(item.demand))
+        if not item.step:
+            return min(quantity, largest)
+        return max(1, min(round(quantity / item.step), round_down(min(largest, 2 * quantity) / item.step))) * item.step
+
+    def _best_lot(self, rule: str, period: int, delivered: float) -> float:
+        best, quantity = math.inf, 0.0
+        for lot in self._ever_longer_lots(period, delivered):
+            score = _SCORES[rule](lot, in_period(self.item.order_cost, period))
+            if score > best + TOLERANCE:
+                break
+            best, quantity = score, lot.quantity
+        return quantity
+
+    def _ever_longer_lots(self, period: int, delivered: float) -> Iterator[_Lot]:
+        """The first covers one period, whatever the limits."""
+        need, limit = self.need, min(self._largest(period), min(self.ceiling[period:]) - delivered)
+        yield _Lot(need[period] - delivered, 1, 0)
+        per_unit = holding_cost = 0.0
+        for end in range(period + 1, self.horizon):
+            if self._rounded(need[end] - delivered, period) > limit + TOLERANCE:
+                return
+            per_unit += in_period(self.item.holding_cost, end - 1)
+            holding_cost += per_unit * (need[end] - need[end - 1])
+            yield _Lot(need[end] - delivered, end - period + 1, holding_cost)
