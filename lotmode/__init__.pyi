@@ -10,8 +10,8 @@ from .errors import SolverError as SolverError
 from .files.demand.reading import read_demand as read_demand
 from .files.rates import read_lanes as read_lanes
 from .files.rates import read_rates as read_rates
+from .files.workbook.own_plan import read_plan as read_plan
 from .files.workbook.portfolio import read_portfolio as read_portfolio
-from .files.workbook.problem import read_plan as read_plan
 from .files.workbook.problem import read_problem as read_problem
 from .planning.analyses.baselines import baseline as baseline
 from .planning.analyses.carbon import Frontier as Frontier

@@ -70,7 +70,7 @@ def solve(
 
 def _own_plan(workbook: str | None, path: str | None, decimal: str | None) -> Any:
     from lotmode.files.sheets import Book
-    from lotmode.files.workbook.problem import OWN_PLAN_SHEET
+    from lotmode.files.workbook.own_plan import OWN_PLAN_SHEET
 
     if path:
         return lm.read_plan(path, decimal=decimal)
@@ -102,7 +102,7 @@ def compare(workbooks: list[str], out: list[str], as_json: bool, strategy: list[
             raise InputError("several workbooks, or --look-ahead, make a comparison of their own, under one --strategy")
     stems = [Path(path).stem for path in workbooks]
     names = stems if len(set(stems)) == len(stems) else workbooks
-    problems = [load_problem(path, flags) for path in workbooks or [workbook]]  # type: ignore[list-item]
+    problems = [load_problem(path, flags) for path in workbooks] or [load_problem(None, flags)]
     with working() as progress:
         options, only = {"progress": progress, **solver_arguments(flags)}, strategy[0] if strategy else "MM"
         if len(workbooks) > 1:

@@ -118,7 +118,7 @@ class RateCard(Record, Result):
     def __len__(self) -> int:
         return len(self.modes)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {"modes": self.modes, "unit": self.unit, "currency": self.currency, "_remarks": self._remarks}
 
     def quote(self, quantity: float, step: float = 1) -> Quote:

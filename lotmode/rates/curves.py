@@ -9,13 +9,6 @@ from typing import NamedTuple
 from lotmode.rates.segments import TOLERANCE, Segment, merged, slack
 
 
-class Charge(NamedTuple):
-    """`price` is before fees, and infinite where the load is not offered. `billed` is the quantity paid for."""
-
-    price: float
-    billed: float
-
-
 class Band(NamedTuple):
     """One row of an LTL price list. With neither a rate nor a total, it is not offered."""
 
@@ -48,9 +41,16 @@ class Curve:
     co2_per_load = 0.0
     co2_per_unit = 0.0
 
-    def charge(self, quantity: float, vehicles: int = 1) -> Charge:
-        """From the price list itself rather than its segments, so that it can check a solver."""
+    def charge(self, quantity: float, vehicles: int = 1) -> tuple[float, float]:
+        """The price before fees, infinite where the load is not offered, and the quantity that is paid for.
+
+        It comes from the price list itself rather than its segments, so that it can check a solver.
+        """
         raise NotImplementedError
+
+    def price(self, quantity: float, vehicles: int = 1) -> float:
+        price, _ = self.charge(quantity, vehicles)
+        return price
 
     @property
     def unit_price(self) -> float:
@@ -68,20 +68,20 @@ class Curve:
 
 class ContainerCurve(Curve):
     def __init__(self, price: float, fee: float, limits: Mapping[str, float | None], co2: float | None) -> None:
-        self.price, self.fee, self.co2_per_load = price, fee, co2 or 0.0
+        self.container_price, self.fee, self.co2_per_load = price, fee, co2 or 0.0
         self.limits = {measure: limit for measure, limit in limits.items() if limit is not None}
         self.largest = limits["size"] or math.inf
         self.segments = (Segment(0, self.largest, price, 0, open_low=True),)
 
-    def charge(self, quantity: float, vehicles: int = 1) -> Charge:
+    def charge(self, quantity: float, vehicles: int = 1) -> tuple[float, float]:
         if self.largest == math.inf:
-            return Charge(vehicles * self.price, quantity)
+            return vehicles * self.container_price, quantity
         room = vehicles * self.largest
-        return Charge(vehicles * self.price if quantity <= room + slack(room) else math.inf, room)
+        return vehicles * self.container_price if quantity <= room or quantity <= room + slack(room) else math.inf, room
 
     @property
     def unit_price(self) -> float:
-        return (self.price + self.fee) / self.largest
+        return (self.container_price + self.fee) / self.largest
 
 
 class BandCurve(Curve):
@@ -92,18 +92,18 @@ class BandCurve(Curve):
         self._declared = self._cheapest_later_breaks(over_declare)
         self.segments = merged(self._segments_within_capacity())
 
-    def charge(self, quantity: float, vehicles: int = 1) -> Charge:
+    def charge(self, quantity: float, vehicles: int = 1) -> tuple[float, float]:
         bands, noise = self.bands, slack(quantity)
         if quantity - noise > self.largest:
-            return Charge(math.inf, quantity)
+            return math.inf, quantity
         at = max(0, bisect_right(self._breaks, quantity + noise) - 1)
         if quantity - noise > bands[at].end:
             at += 1
             quantity = bands[at].start
-        price = bands[at].price(quantity)
-        if price < math.inf and self._declared[at].price < price - TOLERANCE:
-            return self._declared[at]
-        return Charge(price, quantity)
+        price, (cheaper, declared) = bands[at].price(quantity), self._declared[at]
+        if price < math.inf and cheaper < price - TOLERANCE:
+            return cheaper, declared
+        return price, quantity
 
     @property
     def unit_price(self) -> float:
@@ -113,13 +113,13 @@ class BandCurve(Curve):
             if at == 0 or band.start <= self.largest
         )
 
-    def _cheapest_later_breaks(self, over_declare: bool) -> list[Charge]:
-        """Per band, the best that declaring a later break gives. Within a band the price never falls."""
-        best, result = Charge(math.inf, math.inf), []
+    def _cheapest_later_breaks(self, over_declare: bool) -> list[tuple[float, float]]:
+        """Per band, the least price at any later break, and that break. Within a band the price never falls."""
+        best, result = (math.inf, math.inf), []
         for band in reversed(self.bands):
             result.append(best)
             if over_declare and band.start <= self.largest + slack(band.start):
-                best = min(best, Charge(band.price(band.start), band.start))
+                best = min(best, (band.price(band.start), band.start))
         return result[::-1]
 
     def _segments_within_capacity(self) -> Iterator[Segment]:
@@ -133,7 +133,8 @@ class BandCurve(Curve):
         band = self.bands[at]
         if band.rate is None and band.total is None:
             return
-        ceiling = min(band.ceiling, self._declared[at].price)
+        cheaper, _ = self._declared[at]
+        ceiling = min(band.ceiling, cheaper)
         low, open_low = (band.start, False) if at else (0, True)
         shared_end = at + 1 < len(self.bands) and band.end == self._breaks[at + 1]
         if at and self.bands[at - 1].end < low:

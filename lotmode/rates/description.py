@@ -1,13 +1,12 @@
 """A rate card as a planner checks it: the tariff, sample prices, and where over-declaring or splitting pays."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from lotmode._text import amount, listing
+from lotmode._text import amount, count, listing
 from lotmode.rates.modes import FTL, LTL, Mode, curve_of
 from lotmode.rates.offers import Offer, cheapest
 from lotmode.rates.segments import in_steps, round_up
@@ -18,7 +17,7 @@ _MOST_SAMPLES = 14
 
 
 def _tariff(modes: Sequence[Mode]) -> pd.DataFrame:
-    rows: list[dict[str, Any]] = []
+    rows: list[dict[str, object]] = []
     for mode in modes:
         shared = {"fee": mode.fee or None, "lead_time": mode.lead_time or None, "co2": mode.co2}
         if isinstance(mode, FTL):
@@ -65,49 +64,74 @@ def _stretches(where: Iterable[int], step: float) -> str:
     return listing(texts if len(texts) <= 8 else [*texts[:7], "more"])
 
 
+class _Prices:
+    """Each mode's price for 0 to `steps` steps, up to the largest quantity that shows anything new."""
+
+    def __init__(self, modes: Sequence[Mode]) -> None:
+        top = max(map(_reach, modes))
+        self.modes, self.step = modes, 10 ** max(0, math.ceil(math.log10(top / _MOST_POINTS)))
+        self.steps = round_up(top / self.step)
+        self.curves = {mode.name: _curve(mode, self.steps, self.step) for mode in modes}
+
+    def corners(self) -> list[int]:
+        """The steps at which a price changes its course."""
+        points = {1, self.steps, *(round_up(_reach(mode) / self.step) for mode in self.modes)}
+        breaks = [round_up(start / self.step) for mode in self.modes if isinstance(mode, LTL) for start in mode.breaks]
+        return sorted(p for p in {*points, *breaks, *(start - 1 for start in breaks)} if 0 < p <= self.steps)
+
+    def where_declaring_pays(self, mode: LTL) -> np.ndarray:
+        other = _curve(mode.replace(over_declare=not mode.over_declare), self.steps, self.step)
+        return np.flatnonzero(~np.isclose(self.curves[mode.name], other, rtol=1e-9))
+
+    def notes(self, mode: LTL) -> Iterator[str]:
+        if len(pays := self.where_declaring_pays(mode)):
+            how = "pays" if mode.over_declare else "is off, but would pay"
+            yield f"{mode.name}: over-declaring {how} at {_stretches(pays.tolist(), self.step)}."
+        prices, (split, _) = self.curves[mode.name], cheapest([mode], [Offer(0, mode, 2)], self.steps, self.step)
+        if len(pays := np.flatnonzero((split < prices - 1e-6) & np.isfinite(prices))):
+            how = "" if mode.max_per_period != 1 else " The card allows one a period; see max_per_period."
+            yield f"{mode.name}: two shipments cost less than one at {_stretches(pays.tolist(), self.step)}.{how}"
+
+    def samples(self) -> pd.DataFrame:
+        corners = self.corners()
+        points = sorted({corners[round(k)] for k in np.linspace(0, len(corners) - 1, _MOST_SAMPLES)})
+        table = pd.DataFrame({"quantity": [point * self.step for point in points]})
+        for name, curve in self.curves.items():
+            table[f"price: {name}"] = _offered(curve)[points]
+        if len(self.modes) > 1:
+            offers = [Offer(at, mode, mode.max_per_period) for at, mode in enumerate(self.modes)]
+            mix, _ = cheapest(self.modes, offers, self.steps, self.step)
+            table["cheapest_mix"] = _offered(mix)[points]
+        return table
+
+    def chart(self, unit: str | None, currency: str | None) -> Chart:
+        declared = np.full(self.steps + 1, math.nan)
+        for mode in self.modes:
+            if isinstance(mode, LTL) and mode.over_declare:
+                pays = self.where_declaring_pays(mode)
+                declared[pays] = np.fmin(declared[pays], self.curves[mode.name][pays])
+        shown = np.unique(np.r_[np.linspace(1, self.steps, 300).round().astype(int), self.corners()])
+        return Chart(
+            "Price by quantity",
+            (shown * self.step).tolist(),
+            f"quantity ({unit or 'units'})",
+            f"price ({currency})" if currency else "price",
+            lines={name: _offered(curve)[shown].tolist() for name, curve in self.curves.items()},
+            marks={"over-declared": declared[shown].tolist()} if np.isfinite(declared).any() else {},
+            numeric=True,
+            series=list(self.curves),
+        )
+
+
+def _offered(prices: np.ndarray) -> np.ndarray:
+    """NaN where a quantity is not offered."""
+    return np.where(np.isfinite(prices), prices, math.nan)
+
+
 def describe(modes: Sequence[Mode], unit: str | None, currency: str | None) -> Summary:
-    top = max(map(_reach, modes))
-    step = 10 ** max(0, math.ceil(math.log10(top / _MOST_POINTS)))
-    steps = round_up(top / step)
-    curves = {mode.name: _curve(mode, steps, step) for mode in modes}
-    notes, declared = [], np.full(steps + 1, math.nan)
-    for mode in modes:
-        if isinstance(mode, LTL):
-            prices, other = curves[mode.name], _curve(mode.replace(over_declare=not mode.over_declare), steps, step)
-            pays = np.flatnonzero(~np.isclose(prices, other, rtol=1e-9))
-            if len(pays):
-                how = "pays" if mode.over_declare else "is off, but would pay"
-                notes.append(f"{mode.name}: over-declaring {how} at {_stretches(pays.tolist(), step)}.")
-                declared[pays] = np.fmin(declared[pays], prices[pays]) if mode.over_declare else declared[pays]
-            split = cheapest([mode], [Offer(0, mode, 2)], steps, step)[0]
-            if len(pays := np.flatnonzero((split < prices - 1e-6) & np.isfinite(prices))):
-                how = "" if mode.max_per_period != 1 else " The card allows one a period; see max_per_period."
-                notes.append(
-                    f"{mode.name}: two shipments cost less than one at {_stretches(pays.tolist(), step)}.{how}"
-                )
-    corners = {1, steps, *(round_up(_reach(mode) / step) for mode in modes)}
-    corners |= {
-        round_up(b / step) + shift for mode in modes if isinstance(mode, LTL) for b in mode.breaks for shift in (-1, 0)
-    }
-    points = sorted(point for point in corners if 0 < point <= steps)
-    points = sorted({points[round(k)] for k in np.linspace(0, len(points) - 1, _MOST_SAMPLES)})
-    finite = {name: np.where(np.isfinite(curve), curve, math.nan) for name, curve in curves.items()}
-    samples = {"quantity": [point * step for point in points], **{f"price: {n}": c[points] for n, c in finite.items()}}
-    if len(modes) > 1:
-        mix = cheapest(modes, [Offer(at, mode, mode.max_per_period) for at, mode in enumerate(modes)], steps, step)[0]
-        samples["cheapest_mix"] = np.where(np.isfinite(mix), mix, math.nan)[points]
-    shown = np.unique(np.r_[np.linspace(1, steps, 300).round().astype(int), [p for p in corners if 0 < p <= steps]])
-    chart = Chart(
-        "Price by quantity",
-        (shown * step).tolist(),
-        f"quantity ({unit or 'units'})",
-        f"price ({currency})" if currency else "price",
-        lines={name: curve[shown].tolist() for name, curve in finite.items()},
-        marks={"over-declared": declared[shown].tolist()} if np.isfinite(declared).any() else {},
-        numeric=True,
-        series=list(curves),
-    )
+    prices = _Prices(modes)
+    notes = [note for mode in modes if isinstance(mode, LTL) for note in prices.notes(mode)]
     terms = f"by the {unit or 'unit'}{f', in {currency}' if currency else ''}"
-    headline = f"{len(modes)} mode{'s' * (len(modes) > 1)}, priced {terms}: {listing(curves)}."
-    tables = {"Tariff": _tariff(modes), "Sample prices": pd.DataFrame(samples)}
-    return Summary("Rate card", headline, {}, tables, [chart], notes, shown=2)
+    headline = f"{count(len(modes), 'mode')}, priced {terms}: {listing(prices.curves)}."
+    tables = {"Tariff": _tariff(modes), "Sample prices": prices.samples()}
+    return Summary("Rate card", headline, {}, tables, [prices.chart(unit, currency)], notes, shown=2)

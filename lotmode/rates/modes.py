@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any
 
 from lotmode._checks import Checker, Record, checked, is_sequence
 from lotmode.rates.curves import Band, BandCurve, ContainerCurve, Curve
@@ -20,7 +19,7 @@ curve_of: Callable[["Mode"], Curve] = attrgetter("_curve")
 """What one load of a mode costs, holds and emits."""
 
 
-def _shared_terms(mode: "Mode", check: Checker) -> dict[str, Any]:
+def _shared_terms(mode: "Mode", check: Checker) -> dict[str, object]:
     return {
         "name": check.text("name", mode.name),
         "capacity": check.number("capacity", mode.capacity, positive=True, optional=True),
@@ -131,7 +130,7 @@ class LTL(_Priced):
                 how = "is repeated" if start == before else f"comes after {before:g}"
                 check.fault("breaks", f"{start:g} {how}; list each break once, in rising order", at)
 
-        def per_band(argument: str, values: Any, **rules: bool) -> tuple[Any, ...] | None:
+        def per_band(argument: str, values: object, **rules: bool) -> tuple[float | None, ...] | None:
             if values is None:
                 return None
             numbers = check.numbers(argument, values, **rules)
@@ -174,12 +173,13 @@ class LTL(_Priced):
     def cost(self, quantity: float) -> float:
         """The price of one shipment, with its fee; `math.inf` where the quantity is not offered."""
         quantity = checked("quantity", quantity)
-        return 0.0 if quantity <= TOLERANCE else float(self._curve.charge(quantity).price + self.fee)
+        return 0.0 if quantity <= TOLERANCE else float(self._curve.price(quantity) + self.fee)
 
     def billed(self, quantity: float) -> float:
         """The quantity to declare for a shipment of `quantity`."""
         quantity = checked("quantity", quantity)
-        return 0 if quantity <= TOLERANCE else self._curve.charge(quantity).billed
+        _, billed = self._curve.charge(quantity)
+        return 0 if quantity <= TOLERANCE else billed
 
     def _bands(self) -> list[Band]:
         blank = (None,) * len(self.breaks)

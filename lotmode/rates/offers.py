@@ -34,7 +34,7 @@ class Offer(NamedTuple):
     outer: bool = False
 
     def cost(self, quantity: float, vehicles: int = 1) -> float:
-        price = curve_of(self.mode).charge(quantity, vehicles).price
+        price = curve_of(self.mode).price(quantity, vehicles)
         if price == math.inf:
             return price
         return price * self.factor + (self.mode.fee + self.extra_per_load) * vehicles + self.extra_per_unit * quantity

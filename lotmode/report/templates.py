@@ -71,8 +71,10 @@ def _items() -> dict[str, Rows]:
         "Items": "One row per item, in its own units. Size is what one unit takes of a pallet (blank is 1). Weight and "
         "volume are per unit. Any stock rule can be a column: opening stock, min order, order multiple and so on.",
         **_FREIGHT,
+        "Own plan": "Optional. Your own deliveries, for lotmode compare. Without a mode, they get the cheapest loads.",
     }
-    return {**guide("solve", sheets), **problem_sheets(problem, template=True)}
+    own_plan: Rows = [["period", "item", "quantity", "mode"]]
+    return {**guide("solve", sheets), **problem_sheets(problem, template=True), "Own plan": own_plan}
 
 
 def _batch() -> dict[str, Rows]:

@@ -1,11 +1,11 @@
-"""Reads a planning problem, and a user's own plan, from the native workbook."""
+"""Reads a planning problem from the native workbook."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lotmode._checks import with_remarks
 from lotmode._text import spaced
@@ -23,14 +23,9 @@ from lotmode.planning.data.problem import Problem
 from lotmode.planning.data.terms import PER_MODE_AND_PERIOD, PER_PERIOD, WHOLE_HORIZON, terms_of
 from lotmode.planning.review import announce
 from lotmode.rates import RateCard
-from lotmode.vocabulary.labels import find, key, text_of, words
-from lotmode.vocabulary.totals import reads_as_total
-
-if TYPE_CHECKING:
-    import pandas as pd
+from lotmode.vocabulary.labels import find, key, text_of
 
 SHEETS = (*CARD_SHEETS, "Demand", "Commitments", "Items")
-OWN_PLAN_SHEET = "Own plan"
 TEXTS = ("name", "single_mode")
 COMMITMENT_COLUMNS = tuple(field.name for field in fields(Commitment))
 ITEM_COLUMNS = ("holding_cost", "order_cost", "size", "weight", "volume", *(row.name for row in terms_of(Item)))
@@ -271,44 +266,3 @@ def period_of(cell: Cell) -> Hashable:
     if cell.quoted:
         return text
     return int(text) if text.isdecimal() and len(text) < 10 and text == str(int(text)) else text
-
-
-def read_plan(path: str | Path, sheet: str | None = None, *, decimal: str | None = None) -> pd.DataFrame:
-    """A plan for `evaluate`, `compare` or `replan`, from a sheet with the columns period and quantity.
-
-    With a column mode (and, if you like, vehicles) the loads are taken as they are. By default this reads the sheet
-    "Own plan", or the sheet "Shipments" of a result, or the file's only sheet.
-    """
-    import pandas as pd
-
-    book = Book(path)
-    name = sheet if sheet is not None else book.find(OWN_PLAN_SHEET) or book.find("Shipments")
-    if name is None and len(book.names) > 1:
-        raise InputError(f"{book.source}: has no sheet {OWN_PLAN_SHEET!r}; add one, or name another with `sheet`")
-    name = book.sheet(book.names[0] if name is None else name).name
-    workbook = Workbook(book, [name], decimal)
-    # A result lists loads alone, whatever its periods are called.
-    is_result = name == book.find("Shipments") and book.find("Summary") is not None
-
-    def other(heading: str) -> str | None:
-        if words(heading) in ("delivered", "delivery"):
-            return "quantity"
-        return argument_of(
-            heading, ("order_period", "billed", "cost", "load_factor", "co2", "demand", "stock", "receipts")
-        )
-
-    entries = []
-    for row in workbook.rows(
-        name, ("period", "mode", "quantity", "vehicles"), ("period", "quantity"), other, is_result
-    ):
-        if is_result and "mode" in row and row["mode"].value is None and reads_as_total(row["period"].value):
-            continue
-        entry = {"period": period_of(row["period"]), "quantity": 0, **given(row, ("quantity", "vehicles"))}
-        if (entry["quantity"] or 0) < 0:
-            row["quantity"].fault(f"must be 0 or more, got {text_of(row['quantity'].value)}")
-        entries.append(entry | ({"mode": row["mode"].text()} if "mode" in row else {}))
-    workbook.finish()
-    with_modes = any(entry.get("mode") for entry in entries)
-    return pd.DataFrame(
-        entries, columns=["period", "mode", "quantity", "vehicles"] if with_modes else ["period", "quantity"]
-    )

@@ -57,11 +57,11 @@ def deliveries(instance: Instance, loads: Loads) -> list[list[float]]:
     """By item and period."""
     delivered: list[list[float]] = [[0] * instance.horizon for _ in instance.items]
     for load in loads:
-        if not load.cargo:
-            delivered[0][load.period] += load.quantity
-        for held in load.cargo:
-            for position, quantity in held.items():
+        if instance.is_shared:
+            for position, quantity in load.shares():
                 delivered[position][load.period] += quantity
+        else:
+            delivered[0][load.period] += load.quantity
     return delivered
 
 

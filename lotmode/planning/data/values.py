@@ -59,4 +59,4 @@ def in_period(value: object, period: int) -> object:
 
 def greatest(value: Limit) -> float:
     """The largest value of a per-period argument, blanks aside."""
-    return max(entry or 0 for entry in each(value, 1))
+    return max(entry or 0 for entry in value) if type(value) is tuple else in_period(value, 0) or 0

@@ -43,7 +43,7 @@ def _closed(mode: Mode, segment: Segment) -> Segment:
     """An open end moves inwards where the price at the end itself is higher."""
 
     def jumps(end: float) -> bool:
-        return 0 < end < math.inf and curve_of(mode).charge(end).price > segment.price(end) + 1e-9
+        return 0 < end < math.inf and curve_of(mode).price(end) > segment.price(end) + 1e-9
 
     low = segment.low + margin(segment.low) if segment.open_low and jumps(segment.low) else segment.low
     high = segment.high - margin(segment.high) if segment.open_high and jumps(segment.high) else segment.high

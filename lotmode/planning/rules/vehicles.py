@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from lotmode.planning.data.instance import Instance
-from lotmode.planning.data.loads import Loads, PlannedLoad
+from lotmode.planning.data.loads import Loads
 from lotmode.planning.rules.freight import Freight
 from lotmode.planning.rules.ledger import Ledger
 from lotmode.planning.rules.rule import LaneRule
@@ -19,13 +18,13 @@ _MANY = 50
 """Stands in for no limit on shipments where the MILP needs one."""
 
 
-def _vehicles_so_far(loads: Loads) -> Iterator[tuple[PlannedLoad, int]]:
-    """Each load, with the vehicles that its mode has sent in its period up to and with it."""
-    sent, period, mode = 0, -1, -1
+def _vehicles_sent(loads: Loads, mode: int) -> dict[int, int]:
+    """By period."""
+    sent: dict[int, int] = {}
     for load in loads:
-        sent = sent + load.vehicles if load.mode == mode and load.period == period else load.vehicles
-        period, mode = load.period, load.mode
-        yield load, sent
+        if load.mode == mode:
+            sent[load.period] = sent.get(load.period, 0) + load.vehicles
+    return sent
 
 
 def _cap_vehicles(model: ConcreteModel, m: str, t: int, limit: int | None) -> None:
@@ -41,11 +40,11 @@ class VehicleLimit(LaneRule):
         return bool(instance.problem.vehicle_limit)
 
     def audit(self, ledger: Ledger) -> None:
-        for load, sent in _vehicles_so_far(ledger.loads):
-            mode = ledger.instance.modes[load.mode]
-            limit = ledger.instance.vehicle_limit(mode, load.period)
-            if limit is not None and sent > limit:
-                ledger.breach(load.period, self.argument, f"{sent} x {mode.name} is above its limit of {limit}")
+        for at, mode in enumerate(ledger.instance.modes):
+            for period, sent in _vehicles_sent(ledger.loads, at).items():
+                limit = ledger.instance.vehicle_limit(mode, period)
+                if limit is not None and sent > limit:
+                    ledger.breach(period, self.argument, f"{sent} x {mode.name} is above its limit of {limit}")
 
     def constrain(self, model: ConcreteModel, freight: Freight) -> None:
         for m, t in model.vehicles:
@@ -59,12 +58,12 @@ class MaxPerPeriod(LaneRule):
         return instance.index.has_limits
 
     def audit(self, ledger: Ledger) -> None:
-        modes = ledger.instance.modes
-        for load, sent in _vehicles_so_far(ledger.loads):
-            limit = modes[load.mode].max_per_period
-            if limit is not None and sent > limit:
-                text = f"{sent} x {modes[load.mode].name} is above its limit of {limit}"
-                ledger.breach(load.period, self.argument, text)
+        for at, mode in enumerate(ledger.instance.modes):
+            if (limit := mode.max_per_period) is None:
+                continue
+            for period, sent in _vehicles_sent(ledger.loads, at).items():
+                if sent > limit:
+                    ledger.breach(period, self.argument, f"{sent} x {mode.name} is above its limit of {limit}")
 
     def constrain(self, model: ConcreteModel, freight: Freight) -> None:
         for m, t in model.vehicles:

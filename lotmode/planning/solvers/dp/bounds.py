@@ -131,7 +131,18 @@ def _exchange(
         least = max(least, horizon[at.LEAST, t] - 1)
         switch = max(switch, horizon[at.SWITCH, t])
     once = breakage + 4 * switch + 1e-6
-    saved = np.inf
+    _limit_stock(horizon, terms, high, first_free, least, once)
+    if backlog:
+        _limit_backlog(horizon, terms, low, first_free, least, once)
+
+
+@helper
+def _limit_stock(
+    horizon: np.ndarray, terms: np.ndarray, high: np.ndarray, first_free: int, least: float, once: float
+) -> None:
+    """Stock above the new `high` is cheaper to deliver later."""
+    lowest, anchor, slack, needed = terms[0], terms[1], terms[2], terms[3]
+    count, saved = horizon.shape[1], np.inf
     for t in range(first_free, count):
         saved = min(saved, lowest[t]) + horizon[at.HOLDING, t]
         gain = saved
@@ -144,8 +155,14 @@ def _exchange(
             gain += horizon[at.HOLDING, later]
     for t in range(count - 1, -1, -1):
         high[t] = min(high[t], high[t + 1])
-    if not backlog:
-        return
+
+
+@helper
+def _limit_backlog(
+    horizon: np.ndarray, terms: np.ndarray, low: np.ndarray, first_free: int, least: float, once: float
+) -> None:
+    """A backlog below the new `low` is cheaper to deliver sooner."""
+    lowest, anchor, slack, count = terms[0], terms[1], terms[2], horizon.shape[1]
     saved, owed = np.inf, _down(horizon[at.NET, count - 1])
     for t in range(count - 2, first_free - 1, -1):
         saved = min(saved + horizon[at.BACKLOG, t + 1], lowest[t + 1])

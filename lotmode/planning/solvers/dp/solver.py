@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,8 @@ _ROWS = (
     (at.MULTIPLE, "order_multiple", None),
     (at.SWITCH, "switch_cost", 0),
 )
+_new_load = partial(tuple.__new__, PlannedLoad)
+"""Three times as quick as the constructor, which is a twentieth of a small solve."""
 _DEFAULTS = np.zeros((at.ROWS, 1))
 _DEFAULTS[[at.CEILING, at.MOST, at.MULTIPLE]] = np.nan
 
@@ -230,16 +233,15 @@ def loads_of(instance: Instance, booked: Booked, flat: list[int]) -> Loads:
     """Reads period, mode and steps in turn, and joins the containers of one mode and period."""
     modes, step = instance.modes, instance.item.step or 1
     loads: list[PlannedLoad] = []
-    last, carried = (-1, -1), 0
-    for period, mode, steps in sorted(zip(flat[::3], flat[1::3], flat[2::3], strict=True)):
-        if booked.periods and booked.covers(instance, mode, period):
-            continue
-        if type(modes[mode]) is not FTL:
-            loads.append(PlannedLoad(period, mode, steps * step, 1))
-            continue
-        if last == (period, mode):
-            steps += carried
-            loads.pop()
-        last, carried = (period, mode), steps
-        loads.append(PlannedLoad(period, mode, steps * step, vehicles_for(modes[mode], steps, step)))
-    return in_order([*booked.loads, *loads]) if booked.loads else loads
+    last_period, last_mode, carried = -1, -1, 0
+    for period, position, steps in sorted(zip(flat[::3], flat[1::3], flat[2::3], strict=True)):
+        mode, vehicles = modes[position], 1
+        if type(mode) is FTL:
+            if period == last_period and position == last_mode:
+                steps += carried
+                loads.pop()
+            last_period, last_mode, carried, vehicles = period, position, steps, vehicles_for(mode, steps, step)
+        loads.append(_new_load((period, position, steps * step, vehicles, ())))
+    if not booked.periods:
+        return loads
+    return in_order([*booked.loads, *(load for load in loads if not booked.covers(instance, load.mode, load.period))])
