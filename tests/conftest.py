@@ -39,3 +39,12 @@ def run(tmp_path, monkeypatch):
         return result
 
     return invoke
+
+
+@pytest.fixture
+def two_items():
+    """Small enough to price by hand: a box of 10 costs 100, and a part load 15 a pallet."""
+    card = lm.RateCard([lm.FTL("box", 10, 100, max_weight=5000), lm.LTL("part", [1], [15], capacity=6)], unit="pallet")
+    tea = lm.Item("tea", [8, 8, 0], 1, size=0.5, weight=100, order_cost=5)
+    sugar = lm.Item("sugar", [4, 0, 2], 3, weight=1000)
+    return lm.MultiItemProblem([tea, sugar], card, order_cost=20, periods=["Jan", "Feb", "Mar"])

@@ -136,8 +136,8 @@ def least_cost(problem, strategy, surplus=22):
     return None if best == math.inf else best
 
 
-def least_cost_of_items(problem, strategy, surplus=2):
-    """Tries every cargo in every container."""
+def least_cost_of_items(problem, strategy, surplus=2, fixed=()):
+    """Tries every cargo in every container. `fixed` has the items' deliveries in the first periods."""
     items, periods = problem.items, len(problem.items[0].demand)
     most = [math.ceil(sum(item.demand)) + surplus for item in items]
     cargoes = list(product(*(range(limit + 1) for limit in most)))
@@ -172,6 +172,8 @@ def least_cost_of_items(problem, strategy, surplus=2):
     for t in range(periods):
         following = {}
         for (before, cost), (cargo, charge) in product(states.items(), freight.items()):
+            if t < len(fixed) and cargo != tuple(fixed[t]):
+                continue
             after = tuple(map(sum, zip(before, cargo, strict=True)))
             stocks = [
                 item.opening_stock + total - sum(item.demand[: t + 1]) for item, total in zip(items, after, strict=True)

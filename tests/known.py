@@ -40,3 +40,10 @@ def optimum(problem, strategy, **options):
 
 def same(cost):
     return None if cost is None else pytest.approx(cost, abs=1e-4)
+
+
+def cost_or_none(analysis, *arguments, **options):
+    try:
+        return analysis(*arguments, **options).total_cost
+    except lm.InfeasibleError:
+        return None

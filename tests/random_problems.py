@@ -187,3 +187,32 @@ def daily(days, **terms):
     parcels = lm.LTL("part", [1, 250, 1200, 4000], [0.46, 0.3, 0.19, 0.11], capacity=11_000, min_charge=55, co2=0.04)
     card = lm.RateCard([lm.FTL("truck", 23_870, 1450, co2=900), lm.FTL("rail", 26_310, 1700, co2=250), parcels])
     return lm.Problem([rng.randint(2000, 40_000) for _ in range(days)], card, 120, **{"holding_cost": 0.0005} | terms)
+
+
+STOCK_SIDE = (
+    *("demand", "holding_cost", "opening_stock", "receipts", "safety_stock", "storage_capacity", "min_order"),
+    *("max_order", "order_multiple", "backlog_cost", "unit_cost", "transit_holding_cost"),
+)
+
+
+LANE_SIDE = ("rates", "order_cost", "switch_cost", "price_factor", "vehicle_limit", "single_mode", "co2_price")
+
+
+def as_items(problem):
+    """The same problem with several items: its own, and one without demand."""
+    own = lm.Item("only", **{name: getattr(problem, name) for name in STOCK_SIDE})
+    idle = lm.Item("idle", [0] * len(problem.demand), storage_capacity=0)
+    return lm.MultiItemProblem([own, idle], **{name: getattr(problem, name) for name in LANE_SIDE})
+
+
+def some_deliveries(rng, problem):
+    """By period, a delivery of each item. They may break its rules."""
+    columns = [[max(0, q + rng.choice([0, 0, 0, 1, -1])) for q in item.demand] for item in problem.items]
+    for item, column in zip(problem.items, columns, strict=True):
+        column[0] += rng.choice([0, 1])
+        column[0] -= min(column[0], max(0, sum(column) - sum(item.demand) - 2))
+    return list(zip(*columns, strict=True))
+
+
+def by_item(problem, deliveries):
+    return {item.name: [row[at] for row in deliveries] for at, item in enumerate(problem.items)}

@@ -19,10 +19,13 @@ for demand in (lm.Problem({"May": 4}), lm.Problem(pd.Series([4])), lm.Problem(np
 items = lm.MultiItemProblem([lm.Item("tea", {"May": 4})], card)
 assert_type(lm.solve(items, "SSM"), lm.MultiItemPlan)
 assert_type(lm.solve_many([items], jobs=1), list[lm.MultiItemPlan | lm.LotmodeError])
+assert_type(lm.replan(items, lm.evaluate(items, {"tea": [4]}), 1, gap=0.1), lm.MultiItemPlan)
+assert_type(lm.compare(items, baselines=True)["MM"], lm.MultiItemPlan)
 assert_type(lm.__version__, str)
 lm.stochastic.tbs.solve
 lm.solve("nonsense")  # wrong
 lm.compare("nonsense")  # wrong
+lm.compare(problem, time_limt=5)  # wrong
 lm.slove  # wrong
 lm.Problem(4)  # wrong
 lm.solve(problem).contents  # wrong

@@ -111,3 +111,16 @@ def test_mistakes(run, problem, arguments, status, words):
     lm.write_excel(problem, "in.xlsx")
     result = run(*arguments, status=status)
     assert words in result.stderr and not result.stdout
+
+
+def test_several_items_are_replanned_from_a_result_and_compared_with_an_own_plan(run, tmp_path):
+    run("template", "items.xlsx", "--kind", "items")
+    first = json.loads(run("solve", "items.xlsx", "--gap", "5%", "--json", "--out", "result.xlsx").stdout)
+    again = run("solve", "items.xlsx", "--keep", 8, "--plan", "result.xlsx", "--json")
+    assert json.loads(again.stdout)["contents"] == first["contents"]
+    rows = [f"{row['period']},{row['item']},{row['delivered']}" for row in first["periods"]]
+    (tmp_path / "own.csv").write_text("\n".join(["period,item,quantity", *rows]))
+    compared = run("compare", "items.xlsx", "-s", "MM", "--gap", "9%", "--own-plan", "own.csv", "--baselines", "--json")
+    plans = json.loads(compared.stdout)
+    assert first["bound"] <= plans["own plan"]["total_cost"] <= first["total_cost"]
+    assert plans["lot-for-lot"]["costs"]["holding"] == 8 * 3 * 18

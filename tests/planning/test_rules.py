@@ -9,8 +9,8 @@ import pytest
 import lotmode as lm
 from lotmode.planning.data.terms import COSTS, TERMS, term
 from lotmode.planning.data.values import Limit
-from lotmode.planning.rules import RULES
-from lotmode.planning.rules.rule import Rule
+from lotmode.planning.rules import LANE_RULES, RULES
+from lotmode.planning.rules.rule import LaneRule, Rule
 from lotmode.planning.solvers import honours
 from lotmode.planning.solvers.sharing import search
 from tests.random_problems import fixed_seeds
@@ -111,3 +111,38 @@ def test_a_subclass_may_give_a_term_another_default():
         assert lm.solve(InPairs(DEMAND, CARD, 10, 2, **given)).total_cost == lm.solve(plain).total_cost
     with pytest.raises(lm.InputError, match="min_order: must be 0 or more"):
         InPairs(DEMAND, min_order=-5)
+
+
+class MostVehicles(LaneRule):
+    """Made up: a limit on all vehicles over the horizon."""
+
+    argument, title = "most_vehicles", "the fleet"
+
+    def applies(self, instance, strategy):
+        return getattr(instance.problem, self.argument, None) is not None
+
+    def audit(self, ledger):
+        if sum(load.vehicles for load in ledger.loads) > ledger.instance.problem.most_vehicles:
+            ledger.breach(None, self.argument, "there are too many vehicles")
+
+    def constrain(self, model, freight):
+        @model.Constraint()
+        def fleet(model):
+            return sum(model.vehicles.values()) <= freight.instance.problem.most_vehicles
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class WithFleet(Problem):
+    most_vehicles: int | None = term(default=None, meaning="In all", per_period=False, optional=True)
+
+
+def test_a_made_up_rule_on_freight(request):
+    LANE_RULES.append(MostVehicles())
+    request.addfinalizer(LANE_RULES.pop)
+    problem = WithFleet([2, 2, 2, 2], CARD, 0, 100, most_vehicles=2)
+    plan = lm.solve(problem)
+    assert (plan.method, plan.status, plan.total_cost) == ("milp", "optimal", 2 * 30 + 4 * 100)
+    with pytest.raises(lm.InfeasibleError, match="too many vehicles"):
+        lm.evaluate(problem, lm.solve(problem.replace(most_vehicles=None)))
+    with pytest.raises(lm.InfeasibleError, match="down to the fleet"):
+        lm.solve(problem.replace(most_vehicles=1))

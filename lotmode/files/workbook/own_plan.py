@@ -71,5 +71,5 @@ def _entry(row: Row) -> dict[str, object]:
     numbers = given(row, ("quantity", "vehicles", "vehicle"))
     if (numbers.get("quantity") or 0) < 0:
         row["quantity"].fault(f"must be 0 or more, got {text_of(row['quantity'].value)}")
-    names = {column: row[column].text() for column in ("item", "mode") if column in row}
+    names: dict[str, object] = {column: row[column].text() for column in ("item", "mode") if column in row}
     return {"period": period_of(row["period"]), "quantity": 0, **numbers, **names}

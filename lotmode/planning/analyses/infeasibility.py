@@ -12,7 +12,7 @@ from lotmode.planning.data.loads import NOTHING_BOOKED
 from lotmode.planning.data.needs import net_demand
 from lotmode.planning.data.values import each, in_period
 from lotmode.planning.data.views import window
-from lotmode.planning.rules import ON_VEHICLES, in_force
+from lotmode.planning.rules import in_force, lane_rules
 from lotmode.planning.rules.rule import LaneRule
 from lotmode.planning.solvers.options import Task
 from lotmode.rates.segments import round_down, round_up
@@ -53,9 +53,9 @@ def _suspects(task: Task) -> Iterator[_Suspect]:
     instance, strategy = task.instance, task.strategy
     for rule in in_force(instance.item):
         yield _Suspect(rule.argument, rule.title, partial(_without_term, rule.argument))
-    for limit in ON_VEHICLES:
+    for limit in lane_rules(instance, strategy):
         # Which orders have been placed depends on the lead times.
-        if limit.applies(instance, strategy) and not (limit.argument == "lead_time" and task.booked.periods):
+        if limit.can_collide and not (limit.argument == "lead_time" and task.booked.periods):
             yield _Suspect(limit.argument, limit.title, partial(_without_rule, limit))
     if strategy != "MM":
         one = f"only {instance.single_mode_name}" if strategy == "SM" else "one mode per period"

@@ -28,11 +28,10 @@ from lotmode.planning.plans.audit import audit
 from lotmode.planning.plans.plan import AnyPlan, FreightPlan, MultiItemPlan, Plan, plan_of, schedule_of
 from lotmode.planning.plans.schedule import Schedule, audited
 from lotmode.planning.review import reviewed
-from lotmode.planning.rules import ON_VEHICLES
 from lotmode.planning.solvers.options import DEFAULT_TIME_LIMIT, SolveOptions, Task, options_of
 
 _LEAST_SECONDS = 1
-_ON_LOADS = ("rates", "step", "strategy", *(rule.argument for rule in ON_VEHICLES))
+_ON_LOADS = ("rates", "step", "strategy", "vehicle_limit", "max_per_period", "lead_time")
 """The rules that placed orders can break by themselves, whatever follows them."""
 
 

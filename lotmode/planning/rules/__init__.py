@@ -11,9 +11,17 @@ from lotmode.planning.rules.stock_levels import SafetyStock, SharedStorage, Stor
 from lotmode.planning.rules.vehicles import LeadTime, MaxPerPeriod, VehicleLimit
 
 RULES: list[Rule] = [SafetyStock(), OrderMultiple(), MinOrder(), MaxOrder(), StorageCapacity()]
-"""An explanation of infeasibility drops them in this order, and then `ON_VEHICLES`."""
-ON_VEHICLES: list[LaneRule] = [VehicleLimit(), MaxPerPeriod(), LeadTime()]
-LANE_RULES: list[LaneRule] = [*ON_VEHICLES, Strategy(), Switching(), Carbon(), Commitments(), SharedStorage()]
+"""An explanation of infeasibility drops them in this order, and then the `LANE_RULES`."""
+LANE_RULES: list[LaneRule] = [
+    VehicleLimit(),
+    MaxPerPeriod(),
+    LeadTime(),
+    Strategy(),
+    Switching(),
+    Carbon(),
+    Commitments(),
+    SharedStorage(),
+]
 
 
 def in_force(item: Item) -> list[Rule]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 class Carbon(LaneRule):
     argument, title = "co2_cap", "the CO2 cap"
+    can_collide = False
 
     def applies(self, instance: Instance, strategy: str) -> bool:
         return instance.index.has_co2

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 class Commitments(LaneRule):
     argument, title = "commitments", "the commitments"
+    can_collide = False
 
     def applies(self, instance: Instance, strategy: str) -> bool:
         return bool(instance.commitments)

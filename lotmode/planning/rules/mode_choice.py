@@ -30,6 +30,7 @@ def _add_uses(model: ConcreteModel, freight: Freight) -> None:
 
 class Strategy(LaneRule):
     argument, title = "strategy", "the strategy"
+    can_collide = False
 
     def applies(self, instance: Instance, strategy: str) -> bool:
         return strategy != "MM"
@@ -59,6 +60,7 @@ class Strategy(LaneRule):
 
 class Switching(LaneRule):
     argument, title = "switch_cost", "the cost of switching"
+    can_collide = False
 
     def applies(self, instance: Instance, strategy: str) -> bool:
         return instance.has_switch_cost(strategy)

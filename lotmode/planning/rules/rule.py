@@ -80,10 +80,12 @@ class LaneRule(ABC):
     Attributes:
         argument: Its name in an error's `rules`.
         title: Its name in the reason why no plan exists.
+        can_collide: False for a mere cost, and for a rule that has an explanation of its own.
     """
 
     argument: str
     title: str
+    can_collide = True
 
     @abstractmethod
     def applies(self, instance: Instance, strategy: str) -> bool: ...

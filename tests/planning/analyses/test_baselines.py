@@ -1,9 +1,13 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
 from tests import random_problems
-from tests.known import optimum
+from tests.enumeration import least_cost_of_items
+from tests.known import optimum, same
+from tests.random_problems import seeds
 
 
 def with_rail(lead_time, **terms):
@@ -58,3 +62,31 @@ def test_no_baseline_beats_the_optimum(rng):
         comparison = lm.compare(problem, ["MM"], baselines=True)
         assert "wagner-whitin" in comparison
         assert min(plan.total_cost for plan in comparison.values()) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("rule", ["lot-for-lot", "fixed-quantity", "part-period", "silver-meal", "wagner-whitin"])
+def test_each_item_follows_its_own_rule_and_vehicles_come_afterwards(rule):
+    demands = {"tea": TEXTBOOK.demand, "coffee": TEXTBOOK.demand[::-1]}
+    items = [lm.Item(name, demand, 0.4, order_cost=14, size=0.1) for name, demand in demands.items()]
+    plan = lm.baseline(lm.MultiItemProblem(items, lm.RateCard([lm.FTL("truck", 20, 300)]), order_cost=40), rule)
+    own = {name: lm.baseline(TEXTBOOK.replace(demand=demand), rule).periods for name, demand in demands.items()}
+    for name, table in own.items():
+        assert plan.periods.set_index("item").loc[name, "delivered"].tolist() == table["delivered"].tolist()
+    together = own["tea"]["delivered"] + own["coffee"]["delivered"]
+    assert plan.costs["freight"] == 300 * sum(math.ceil(cases / 200) for cases in together)
+
+
+def test_a_fixed_quantity_for_each_item(two_items):
+    plan = lm.baseline(two_items, "fixed-quantity", quantity={"tea": 10, "sugar": 5})
+    assert plan.periods["delivered"].tolist() == [10, 5, 10, 0, 0, 5]
+    with pytest.raises(lm.InputError, match="there is no item 'salt'"):
+        lm.baseline(two_items, "fixed-quantity", quantity={"salt": 5})
+
+
+@given(seeds)
+@settings(max_examples=15)
+def test_no_baseline_beats_the_optimum_for_several_items(rng):
+    problem = random_problems.items_problem(rng)
+    if (best := least_cost_of_items(problem, "MM")) is not None:
+        comparison = lm.compare(problem, ["MM"], baselines=True)
+        assert min(plan.total_cost for name, plan in comparison.items() if name != "each item alone") == same(best)

@@ -1,7 +1,12 @@
 import pandas as pd
 import pytest
+from hypothesis import given, settings
 
 import lotmode as lm
+from tests import random_problems
+from tests.enumeration import least_cost_of_items
+from tests.known import cost_or_none, same
+from tests.random_problems import as_items, by_item, seeds, some_deliveries
 
 
 def with_rail(lead_time, **terms):
@@ -37,3 +42,76 @@ def test_evaluate_takes_quantities_or_loads(problem):
 def test_evaluate_names_the_broken_rule(problem, changes, deliveries, words):
     with pytest.raises(lm.InfeasibleError, match=words):
         lm.evaluate(problem.replace(**changes), deliveries)
+
+
+@given(seeds)
+@settings(max_examples=80)
+def test_several_items_get_the_cheapest_loads(rng):
+    problem, strategy = random_problems.items_problem(rng), rng.choice(["SM", "SSM", "MM"])
+    deliveries = some_deliveries(rng, problem)
+    expected = least_cost_of_items(problem, strategy, surplus=4, fixed=deliveries)
+    assert cost_or_none(lm.evaluate, problem, by_item(problem, deliveries), strategy) == same(expected)
+
+
+@given(seeds)
+@settings(max_examples=60)
+def test_an_item_among_others_is_loaded_as_it_is_alone(rng):
+    problem, strategy = random_problems.problem(rng, rules=True), rng.choice(["SM", "SSM", "MM"])
+    try:
+        delivered = lm.solve(problem.replace(holding_cost=9), strategy).periods["delivered"].tolist()
+    except lm.InfeasibleError:
+        return
+    expected = lm.evaluate(problem, delivered, strategy).total_cost
+    assert lm.evaluate(as_items(problem), {"only": delivered}, strategy).total_cost == same(expected)
+
+
+LONG = pd.DataFrame({"Period": ["Jan", "Jan", "Feb", "Mar"], "Item": ["tea", "Sugar"] * 2, "Quantity": [8, 4, 8, 2]})
+
+
+@pytest.mark.parametrize(
+    "deliveries",
+    [
+        {"tea": [8, 8, 0], "sugar": {"Jan": 4, "Mar": 2}},
+        pd.DataFrame({"sugar": [2, 0, 4], "tea": [0, 8, 8]}, index=["Mar", "Feb", "Jan"]),
+        pd.DataFrame({"period": ["Jan", "Feb", "Mar"], "tea": [8, 8, 0], "sugar": [4, 0, 2]}),
+        LONG,
+        LONG.assign(mode=["box", "box", "part", "part"]),
+    ],
+)
+def test_the_forms_of_a_plan_for_several_items(two_items, deliveries):
+    plan = lm.evaluate(two_items, deliveries)
+    assert isinstance(plan, lm.MultiItemPlan)
+    assert (plan.costs["freight"], plan.costs["ordering"], plan.total_cost) == (100 + 60 + 30, 70, 260)
+    assert [lm.evaluate(two_items, again).total_cost for again in (plan, plan.contents, plan.periods)] == [260] * 3
+
+
+def test_containers_are_packed_unless_they_are_numbered(two_items):
+    table = pd.DataFrame({"period": "Jan", "item": ["tea", "sugar"], "mode": "box", "quantity": [16, 6]})
+    assert lm.evaluate(two_items, table).shipments["vehicles"].tolist() == [2]
+    with pytest.raises(lm.InfeasibleError, match="Jan: a box holds a weight of 6,000, above 5,000"):
+        lm.evaluate(two_items, table.assign(vehicle=[1, 2]))
+
+
+@pytest.mark.parametrize(
+    ("deliveries", "words"),
+    [
+        ([12, 8, 2], "give the deliveries by item"),
+        ({"tee": [8, 8, 0]}, "there is no item 'tee'"),
+        ({"tea": [8, 8]}, "has 2 values for 3 periods"),
+        (LONG.drop(columns="Item"), "needs the column item"),
+        (LONG.assign(mode="box", vehicles=1), "number each in a column vehicle"),
+    ],
+)
+def test_a_bad_plan_for_several_items(two_items, deliveries, words):
+    with pytest.raises(lm.InputError, match=words):
+        lm.evaluate(two_items, deliveries)
+
+
+def test_a_breach_names_its_item(two_items):
+    with pytest.raises(lm.InfeasibleError, match="Mar: sugar: short by 2"):
+        lm.evaluate(two_items, {"tea": [8, 8, 0], "sugar": [4, 0, 0]})
+
+
+def test_several_items_are_not_added_up_as_one():
+    with pytest.raises(lm.InputError, match="has several items"):
+        lm.evaluate(lm.Problem({"Jan": 12, "Feb": 8, "Mar": 2}), LONG)

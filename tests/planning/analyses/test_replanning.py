@@ -3,7 +3,9 @@ from hypothesis import given, settings
 
 import lotmode as lm
 from tests import random_problems
-from tests.known import optimum
+from tests.enumeration import least_cost_of_items
+from tests.known import cost_or_none, optimum, same
+from tests.random_problems import as_items, by_item, seeds, some_deliveries
 
 
 def with_rail(lead_time, **terms):
@@ -49,3 +51,58 @@ def test_rolling_horizon(problem):
     comparison = lm.rolling_horizon(problem, [1, 6])
     assert comparison["look-ahead 1"].total_cost == lm.baseline(problem, "lot-for-lot").total_cost
     assert comparison["look-ahead 6"].total_cost == comparison["full horizon"].total_cost
+
+
+@given(seeds)
+@settings(max_examples=80)
+def test_several_items_are_replanned_at_the_least_cost(rng):
+    problem, strategy = random_problems.items_problem(rng), rng.choice(["SM", "SSM", "MM"])
+    placed = some_deliveries(rng, problem)[: rng.randint(0, len(problem.periods))]
+    expected = least_cost_of_items(problem, strategy, surplus=4, fixed=placed)
+    assert cost_or_none(lm.replan, problem, by_item(problem, placed), len(placed), strategy) == same(expected)
+
+
+@given(seeds)
+@settings(max_examples=80)
+def test_an_item_among_others_is_replanned_as_it_is_alone(rng):
+    problem, strategy = random_problems.problem(rng, rules=True, periods=4), rng.choice(["SSM", "MM"])
+    several, keep = as_items(problem), rng.randint(1, 3)
+    try:
+        earlier = lm.solve(several.replace(order_cost=70), strategy)
+    except lm.InfeasibleError:
+        return
+    demand = [quantity + rng.choice([0, 0, 2]) for quantity in problem.demand]
+    expected = cost_or_none(lm.replan, problem.replace(demand=demand), earlier.shipments, keep, strategy)
+    later = as_items(problem.replace(demand=demand))
+    assert cost_or_none(lm.replan, later, earlier, keep, strategy) == same(expected)
+    only = later.replace(items=later.items[:1])
+    assert cost_or_none(lm.replan, only, earlier, keep, strategy) == same(expected)
+
+
+@random_problems.fixed_seeds(4)
+def test_annealing_keeps_placed_orders_and_its_bound_holds(rng, monkeypatch):
+    problem = random_problems.heavy_and_bulky(rng, 6)
+    slow = problem.rates["truck"].replace(name="ship", price=700, lead_time=2)
+    problem = problem.replace(rates=lm.RateCard([*problem.rates, slow]))
+    earlier = lm.solve(problem.replace(order_cost=200), gap=0.05)
+    best = lm.replan(problem, earlier, 2, gap=0.01)
+    monkeypatch.setattr("lotmode.planning.solvers.sharing.search._SMALL", 0)
+    monkeypatch.setattr("lotmode.planning.solvers.sharing.search._by_milp", lambda *_: True)
+    annealed = lm.replan(problem, earlier, 2)
+    assert annealed.method == "annealing"
+    assert annealed.bound <= best.total_cost + 1e-6
+    before, after = (plan.shipments.query("order_period <= 2")[["mode", "quantity"]] for plan in (earlier, annealed))
+    assert before.to_numpy().tolist() == after.to_numpy().tolist()
+
+
+def test_a_rolling_horizon_for_several_items(two_items):
+    comparison = lm.rolling_horizon(two_items, [1, 3])
+    assert comparison["look-ahead 1"].total_cost == lm.baseline(two_items, "lot-for-lot").total_cost == 260
+    assert (
+        comparison["look-ahead 3"].total_cost == least_cost_of_items(two_items.replace(single_mode="box"), "MM") < 260
+    )
+
+
+def test_placed_orders_that_leave_an_item_short_are_blamed(two_items):
+    with pytest.raises(lm.InfeasibleError, match=r"for sugar, .* down to the orders already placed"):
+        lm.replan(two_items, {"tea": [8], "sugar": [3]}, keep=1)

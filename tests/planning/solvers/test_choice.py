@@ -3,14 +3,7 @@ from hypothesis import given, settings
 import lotmode as lm
 from tests import random_problems
 from tests.known import optimum, same
-
-STOCK_SIDE = (
-    *("demand", "holding_cost", "opening_stock", "receipts", "safety_stock", "storage_capacity", "min_order"),
-    *("max_order", "order_multiple", "backlog_cost", "unit_cost", "transit_holding_cost"),
-)
-
-
-LANE_SIDE = ("rates", "order_cost", "switch_cost", "price_factor", "vehicle_limit", "single_mode", "co2_price")
+from tests.random_problems import LANE_SIDE, STOCK_SIDE
 
 
 @given(random_problems.seeds)

@@ -5,7 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -108,7 +108,7 @@ class _Search:
                 limit if is_open else 0
                 for limit, is_open in zip(each(item.max_order, self.periods), open_periods, strict=True)
             ]
-            terms = stock_terms(item) | {"step": step, "max_order": most}
+            terms: dict[str, Any] = stock_terms(item) | {"step": step, "max_order": most}
             if latest:
                 terms |= {"order_cost": 0, "unit_cost": 0, "holding_cost": 1, "backlog_cost": item.backlog_cost and 10}
             found = dp.solve(Instance(Problem(**terms)), "MM", NOTHING_BOOKED)
