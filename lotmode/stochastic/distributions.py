@@ -10,10 +10,8 @@ from scipy import special
 
 from lotmode._checks import Checker, Record
 from lotmode.errors import InputError
+from lotmode.stochastic.chances import MOST_POINTS, TAIL, spread_on_grid, trimmed
 from lotmode.stochastic.history import pattern_in
-
-TAIL = 1e-12
-MOST_POINTS = 2_000_000
 
 
 class Distribution(Record):
@@ -48,20 +46,7 @@ class Distribution(Record):
 
     def _on_grid(self, step: float = 1) -> np.ndarray:
         """The chance of 0, 1, 2, ... steps: rounded to the nearest, with negative demand as 0, and a tiny tail cut."""
-        return _trimmed(np.diff(self._below((self._points(step) + 0.5) * step), prepend=0))
-
-
-def _trimmed(chances: np.ndarray) -> np.ndarray:
-    chances = chances[: np.searchsorted(chances.cumsum(), 1 - TAIL) + 1].clip(0)
-    return chances / chances.sum()
-
-
-def _spread(values: np.ndarray, chances: np.ndarray) -> np.ndarray:
-    """Shares each value between its two neighbours on the grid, which keeps the mean."""
-    if values.max() > MOST_POINTS:
-        raise InputError("the demand is too large for its step; count it in larger units")
-    low, upper = np.divmod(values.round(9), 1)
-    return _trimmed(np.bincount(np.r_[low, low + 1].astype(int), np.r_[chances * (1 - upper), chances * upper]))
+        return trimmed(np.diff(self._below((self._points(step) + 0.5) * step), prepend=0))
 
 
 @dataclass(frozen=True)
@@ -82,7 +67,7 @@ class Poisson(Distribution):
 
     def _on_grid(self, step: float = 1) -> np.ndarray:
         chances = super()._on_grid(1)
-        return chances if step == 1 else _spread(np.arange(len(chances)) / step, chances)
+        return chances if step == 1 else spread_on_grid(np.arange(len(chances)) / step, chances)
 
 
 @dataclass(frozen=True)
@@ -177,34 +162,4 @@ class Empirical(Distribution):
         return rng.choice(np.array(self.history, float), count)
 
     def _on_grid(self, step: float = 1) -> np.ndarray:
-        return _spread(np.array(self.history) / step, np.full(len(self.history), 1 / len(self.history)))
-
-
-def grid_mean(chances: np.ndarray) -> float:
-    return float(chances @ np.arange(len(chances)))
-
-
-def convolved(chances: np.ndarray, times: int) -> list[np.ndarray]:
-    """Demand over 1, 2, ... `times` periods."""
-    sums = [chances]
-    while len(sums) < times:
-        sums.append(_trimmed(np.convolve(sums[-1], chances)))
-    return sums
-
-
-def stock_costs(chances: np.ndarray, levels: np.ndarray, holding: float, backlog: float) -> np.ndarray:
-    """The expected cost of a period that starts at each of the whole `levels`."""
-    left_over = np.r_[0, chances.cumsum().cumsum()]
-    on_hand = left_over[levels.clip(0, len(chances))] + (levels - len(chances)).clip(0)
-    return holding * on_hand + backlog * (on_hand - levels + grid_mean(chances))
-
-
-def decay_rate(chances: np.ndarray, supply: float) -> float:
-    """How fast the chance of a stock pile falls with its size, when `supply` a period arrives unasked."""
-    values = np.flatnonzero(chances > 1e-300)
-    low, high = 1e-9, 50.0
-    for _ in range(30):
-        rate = math.sqrt(low * high)
-        grows = rate * (supply - values[0]) + math.log(chances[values] @ np.exp(-rate * (values - values[0]))) > 0
-        low, high = (low, rate) if grows else (rate, high)
-    return low
+        return spread_on_grid(np.array(self.history) / step, np.full(len(self.history), 1 / len(self.history)))

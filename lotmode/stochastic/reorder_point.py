@@ -7,7 +7,7 @@ import numpy as np
 
 from lotmode._checks import checked
 from lotmode.errors import InputError
-from lotmode.stochastic.distributions import convolved, grid_mean, stock_costs
+from lotmode.stochastic.chances import convolved, grid_mean, stock_costs
 from lotmode.stochastic.items import Item
 
 _MOST_LEVELS = 60_000

@@ -10,6 +10,7 @@ from scipy import optimize, sparse, special
 
 from lotmode.errors import InputError
 from lotmode.stochastic.consolidation import kernels
+from lotmode.stochastic.consolidation.fleets import exact_group, local_search
 from lotmode.stochastic.consolidation.model import Group, Problem
 from lotmode.stochastic.consolidation.trucks import covers, fractional, trucks_of
 
@@ -70,7 +71,7 @@ class Costs:
         """One fixed fleet for the mean demand, as in the source."""
         if members not in self._approximate:
             arguments = self.terms, self.flows, self.cycles, self.table, self.trucks
-            cost, cycle, fleet, complete = kernels.exact_group(np.array(members), *arguments)
+            cost, cycle, fleet, complete = exact_group(np.array(members), *arguments)
             self._approximate[members], self.complete = Schedule(cost, cycle, fleet), self.complete and complete
         return self._approximate[members]
 
@@ -84,9 +85,7 @@ class Costs:
             cycle = np.sqrt(2 * terms[:, 3] / (terms[:, 2] * terms[:, 0])).max()
             most = max(1, math.ceil((cycle * flow / self.trucks.room).max()))
             starts = starts.integers(0, most, (types, types), endpoint=True)
-        return Schedule(
-            *kernels.local_search(terms, flow, self.cycles, self.table[rows].sum(axis=0), self.trucks, starts)
-        )
+        return Schedule(*local_search(terms, flow, self.cycles, self.table[rows].sum(axis=0), self.trucks, starts))
 
     def spread(self, members: Sequence[int], points: int) -> np.ndarray:
         """Deviations of one period's load from its mean. The first Sobol dimension follows the main direction."""

@@ -15,8 +15,9 @@ from lotmode.rates import FTL, RateCard
 from lotmode.rates.modes import curve_of
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.distributions import Normal
-from lotmode.stochastic.items import Item, Model, check_trucks, checked_items, unused, unused_modes
+from lotmode.stochastic.items import Item
 from lotmode.stochastic.policies import BasePolicy, Order, stock_of
+from lotmode.stochastic.problems import Model, check_trucks, checked_items, unused, unused_modes
 
 MOST_TRUCK_TYPES = 30
 

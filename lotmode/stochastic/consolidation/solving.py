@@ -15,7 +15,7 @@ from lotmode.stochastic.consolidation import kernels, partitions
 from lotmode.stochastic.consolidation.costs import POINTS, Costs, Members, Schedule
 from lotmode.stochastic.consolidation.model import Policy, Problem
 from lotmode.stochastic.consolidation.trucks import FIT, covers
-from lotmode.stochastic.items import expect
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Comparison, Solution
 
 OBJECTIVES = ("true", "approximate")

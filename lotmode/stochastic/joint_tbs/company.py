@@ -9,7 +9,7 @@ from numba import uint64
 
 from lotmode._compiled import kernel
 from lotmode.errors import SolverError
-from lotmode.stochastic.distributions import decay_rate, grid_mean, stock_costs
+from lotmode.stochastic.chances import decay_rate, grid_mean, stock_costs
 from lotmode.stochastic.items import Item
 
 _MOST_ROUNDS = 200_000

@@ -1,4 +1,4 @@
-"""The decomposition, the lower bound and the local search."""
+"""The decomposition, the simpler strategies and the lower bound."""
 
 import heapq
 import math
@@ -8,16 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lotmode._runner import Progress
-from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.joint_tbs.company import Answer, Company
 from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
 from lotmode.stochastic.rail_simulation import NEVER, RailSystem
 from lotmode.stochastic.reorder_point import best_reorder_policy
 
 _MOST_SWEEPS = 8
-_TUNING_PERIODS = 300_000
-_POLISH_WORK = 3e9
-"""Periods times companies, summed over all trials: about 15 seconds."""
+TUNING_PERIODS = 300_000
 
 Line = tuple[float, float]
 """A price as a fixed sum and a rate."""
@@ -71,7 +68,7 @@ class Judge:
 
     def __call__(self, policy: Policy) -> float:
         if policy.cycle not in self.paths:
-            self.paths = {policy.cycle: _tuning_path(self.system, policy.cycle, _TUNING_PERIODS, self.seed)}
+            self.paths = {policy.cycle: tuning_path(self.system, policy.cycle, TUNING_PERIODS, self.seed)}
         return self.system.cost_on(rules_of(policy.quantities, policy._levels), self.paths[policy.cycle])
 
 
@@ -166,64 +163,5 @@ def bound(problem: Problem, variant: Variant, progress: Progress | None = None) 
     return train + sum(answer(i, exhaustive=True).cost for i in range(len(companies)))
 
 
-def _tuning_path(system: RailSystem, cycle: int, periods: int, seed: int) -> np.ndarray:
+def tuning_path(system: RailSystem, cycle: int, periods: int, seed: int) -> np.ndarray:
     return system.sampler.draw(system.streams(seed, -1), -(-periods // cycle) * cycle)
-
-
-def _moves(quantity: int, levels: np.ndarray, allowed: range, is_alone: bool) -> Iterator[tuple[int, np.ndarray]]:
-    """Changes to one company: one level, one phase's three, or the train quantity against the levels of phase 0.
-
-    A company that `is_alone` joins no other's truck, so its can-order level moves with its reorder level.
-    """
-    shifts = [(1, 1, 0)] if is_alone else [(1, 0, 0), (0, 1, 0)]
-    for sign in (1, -1):
-        for phase in range(len(levels)):
-            for shift in np.array([*shifts, (0, 0, 1), (1, 1, 1)]):
-                change = np.zeros_like(levels)
-                change[phase] = sign * shift
-                yield 0, change
-        if quantity + sign in allowed:
-            yield sign, -sign * (np.arange(len(levels)) == 0)[:, None] * np.ones(3, np.int64)
-
-
-def polished(
-    problem: Problem,
-    policy: Policy,
-    variant: Variant,
-    seed: int,
-    progress: Progress | None = None,
-    is_alone: bool = False,
-) -> Policy:
-    """Local search on one fixed path of demand. A move that helps is repeated until it no longer does."""
-    system, count, cycle = RailSystem(problem), len(problem.items), policy.cycle
-    periods = int(min(_TUNING_PERIODS, max(20_000, _POLISH_WORK / (40 * count**2 * cycle))))
-    demand, trials = _tuning_path(system, cycle, periods, seed), int(_POLISH_WORK / (periods * count))
-    quantities, levels = np.array(policy.quantities), policy._levels
-    allowed = [variant.quantities(company, i) for i, company in enumerate(variant.companies(problem))]
-    best, left, improved = system.cost_on(rules_of(quantities, levels), demand), trials, True
-    has_containers = not is_affine(problem.rates[problem.slow])
-    while improved and left > 0:
-        improved = False
-        for i in range(count):
-            for added, change in _moves(quantities[i], levels[i], allowed[i], is_alone):
-                while (
-                    left > 0 and quantities[i] + added in allowed[i] and (np.diff(levels[i] + change) >= [0, 1]).all()
-                ):
-                    trial_quantities, trial = quantities.copy(), levels.copy()
-                    trial_quantities[i], trial[i], left = quantities[i] + added, levels[i] + change, left - 1
-                    if (cost := system.cost_on(rules_of(trial_quantities, trial), demand)) > best * (1 - 1e-5):
-                        break
-                    best, quantities, levels, improved = cost, trial_quantities, trial, True
-            for j in range(max(0, i - 3), min(count, i + 4)) if has_containers else ():
-                # A full train stays full if one company gives up what another gains.
-                change = np.zeros(count, np.int64)
-                change[i], change[j] = 1, -1
-                while i != j and left > 0 and quantities[i] + 1 in allowed[i] and quantities[j] - 1 in allowed[j]:
-                    trial, left = levels.copy(), left - 1
-                    trial[:, 0] -= change[:, None]
-                    if (cost := system.cost_on(rules_of(quantities + change, trial), demand)) > best * (1 - 1e-5):
-                        break
-                    best, quantities, levels, improved = cost, quantities + change, trial, True
-            if progress:
-                progress(f"Polishing, at {best:,.2f} a period", i + 1, count)
-    return Policy._of(quantities, levels, problem)

@@ -12,10 +12,11 @@ from lotmode._text import count, listing
 from lotmode.errors import InputError
 from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart, Summary
-from lotmode.stochastic.distributions import grid_mean
+from lotmode.stochastic.chances import grid_mean
 from lotmode.stochastic.freight import is_affine, price_of
-from lotmode.stochastic.items import Item, Model, checked_items, two_modes, unused, unused_modes
+from lotmode.stochastic.items import Item
 from lotmode.stochastic.policies import BasePolicy, Order, stock_of
+from lotmode.stochastic.problems import Model, checked_items, two_modes, unused, unused_modes
 from lotmode.stochastic.rail_simulation import NEVER, Rules
 
 LONGEST_CYCLE = 30

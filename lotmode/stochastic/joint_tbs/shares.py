@@ -12,9 +12,9 @@ import numpy as np
 
 from lotmode._runner import Progress, run_all, unwrapped
 from lotmode.errors import InputError
-from lotmode.stochastic.items import expect
 from lotmode.stochastic.joint_tbs.model import Problem
 from lotmode.stochastic.joint_tbs.solving import PERIODS, Strategies
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.sampling import Effort, effort_of, half_width
 
 if TYPE_CHECKING:

@@ -7,12 +7,13 @@ from lotmode._checks import choose
 from lotmode._runner import Progress
 from lotmode._text import amount
 from lotmode.errors import InputError
-from lotmode.stochastic.distributions import grid_mean
+from lotmode.stochastic.chances import grid_mean
 from lotmode.stochastic.freight import is_affine
-from lotmode.stochastic.items import expect
 from lotmode.stochastic.joint_tbs import fitting, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
 from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
+from lotmode.stochastic.joint_tbs.polish import polished
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.rail_simulation import RailSystem
 from lotmode.stochastic.sampling import Effort, effort_of
 from lotmode.stochastic.solutions import Comparison, Simulation, Solution
@@ -107,9 +108,7 @@ class Strategies:
         first = self.first(rail)
         if not self.polish:
             return self.cheapest(first)
-        return self.cheapest(
-            first, methods.polished(self.problem, first, Variant(rail), self.effort.seed, self.progress)
-        )
+        return self.cheapest(first, polished(self.problem, first, Variant(rail), self.effort.seed, self.progress))
 
     def own_trucks(self) -> Policy:
         return self._each_alone(fitting.own_trucks(self.problem, self.effort.seed), "none")
@@ -124,7 +123,7 @@ class Strategies:
         """Levels that were exact for a straight-line price are polished on the real one."""
         if not self.polish or is_affine(self.problem.rates[self.problem.fast]):
             return policy
-        return methods.polished(self.problem, policy, Variant(rail), self.effort.seed, self.progress, is_alone=True)
+        return polished(self.problem, policy, Variant(rail), self.effort.seed, self.progress, is_alone=True)
 
     def can_order(self) -> Simulation:
         return self.cheapest(self.decomposed("none").policy, self.own_trucks())

@@ -13,7 +13,7 @@ from lotmode.errors import InputError
 from lotmode.results import Sweep
 from lotmode.stochastic.distributions import Distribution
 from lotmode.stochastic.freight import is_affine
-from lotmode.stochastic.items import expect
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Comparison, Solution
 from lotmode.stochastic.tbs.model import Policy, Problem
 from lotmode.stochastic.tbs.one_mode import rail_only, road_only

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from lotmode.errors import InputError
-from lotmode.stochastic.distributions import decay_rate, grid_mean, stock_costs
+from lotmode.stochastic.chances import decay_rate, grid_mean, stock_costs
 
 _MOST_WORK = 2e11
 _FEW_DEMANDS, _FEW_LEVELS = 8, 700

@@ -14,10 +14,11 @@ from lotmode.rates import RateCard
 from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_down
 from lotmode.results import Chart, Summary
-from lotmode.stochastic.distributions import grid_mean
+from lotmode.stochastic.chances import grid_mean
 from lotmode.stochastic.freight import is_affine
-from lotmode.stochastic.items import Item, Model, checked_items, two_modes, unused, unused_modes
+from lotmode.stochastic.items import Item
 from lotmode.stochastic.policies import BasePolicy, Order
+from lotmode.stochastic.problems import Model, checked_items, two_modes, unused, unused_modes
 
 LONGEST_CYCLE = 60
 _STEPS_PER_STD, _STEPS_PER_MEAN = 25, 1000

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from lotmode.errors import SolverError
-from lotmode.stochastic.distributions import stock_costs
+from lotmode.stochastic.chances import stock_costs
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.chain import Rule
 from lotmode.stochastic.tbs.model import Problem

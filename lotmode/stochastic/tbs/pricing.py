@@ -10,9 +10,9 @@ from lotmode.errors import InputError
 from lotmode.rates.card import index_of
 from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
-from lotmode.stochastic.distributions import convolved, stock_costs
+from lotmode.stochastic.chances import convolved, stock_costs
 from lotmode.stochastic.freight import PriceTable, is_affine
-from lotmode.stochastic.items import expect
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.chain import Chain, Rule
 from lotmode.stochastic.tbs.model import Policy, Problem

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotmode._runner import Progress
 from lotmode.rates.segments import common_step
-from lotmode.stochastic.items import expect
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.rail_simulation import NEVER, RailSystem, Rules
 from lotmode.stochastic.sampling import effort_of
 from lotmode.stochastic.solutions import Simulation

@@ -8,7 +8,7 @@ from lotmode._checks import checked, is_sequence
 from lotmode._runner import Progress
 from lotmode._text import amount
 from lotmode.errors import InputError, SolverError
-from lotmode.stochastic.items import expect
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.model import LONGEST_CYCLE, Problem
 from lotmode.stochastic.tbs.one_mode import road_only

@@ -10,7 +10,7 @@ from numba import uint64
 from lotmode._compiled import helper, kernel
 from lotmode.rates.kernels import add_segment
 from lotmode.rates.segments import round_down
-from lotmode.stochastic.distributions import decay_rate
+from lotmode.stochastic.chances import decay_rate
 from lotmode.stochastic.freight import PriceTable, linear_runs
 from lotmode.stochastic.tbs.chain import Chain, Rule
 

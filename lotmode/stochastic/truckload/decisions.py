@@ -9,8 +9,8 @@ from lotmode._compiled import helper, summing_helper
 from lotmode.rates import FTL, Load
 from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_up
-from lotmode.stochastic.items import expect
 from lotmode.stochastic.policies import Order, stock_of
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.truckload.model import Problem
 
 

@@ -14,7 +14,8 @@ from lotmode._text import listing
 from lotmode.rates import FTL, Mode, RateCard
 from lotmode.rates.modes import curve_of
 from lotmode.stochastic.distributions import MixedErlang
-from lotmode.stochastic.items import Item, Model, check_trucks, checked_items, unused, unused_modes
+from lotmode.stochastic.items import Item
+from lotmode.stochastic.problems import Model, check_trucks, checked_items, unused, unused_modes
 
 if TYPE_CHECKING:
     from lotmode.stochastic.truckload.tables import Tables

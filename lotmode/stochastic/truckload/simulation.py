@@ -12,7 +12,7 @@ from lotmode.rates.card import index_of
 from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
 from lotmode.stochastic.freight import mix_figures
-from lotmode.stochastic.items import expect
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
 from lotmode.stochastic.solutions import Simulation
 from lotmode.stochastic.truckload.decisions import load_for, share_kept, share_out

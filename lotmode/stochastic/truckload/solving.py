@@ -10,7 +10,7 @@ from lotmode._checks import choose
 from lotmode._runner import Progress
 from lotmode.rates.card import index_of
 from lotmode.results import Chart
-from lotmode.stochastic.items import expect
+from lotmode.stochastic.problems import expect
 from lotmode.stochastic.sampling import Effort, effort_of
 from lotmode.stochastic.solutions import Comparison, Solution
 from lotmode.stochastic.truckload.decisions import load_for
