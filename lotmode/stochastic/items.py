@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from lotmode._checks import Checker, Record, cell_of, with_remarks
 from lotmode._warnings import Remark, warn
-from lotmode.stochastic.distributions import Distribution
+from lotmode.stochastic.distributions import Distribution, pattern_of
 from lotmode.stochastic.history import pattern_warning
 
 
@@ -44,7 +44,7 @@ class Item(Record):
             optional = name not in ("holding_cost", "size")
             self._store(**{name: check.number(name, getattr(self, name), positive=True, optional=optional)})
         check.finish()
-        if pattern := self.demand._pattern:
+        if pattern := pattern_of(self.demand):
             where = f"{place}: " if (place := cell_of(self.demand, "history")) else ""
             warn(message := pattern_warning(f"{where}the history of {self.name!r}", pattern))
             with_remarks(self, [Remark(message, "demand")])

@@ -8,6 +8,7 @@ import numpy as np
 from lotmode._checks import checked
 from lotmode.errors import InputError
 from lotmode.stochastic.chances import convolved, grid_mean, stock_costs
+from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.items import Item
 
 _MOST_LEVELS = 60_000
@@ -39,7 +40,7 @@ def best_reorder_policy(item: Item, fixed_cost: float = 0, review: int = 1) -> R
         checked("fixed_cost", fixed_cost) + item.order_cost,
         checked("review", review, whole=True, positive=True),
     )
-    sums = convolved(item.demand._on_grid(), review)
+    sums = convolved(law_of(item.demand).on_grid(), review)
     demand = sums[-1]
     if demand[0] > 1 - 1e-9:
         raise InputError(f"the demand of {item.name!r} rounds to 0 in whole units; count it in smaller ones")

@@ -19,6 +19,7 @@ from lotmode.stochastic import (
     tbs,
     truckload,
 )
+from lotmode.stochastic.distributions import pattern_of
 from tests.files.layouts import xlsx
 from tests.random_problems import fixed_seeds
 
@@ -186,4 +187,4 @@ def test_level_histories_are_hardly_ever_warned_of():
         for mean in (0.5, 5, 50)
         for periods in (12, 52, 104) * 40
     ]
-    assert sum(Empirical(own)._pattern is not None for own in histories) <= 3
+    assert sum(pattern_of(Empirical(own)) is not None for own in histories) <= 3

@@ -7,6 +7,7 @@ import lotmode as lm
 from lotmode import stochastic
 from lotmode.report.stochastic_templates import example
 from lotmode.stochastic import Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
+from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.sampling import GridSampler, half_width
 
 QUICKLY = {
@@ -31,7 +32,10 @@ QUICKLY = {
 )
 def test_samples_and_grids_have_the_stated_moments(demand):
     rng = np.random.default_rng(0)
-    for draws in (demand._sample(rng, 400_000), 2 * GridSampler([demand._on_grid(2)]).draw([rng], 400_000)):
+    for draws in (
+        law_of(demand).sample(rng, 400_000),
+        2 * GridSampler([law_of(demand).on_grid(2)]).draw([rng], 400_000),
+    ):
         assert (draws.mean(), draws.std()) == pytest.approx((demand.mean, demand.std), rel=0.015)
 
 

@@ -4,13 +4,13 @@ from dataclasses import fields
 from typing import Any
 
 from lotmode import stochastic
-from lotmode._checks import places_of, suggest
+from lotmode._checks import suggest
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, mode_name
 from lotmode.files.workbook.records import Row, Workbook, argument_of, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
-from lotmode.stochastic.distributions import Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform
+from lotmode.stochastic.distributions import Empirical, Gamma, MixedErlang, Normal, Poisson, Uniform, mark_as_fitted
 from lotmode.vocabulary.labels import find, words
 
 MODELS = ("tbs", "joint_tbs", "consolidation", "truckload")
@@ -92,6 +92,6 @@ def _item(workbook: Workbook, row: Row, history: list[Row]) -> Any:
         wanted = {field.name: arguments.get(field.name) for field in fields(kind)}
         past, demand = demand, workbook.build(kind, wanted, row, row["item"].place)
         if past and demand:
-            demand._store(_pattern=past._pattern, _places=places_of(past))
+            mark_as_fitted(demand, past)
     terms = {"name": name, "demand": demand or Poisson(1), "holding_cost": None, **given(row, ITEM_COLUMNS)}
     return workbook.build(stochastic.Item, terms, {**row, "name": row["item"]}, row["item"].place)

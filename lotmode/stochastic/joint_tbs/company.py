@@ -10,6 +10,7 @@ from numba import uint64
 from lotmode._compiled import kernel
 from lotmode.errors import SolverError
 from lotmode.stochastic.chances import decay_rate, grid_mean, stock_costs
+from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.items import Item
 
 _MOST_ROUNDS = 200_000
@@ -121,7 +122,7 @@ class Company:
         self, item: Item, cycle: int, truck: float, rates: tuple[float, float] = (0, 0), cap: int | None = None
     ) -> None:
         self.item, self.cycle, self.rates, self.cap = item, cycle, rates, cap
-        self.chances = item.demand._on_grid()
+        self.chances = law_of(item.demand).on_grid()
         self.mean = grid_mean(self.chances)
         lots = (
             math.sqrt(2 * (truck + item.order_cost) * self.mean / (cost or 1))

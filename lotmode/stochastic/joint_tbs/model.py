@@ -13,6 +13,7 @@ from lotmode.errors import InputError
 from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.chances import grid_mean
+from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import is_affine, price_of
 from lotmode.stochastic.items import Item
 from lotmode.stochastic.policies import BasePolicy, Order, stock_of
@@ -53,7 +54,7 @@ class Problem(Model):
             if item.demand.mean * self.cycle > MOST_PER_CYCLE or item.demand.std > MOST_PER_CYCLE / 4:
                 cause = f"{item.name!r} needs more than the limit of {MOST_PER_CYCLE} units a cycle; count larger units"
                 check.fault("items", cause, position)
-            elif grid_mean(item.demand._on_grid()) < 1e-3:
+            elif grid_mean(law_of(item.demand).on_grid()) < 1e-3:
                 check.fault("items", f"the demand of {item.name!r} rounds to 0; count smaller units", position)
         check.finish()
 
@@ -89,7 +90,7 @@ class Problem(Model):
                 f"Book each train {count(lead_time, 'period')} ahead. With fixed quantities that costs nothing."
             )
         for item in self.items:
-            if abs((mean := grid_mean(item.demand._on_grid())) / item.demand.mean - 1) > 0.005:
+            if abs((mean := grid_mean(law_of(item.demand).on_grid())) / item.demand.mean - 1) > 0.005:
                 notes.append(
                     f"In whole units, the demand of {item.name} averages {mean:.4g}, not {item.demand.mean:g}."
                 )

@@ -8,6 +8,7 @@ from lotmode._runner import Progress
 from lotmode._text import amount
 from lotmode.errors import InputError
 from lotmode.stochastic.chances import grid_mean
+from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.joint_tbs import fitting, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
@@ -55,7 +56,7 @@ def simulate(
     if any(policy.quantities) and policy.cycle != problem.cycle:
         raise InputError(f"the policy has {policy.cycle} phases, but the train runs every {problem.cycle} periods")
     for item, quantity, reorder in zip(problem.items, policy.quantities, policy.reorder, strict=True):
-        mean = policy.cycle * min(item.demand.mean, grid_mean(item.demand._on_grid()))
+        mean = policy.cycle * min(item.demand.mean, grid_mean(law_of(item.demand).on_grid()))
         if quantity >= mean - 1e-6:
             cause = (
                 f"its rail quantity of {quantity} is not below its mean demand of {amount(round(mean, 2))} per cycle"

@@ -15,6 +15,7 @@ from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_down
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.chances import grid_mean
+from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import Item
 from lotmode.stochastic.policies import BasePolicy, Order
@@ -84,7 +85,7 @@ class Problem(Model):
 
     @cached_property
     def _chances(self) -> np.ndarray:
-        return self.item.demand._on_grid(self._step)
+        return law_of(self.item.demand).on_grid(self._step)
 
     @property
     def _mean(self) -> float:

@@ -11,6 +11,7 @@ from lotmode.errors import InputError
 from lotmode.rates.card import index_of
 from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
+from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import mix_figures
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
@@ -98,7 +99,7 @@ class System:
 
     def demand(self, streams: list[np.random.Generator], count: int) -> np.ndarray:
         return np.array(
-            [item.demand._sample(rng, count) for item, rng in zip(self.problem.items, streams, strict=True)]
+            [law_of(item.demand).sample(rng, count) for item, rng in zip(self.problem.items, streams, strict=True)]
         )
 
     def streams(self, seed: int, run: int) -> list[np.random.Generator]:

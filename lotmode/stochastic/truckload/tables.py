@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from lotmode._compiled import helper, kernel
-from lotmode.stochastic.distributions import MixedErlang
+from lotmode.stochastic.laws import MixedErlangLaw
 
 _EDGE = 27.6
 """In log-odds: a chance of 1e-12."""
@@ -17,9 +17,9 @@ FAR = 1e9
 """Times an item's mean demand: a level beyond any order."""
 
 
-def _phases(demand: MixedErlang, periods: int) -> tuple[float, np.ndarray]:
+def _phases(demand: MixedErlangLaw, periods: int) -> tuple[float, np.ndarray]:
     """Demand over some periods as a random number of exponential phases: their rate, and the chance of each number."""
-    (chance, count, rate), (_, more, slow) = demand._branches
+    (chance, count, rate), (_, more, slow) = demand.branches
     if rate == slow:
         longer = np.arange(periods + 1)
         return rate, np.r_[
@@ -85,7 +85,7 @@ def _losses(columns: np.ndarray, xs: np.ndarray) -> np.ndarray:
 class LeadTimeDemand:
     """One item's demand over the lead time and one period more."""
 
-    def __init__(self, demand: MixedErlang, periods: int, holding: float, backlog: float) -> None:
+    def __init__(self, demand: MixedErlangLaw, periods: int, holding: float, backlog: float) -> None:
         self.rate, chances = _phases(demand, periods)
         self.mean, self.holding, self.backlog = demand.mean * periods, holding, backlog
         above = np.r_[chances[:0:-1].cumsum()[::-1], 0]
@@ -107,7 +107,7 @@ class Tables:
 
     def __init__(self, problem: Any) -> None:
         items, self.sizes, self.room = problem.items, problem._sizes, problem._room
-        self.demands = [MixedErlang(item.demand.mean, item.demand.std) for item in items]
+        self.demands = [MixedErlangLaw(item.demand.mean, item.demand.std) for item in items]
         periods, self.price = problem._truck.lead_time + 1, problem._truck.price + problem._truck.fee
         self.covered = [
             LeadTimeDemand(d, periods, i.holding_cost, i.backlog_cost) for d, i in zip(self.demands, items, strict=True)
@@ -167,7 +167,7 @@ class Tables:
             k, wave = np.arange(start, 2 * start + 255), np.ones(1, complex)
             for demand, size in zip(self.demands, self.sizes, strict=True):
                 wave = wave * sum(
-                    p * (1 - 2j * np.pi * k * size / (self.room * rate)) ** -float(n) for p, n, rate in demand._branches
+                    p * (1 - 2j * np.pi * k * size / (self.room * rate)) ** -float(n) for p, n, rate in demand.branches
                 )
             trucks, start = trucks + float((wave.imag / (np.pi * k)).sum()), k[-1] + 1
             if abs(wave[-1]) < 1e-9:
