@@ -50,7 +50,7 @@ class _WithTable(Result):
 
 def _problem(model: str, flags: dict[str, Any]) -> Any:
     problem = lm.read_problem(flags["workbook"], decimal=flags["decimal"])
-    if getattr(problem, "_name", None) != model:
+    if not isinstance(problem, getattr(lm.stochastic, model).Problem):
         kind = model.replace("_", "-")
         raise InputError(
             f"{flags['workbook']}: is not a {kind} workbook; write one with: lotmode template --kind {kind}"

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -56,12 +57,16 @@ class Order(Result):
         return Summary("Today's order", headline, {"trucks": self.trucks}, {"Order": table})
 
 
+_KINDS: dict[str, type[BasePolicy]] = {}
+"""By model. Each policy class enters itself as it is defined."""
+
+
 class BasePolicy(Record, Result):
     _model: ClassVar[str]
-    _kinds: ClassVar[dict[str, type[BasePolicy]]] = {}
 
     def __init_subclass__(cls, model: str) -> None:
-        cls._model, BasePolicy._kinds[model] = model, cls
+        cls._model = model
+        _KINDS[model] = cls
 
     def to_dict(self) -> dict[str, Any]:
         """The policy's arguments in plain types. No limit is None."""
@@ -83,8 +88,11 @@ class BasePolicy(Record, Result):
         """Reads a policy of this model that `save` wrote."""
         policy = load_policy(path)
         if not isinstance(policy, cls):
-            raise InputError(f"{path}: holds a {policy._model} policy, not a {cls._model} one")
+            raise InputError(f"{path}: holds a {model_of_policy(policy)} policy, not a {cls._model} one")
         return policy
+
+
+model_of_policy: Callable[[BasePolicy], str] = attrgetter("_model")
 
 
 def load_policy(path: str | Path) -> Any:
@@ -104,7 +112,7 @@ def load_policy(path: str | Path) -> Any:
             f"{path}: has format version {content.get('version')}, from a later lotmode; upgrade to read it"
         )
     try:
-        return BasePolicy._kinds[content["model"]](**content["policy"])
+        return _KINDS[content["model"]](**content["policy"])
     except (KeyError, TypeError, InputError) as error:
         raise InputError(f"{path}: the policy in it is damaged ({error}); save it again") from None
 

@@ -1,6 +1,7 @@
 """What the four problems share: their base, and the checks and notes on their items and modes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
 from typing import Any
 
 from lotmode._checks import Checker, Record, is_sequence, remarks_of, suggest
@@ -14,14 +15,15 @@ MOST_ITEMS = 1000
 
 
 class Model(Record):
-    """Base of the four problems. `_notes` says what a model leaves out or simplifies."""
+    """Base of the four problems."""
 
     _name: str
     rates: RateCard
 
     @property
     def _items(self) -> Sequence[Item]:
-        return self.items  # type: ignore[attr-defined, no-any-return]
+        items: Sequence[Item] = vars(self)["items"]
+        return items
 
     @property
     def _notes(self) -> list[str]:
@@ -29,9 +31,17 @@ class Model(Record):
 
     @property
     def _warnings(self) -> list[str]:
-        """About the inputs: those of the readers, and of histories that are not level."""
         remarks = (remark.text for part in (self, self.rates, *self._items) for remark in remarks_of(part))
         return list(dict.fromkeys(remarks))
+
+
+model_of: Callable[[Model], str] = attrgetter("_name")
+"""The name of the problem's module, such as "joint_tbs"."""
+items_of: Callable[[Model], Sequence[Item]] = attrgetter("_items")
+notes_of: Callable[[Model], list[str]] = attrgetter("_notes")
+"""What the model leaves out of this problem, or simplifies."""
+warnings_of: Callable[[Model], list[str]] = attrgetter("_warnings")
+"""About the inputs: those of the readers, and of histories that are not level."""
 
 
 def checked_items(check: Checker, items: Any, rates: Any, cost: str, argument: str = "items") -> tuple[Item, ...]:

@@ -12,6 +12,7 @@ from lotmode.rates.segments import common_step
 from lotmode.results import Chart
 from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import PriceTable
+from lotmode.stochastic.problems import items_of
 from lotmode.stochastic.sampling import Effort, GridSampler, chunks, replicate, stream
 from lotmode.stochastic.solutions import Simulation
 
@@ -92,7 +93,7 @@ class RailSystem:
     """A problem's items and two modes, with demand in whole multiples of `unit`. Stock above `caps` vanishes."""
 
     def __init__(self, problem: Any, unit: float = 1, caps: Sequence[int] | None = None) -> None:
-        self.problem, self.unit, self.items = problem, unit, problem._items
+        self.problem, self.unit, self.items = problem, unit, items_of(problem)
         self.chances = [law_of(item.demand).on_grid(unit) for item in self.items]
         self.sampler = GridSampler(self.chances)
         self.sizes = np.array([item.size * unit for item in self.items], float)

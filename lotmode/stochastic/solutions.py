@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,8 @@ import numpy as np
 from lotmode._checks import suggest
 from lotmode._text import money
 from lotmode.results import Chart, Result, Summary, plain, summary_of
+from lotmode.stochastic.policies import model_of_policy
+from lotmode.stochastic.problems import notes_of, warnings_of
 from lotmode.stochastic.sampling import Effort, half_width
 
 if TYPE_CHECKING:
@@ -46,18 +49,15 @@ class Simulation(Result):
         path: Chart,
         notes: Sequence[str] = (),
     ) -> None:
-        self.problem, self.policy, self.notes, self._path = problem, policy, (*notes, *problem._warnings), path
+        self.problem, self.policy, self.notes, self._path = problem, policy, (*notes, *warnings_of(problem)), path
         self.seed, self.periods, self.runs = effort.seed, effort.periods, effort.runs
-        self._by_run = np.sum(list(costs.values()), axis=0)
-        self._figures = {"cost": self._by_run, **{f"cost: {name}": runs for name, runs in costs.items()}, **figures}
-        self.cost, self.half_width = float(self._by_run.mean()), half_width(self._by_run)
+        by_run = np.sum(list(costs.values()), axis=0)
+        self._figures = {"cost": by_run, **{f"cost: {name}": runs for name, runs in costs.items()}, **figures}
+        self.cost, self.half_width = float(by_run.mean()), half_width(by_run)
         self.costs = {name: float(runs.mean()) for name, runs in costs.items()}
         self.service_level, self.fill_rate, self.load_factor, self.co2, self.trucks = (
-            self._mean(name) for name in ("service_level", "fill_rate", "load_factor", "co2", "trucks")
+            mean_of(self, name) for name in ("service_level", "fill_rate", "load_factor", "co2", "trucks")
         )
-
-    def _mean(self, name: str) -> float:
-        return float(self._figures[name].mean())
 
     @property
     def table(self) -> pd.DataFrame:
@@ -82,6 +82,14 @@ class Simulation(Result):
         table = self.table.assign(figure=lambda table: table["figure"].map(heading))
         note = f"{self.periods:,} periods in {self.runs} runs with seed {self.seed}; intervals are at 95%."
         return Summary("Simulation", headline, {}, {"Figures per period": table}, [self._path], [*self.notes, note])
+
+
+figures_of: Callable[[Simulation], Mapping[str, np.ndarray]] = attrgetter("_figures")
+"""By name, the value of a figure in each run."""
+
+
+def mean_of(simulation: Simulation, figure: str) -> float:
+    return float(figures_of(simulation)[figure].mean())
 
 
 class Solution(Result):
@@ -112,7 +120,7 @@ class Solution(Result):
         self.cost = cost.cost if isinstance(cost, Simulation) else float(cost)
         self.half_width = self.simulation.half_width if self.simulation else 0.0
         self.seed: int | None = self.simulation.seed if self.simulation else None
-        self.notes = (*notes, *problem._notes, *(self.simulation.notes if self.simulation else problem._warnings))
+        self.notes = (*notes, *notes_of(problem), *(self.simulation.notes if self.simulation else warnings_of(problem)))
         self._tables, self._charts = dict(tables or {}), charts
 
     def __getattr__(self, name: str) -> Any:
@@ -127,12 +135,12 @@ class Solution(Result):
 
     def order(self, stock: Any, **options: Any) -> Any:
         """Today's order under this policy. The arguments are those of the policy's `order`."""
-        needs_problem = {"problem": self.problem} if self.policy._model == "truckload" else {}
+        needs_problem = {"problem": self.problem} if model_of_policy(self.policy) == "truckload" else {}
         return self.policy.order(stock, **needs_problem, **options)
 
     def to_dict(self) -> dict[str, Any]:
         figures = {name: getattr(self, name) for name in ("cost", "half_width", "seed", "bound", "gap", "notes")}
-        return plain(figures | self.details) | {"model": self.policy._model, "policy": self.policy.to_dict()}
+        return plain(figures | self.details) | {"model": model_of_policy(self.policy), "policy": self.policy.to_dict()}
 
     def _summary(self) -> Summary:
         own = summary_of(self.policy)
@@ -151,6 +159,9 @@ class Solution(Result):
         return Summary(own.title, headline, facts, tables, charts, notes, shown=len(own.tables))
 
 
+_charts_of: Callable[[Solution], Sequence[Chart]] = attrgetter("_charts")
+
+
 class Comparison(Result, Mapping[str, Solution]):
     """A mapping from the name of a strategy to its `Solution`. Savings are on the first."""
 
@@ -159,7 +170,7 @@ class Comparison(Result, Mapping[str, Solution]):
     ) -> None:
         self._solutions, self._columns = dict(solutions), columns
         self.problem = next(iter(solutions.values())).problem
-        self.notes = (*notes, *self.problem._notes, *self.problem._warnings)
+        self.notes = (*notes, *notes_of(self.problem), *warnings_of(self.problem))
 
     def __getitem__(self, name: str) -> Solution:
         if name not in self._solutions:
@@ -224,4 +235,6 @@ class Comparison(Result, Mapping[str, Solution]):
         notes += [f"Costs with a half-width are simulated on the same demand: {simulated}"] * bool(simulated)
         tables = {"Comparison": self.table.reset_index(), **own.tables}
         tables["Comparison"].attrs["sideways"] = len(self) <= 5
-        return Summary("Comparison of strategies", headline, {}, tables, [chart, *(best._charts or own.charts)], notes)
+        return Summary(
+            "Comparison of strategies", headline, {}, tables, [chart, *(_charts_of(best) or own.charts)], notes
+        )

@@ -16,6 +16,7 @@ from lotmode.report.workbook.inputs import (
     table,
 )
 from lotmode.stochastic.distributions import Distribution, Empirical
+from lotmode.stochastic.problems import items_of, model_of
 from lotmode.vocabulary.labels import words
 
 _MEANINGS = {
@@ -35,16 +36,18 @@ def _demand_cells(demand: Distribution) -> dict[str, Any]:
 
 
 def model_sheets(problem: Any) -> dict[str, Rows]:
-    own = own_settings(problem._name)
-    values = {"model": problem._name.replace("_", "-"), **{name: getattr(problem, name) for name in own}}
-    spell = Spelling(problem.rates, (item.name for item in problem._items))
+    own = own_settings(model_of(problem))
+    values = {"model": model_of(problem).replace("_", "-"), **{name: getattr(problem, name) for name in own}}
+    spell = Spelling(problem.rates, (item.name for item in items_of(problem)))
     rows = [
         {"item": spell(item.name), **_demand_cells(item.demand), **changed(item, ITEM_COLUMNS)}
-        for item in problem._items
+        for item in items_of(problem)
     ]
     sheets = {"Items": table(("item", "distribution", "mean", "std", *ITEM_COLUMNS), rows)}
     sheets |= card_sheets(problem.rates, spell)
-    if histories := {item.name: item.demand.history for item in problem._items if isinstance(item.demand, Empirical)}:
+    if histories := {
+        item.name: item.demand.history for item in items_of(problem) if isinstance(item.demand, Empirical)
+    }:
         headings = [spell(name, always=words(name) == "period") for name in histories]
         sheets["History"] = [headings, *map(list, zip_longest(*histories.values()))]
     return {"Settings": settings_sheet(values | card_settings(problem.rates), spell, _MEANINGS, own), **sheets}

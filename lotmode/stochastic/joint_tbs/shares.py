@@ -16,6 +16,7 @@ from lotmode.stochastic.joint_tbs.model import Problem
 from lotmode.stochastic.joint_tbs.solving import PERIODS, Strategies
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.sampling import Effort, effort_of, half_width
+from lotmode.stochastic.solutions import figures_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,7 @@ MOST_COMPANIES = 8
 
 
 def _group_cost(problem: Problem, polish: bool, effort: Effort) -> np.ndarray:
-    return Strategies(problem, polish, effort).best("optional")._by_run
+    return figures_of(Strategies(problem, polish, effort).best("optional"))["cost"]
 
 
 def shapley(

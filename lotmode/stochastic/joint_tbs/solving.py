@@ -17,7 +17,7 @@ from lotmode.stochastic.joint_tbs.polish import polished
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.rail_simulation import RailSystem
 from lotmode.stochastic.sampling import Effort, effort_of
-from lotmode.stochastic.solutions import Comparison, Simulation, Solution
+from lotmode.stochastic.solutions import Comparison, Simulation, Solution, mean_of
 
 RAIL = ("optional", "all", "none")
 PERIODS = 2_000_000
@@ -87,7 +87,7 @@ def lower_bound(problem: Problem, rail: str = "optional", progress: Progress | N
 
 def _solution(simulation: Simulation, bound: float | None = None, notes: Iterable[str] = ()) -> Solution:
     names = "trucks", "truck_load", "train_load", "rail_share", "service_level"
-    details = {"costs": simulation.costs, **{name: simulation._mean(name) for name in names}}
+    details = {"costs": simulation.costs, **{name: mean_of(simulation, name) for name in names}}
     return Solution(simulation.problem, simulation.policy, simulation, bound, details, list(notes))
 
 

@@ -13,7 +13,7 @@ from lotmode.errors import InputError
 from lotmode.results import Sweep
 from lotmode.stochastic.distributions import Distribution
 from lotmode.stochastic.freight import is_affine
-from lotmode.stochastic.problems import expect
+from lotmode.stochastic.problems import expect, warnings_of
 from lotmode.stochastic.solutions import Comparison, Solution
 from lotmode.stochastic.tbs.model import Policy, Problem
 from lotmode.stochastic.tbs.one_mode import rail_only, road_only
@@ -131,7 +131,7 @@ def sweep(
     )
     column = "value" if "." in parameter else parameter
     rows = [{column: value, **row} for value, own in zip(values, results, strict=True) for row in own]
-    return Sweep(pd.DataFrame(rows), parameter, "strategy", "cost", problem.rates.currency, problem._warnings)
+    return Sweep(pd.DataFrame(rows), parameter, "strategy", "cost", problem.rates.currency, warnings_of(problem))
 
 
 def level_sensitivity(problem: Problem, policy: Policy, factor: float = 2) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from lotmode.stochastic.joint_tbs import Problem, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
 from lotmode.stochastic.joint_tbs.solving import Strategies, simulated
 from lotmode.stochastic.sampling import Effort
-from lotmode.stochastic.solutions import Simulation
+from lotmode.stochastic.solutions import Simulation, mean_of
 from lotmode.studies.study import Run, Study
 
 TRUE, REPLICA = Variant("all"), Variant("all", capped=True, free_initiator=True)
@@ -92,7 +92,10 @@ def _without_train_price(task: tuple[tuple[int, ...], Effort]) -> dict[str, Any]
         runs = {"(s,S)": baseline(problem, variant, effort), "can-order": can_order} | {
             key: simulated(problem, policy, effort, caps=variant.caps(problem)) for key, policy in policies.items()
         }
-        result[name] = {key: (run.cost, run.half_width, *map(run._mean, _LOAD_FIGURES)) for key, run in runs.items()}
+        result[name] = {
+            key: (run.cost, run.half_width, *(mean_of(run, figure) for figure in _LOAD_FIGURES))
+            for key, run in runs.items()
+        }
         result[f"{name} bound"] = methods.bound(problem, plain)
     result["polished"] = strategies.decomposed("all").cost
     return result
