@@ -15,7 +15,7 @@ from lotmode.stochastic.distributions import Distribution
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.problems import expect, warnings_of
 from lotmode.stochastic.solutions import Comparison, Solution
-from lotmode.stochastic.tbs.model import Policy, Problem
+from lotmode.stochastic.tbs.model import Policy, Problem, grid_of, quantities_in
 from lotmode.stochastic.tbs.one_mode import rail_only, road_only
 from lotmode.stochastic.tbs.pricing import evaluate, with_grid_for
 from lotmode.stochastic.tbs.solving import cycles_of, solve
@@ -138,8 +138,8 @@ def level_sensitivity(problem: Problem, policy: Policy, factor: float = 2) -> pd
     """What it costs to multiply one day's level by `factor`, for each day. `extra` is a share of the policy's cost."""
     import pandas as pd
 
-    problem = with_grid_for(problem, policy._quantities)
-    base, rows, step = evaluate(problem, policy).cost, [], problem._step
+    problem = with_grid_for(problem, quantities_in(policy))
+    base, rows, step = evaluate(problem, policy).cost, [], grid_of(problem).step
     for day, level in enumerate(policy.levels):
         wrong = round(level * checked("factor", factor) / step) * step
         levels = [*policy.levels[:day], wrong, *policy.levels[day + 1 :]]
@@ -163,8 +163,8 @@ def regret(
     booked, rows = solve(problem, cycle=cycle).policy, []
     for demand in demands:
         demand = demand if isinstance(demand, Distribution) else problem.item.demand.replace(std=demand)
-        actual = problem.replace(item=problem.item.replace(demand=demand), step=problem._step)
-        stable = booked.quantity < booked.cycle * min(actual._mean, demand.mean) - 1e-3 * problem._step
+        actual = problem.replace(item=problem.item.replace(demand=demand), step=grid_of(problem).step)
+        stable = booked.quantity < booked.cycle * min(grid_of(actual).mean, demand.mean) - 1e-3 * grid_of(problem).step
         kept = solve(actual, cycle=booked.cycle, quantity=booked.quantity).cost if stable else float("inf")
         best = solve(actual, cycle=cycle)
         rows.append((demand.mean, demand.std, kept, best.cost, best.cycle, best.quantity, kept / best.cost - 1))

@@ -1,11 +1,10 @@
 """The problem and the policy of tailored base-surge."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-
-import numpy as np
+from operator import attrgetter
 
 from lotmode._checks import Checker, checked
 from lotmode._text import amount, count, listing
@@ -15,14 +14,13 @@ from lotmode.rates.modes import curve_of
 from lotmode.rates.segments import round_down
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.chances import grid_mean
-from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import Item
 from lotmode.stochastic.policies import BasePolicy, Order
 from lotmode.stochastic.problems import Model, checked_items, two_modes, unused, unused_modes
+from lotmode.stochastic.tbs.grid import Grid
 
 LONGEST_CYCLE = 60
-_STEPS_PER_STD, _STEPS_PER_MEAN = 25, 1000
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class Problem(Model):
         ):
             cause = f"{self.fast} costs the same for any quantity, and this model needs a price per unit"
             check.fault("fast", f"{cause}; give it a capacity or a rate, or use joint_tbs")
-        if grid_mean(self._chances) < 1e-6:
+        if grid_mean(self._grid.chances) < 1e-6:
             check.fault("item", f"the demand of {self.item.name!r} rounds to 0; give a smaller step")
         check.finish()
 
@@ -63,69 +61,33 @@ class Problem(Model):
         return (self.item,)
 
     @cached_property
-    def _round_step(self) -> int:
-        demand = self.item.demand
-        least = max(demand.std / _STEPS_PER_STD, demand.mean / _STEPS_PER_MEAN)
-        return int(next(d * 10**n for n in range(16) for d in (1, 2, 5) if d * 10**n >= least))
-
-    @cached_property
-    def _step(self) -> float:
-        """Near the round step, the one with which a vehicle can be filled best. Road's loads matter most."""
-        usual = self._round_step
-        rooms = [curve_of(self.rates[name]).full_load / self.item.size for name in (self.fast, self.slow)]
-        rooms = [round_down(room) for room in rooms if 1 <= room < math.inf]
-        if self.step or usual == 1 or not rooms:
-            return self.step or usual
-
-        def waste(step: int) -> tuple[float, ...]:
-            shares = (room % step / room if step <= room else -step % room / step for room in rooms)
-            return (*(round(share, 2) for share in shares), abs(math.log(step / usual)))
-
-        return min(range(math.ceil(0.6 * usual), 2 * usual + 1, max(1, usual // 1000)), key=waste)
-
-    @cached_property
-    def _chances(self) -> np.ndarray:
-        return law_of(self.item.demand).on_grid(self._step)
-
-    @property
-    def _mean(self) -> float:
-        """Of the demand on its grid, in units."""
-        return grid_mean(self._chances) * self._step
-
-    @property
-    def _is_exact(self) -> bool:
-        mode = self.rates[self.fast]
-        return is_affine(mode) and not (mode.fee or curve_of(mode).segments[0].fixed or self.item.order_cost)
+    def _grid(self) -> Grid:
+        return Grid(self.item, self.rates[self.fast], self.rates[self.slow], self.step)
 
     @property
     def _notes(self) -> list[str]:
         notes = unused(self._items, "shortage_cost") + unused_modes(self.rates, (self.fast, self.slow))
-        if not self._is_exact:
+        if not has_one_road_rate(self):
             notes.append(
                 f"Simplified: {self.fast} has no single price per unit, so road follows the best rule found with a "
                 "reorder level. Its cost is exact on the rate card, but a more intricate rule may cost less."
             )
-        if self._step != 1:
-            notes.append(
-                f"Demand, the rail quantity and the levels are on a grid of {amount(self._step)} units. A policy "
-                " off the grid may cost a little less, also than the bound."
-            )
-        if abs(self._mean / self.item.demand.mean - 1) > 0.005:
-            notes.append(
-                f"Rounded to the grid and cut at 0, demand averages {self._mean:.4g}, not {self.item.demand.mean:g}."
-            )
-        spread = math.sqrt(self._chances @ (np.arange(len(self._chances)) * self._step - self._mean) ** 2)
-        if spread > 1.1 * self.item.demand.std + 1e-9:
-            notes.append(
-                f"On the grid, the std of demand is {spread:.3g}, not {self.item.demand.std:.3g}. The cost and the "
-                "bound are for that demand; give the problem a smaller `step`."
-            )
+        notes += self._grid.notes(self.item.demand)
         if lead_time := self.rates[self.slow].lead_time:
             notes.append(
                 f"Book each train {count(lead_time, 'period')} ahead. With a fixed quantity that costs nothing; "
                 "rail only holds stock to cover it."
             )
         return notes
+
+
+grid_of: Callable[[Problem], Grid] = attrgetter("_grid")
+
+
+def has_one_road_rate(problem: Problem) -> bool:
+    """Whether road costs a price per unit and nothing else. Topping up to a level is then the best rule there is."""
+    road = problem.rates[problem.fast]
+    return is_affine(road) and not (road.fee or curve_of(road).segments[0].fixed or problem.item.order_cost)
 
 
 def _in_turn(levels: Sequence[float]) -> str:
@@ -177,10 +139,6 @@ class Policy(BasePolicy, model="tbs"):
             check.fault("reorder", f"give {wanted}, each below its order-up-to level")
         check.finish()
 
-    @property
-    def _quantities(self) -> list[float]:
-        return [*self.levels, *(self.reorder or ()), self.quantity or 0, self.vehicle_size or 0]
-
     def _top_up(self, stock: float, at: int) -> float:
         if self.reorder is not None and stock > self.reorder[at]:
             return 0
@@ -231,3 +189,8 @@ class Policy(BasePolicy, model="tbs"):
             {"level": self.levels},
         )
         return Summary("Road and rail policy", headline, {}, {"Policy": table}, [chart])
+
+
+def quantities_in(policy: Policy) -> list[float]:
+    """Every figure of the policy that has to lie on the grid."""
+    return [*policy.levels, *(policy.reorder or ()), policy.quantity or 0, policy.vehicle_size or 0]

@@ -9,7 +9,7 @@ from lotmode.errors import SolverError
 from lotmode.stochastic.chances import stock_costs
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.chain import Rule
-from lotmode.stochastic.tbs.model import Problem
+from lotmode.stochastic.tbs.model import Problem, has_one_road_rate
 from lotmode.stochastic.tbs.pricing import (
     RARELY,
     chain_of,
@@ -41,7 +41,7 @@ def _best_rule(trips: Trips) -> Rule:
 
 
 def road_rule(problem: Problem) -> Rule:
-    return Rule.up_to([chain_of(problem).newsvendor]) if problem._is_exact else _best_rule(road_trips(problem))
+    return Rule.up_to([chain_of(problem).newsvendor]) if has_one_road_rate(problem) else _best_rule(road_trips(problem))
 
 
 def road_only(problem: Problem, notes: Iterable[str] = (), proven: bool = False) -> Solution:

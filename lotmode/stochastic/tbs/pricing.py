@@ -15,20 +15,22 @@ from lotmode.stochastic.freight import PriceTable, is_affine
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.chain import Chain, Rule
-from lotmode.stochastic.tbs.model import Policy, Problem
+from lotmode.stochastic.tbs.model import Policy, Problem, grid_of, quantities_in
 
 RARELY = 0.001
 
 
 def chain_of(problem: Problem) -> Chain:
     return Chain(
-        problem._chances, problem.item.holding_cost * problem._step, (problem.item.backlog_cost or 0) * problem._step
+        grid_of(problem).chances,
+        problem.item.holding_cost * grid_of(problem).step,
+        (problem.item.backlog_cost or 0) * grid_of(problem).step,
     )
 
 
 def _prices(problem: Problem, name: str, steps: int) -> PriceTable:
     """The grid is for the search alone: vehicles are still filled unit by unit."""
-    mode, step = problem.rates[name], problem._step
+    mode, step = problem.rates[name], grid_of(problem).step
     parts = int(step) if float(step).is_integer() and not is_affine(mode) else 1
     return PriceTable(mode, step * problem.item.size, steps, parts)
 
@@ -43,21 +45,21 @@ def with_grid_for(problem: Problem, values: Sequence[float]) -> Problem:
     def has_all(step: float) -> bool:
         return all(abs(value / step - round(value / step)) <= 1e-9 for value in values)
 
-    if problem.step is None and not has_all(problem._step) and has_all(problem._round_step):
-        return problem.replace(step=problem._round_step)
+    if problem.step is None and not has_all(grid_of(problem).step) and has_all(grid_of(problem).round_step):
+        return problem.replace(step=grid_of(problem).round_step)
     return problem
 
 
 def check_quantity(problem: Problem, cycle: int, quantity: float) -> None:
-    if quantity >= cycle * min(problem._mean, problem.item.demand.mean) - 1e-9:
-        mean = f"the mean demand of {amount(round(cycle * min(problem._mean, problem.item.demand.mean), 2))} per cycle"
+    if quantity >= cycle * min(grid_of(problem).mean, problem.item.demand.mean) - 1e-9:
+        mean = f"the mean demand of {amount(round(cycle * min(grid_of(problem).mean, problem.item.demand.mean), 2))} per cycle"
         raise InputError(
             f"a rail quantity of {amount(quantity)} is not below {mean}, so stock would grow for ever; lower it"
         )
 
 
 def in_steps(problem: Problem, values: Iterable[float], step: float | None = None) -> list[int]:
-    step = step or problem._step
+    step = step or grid_of(problem).step
     if off := [value for value in values if abs(value / step - round(value / step)) > 1e-9]:
         raise InputError(
             f"{amount(off[0])} is not on the grid of {amount(step)} units; round it, or give the problem a `step`"
@@ -69,7 +71,7 @@ def evaluate(problem: Problem, policy: Policy) -> Solution:
     """The exact long-run cost of any policy, with `costs`, `rail_share`, `road_volume` by day and `service_level`."""
     expect(problem, Problem)
     expect(policy, Policy)
-    return priced(with_grid_for(problem, policy._quantities), policy, proven=False)
+    return priced(with_grid_for(problem, quantities_in(policy)), policy, proven=False)
 
 
 def road_prices(problem: Problem, steps: int) -> PriceTable:
@@ -85,7 +87,7 @@ def rule_of(problem: Problem, policy: Policy, step: float | None = None) -> Rule
 
 
 def policy_of(problem: Problem, cycle: int, quantity: int | None, rule: Rule) -> Policy:
-    step = problem._step
+    step = grid_of(problem).step
     plain = Policy(cycle, quantity and quantity * step, [level * step for level in rule.levels])
     if rule._replace(room=0) == Rule.up_to(rule.levels):
         if quantity is None or curve_of(problem.rates[problem.fast]).full_load > step * problem.item.size or step == 1:
@@ -98,17 +100,17 @@ def policy_of(problem: Problem, cycle: int, quantity: int | None, rule: Rule) ->
 def demand_until_arrival(problem: Problem, cycle: int) -> list[np.ndarray]:
     """What a train's order has to cover: the demand up to each period that it serves, its lead time included."""
     lead_time = problem.rates[problem.slow].lead_time
-    return convolved(problem._chances, lead_time + cycle)[lead_time:]
+    return convolved(grid_of(problem).chances, lead_time + cycle)[lead_time:]
 
 
 def rail_chain(problem: Problem, cycle: int) -> Chain:
     """Of the stock position, from one train's order to the next."""
     daily = chain_of(problem)
-    return Chain(convolved(problem._chances, cycle)[-1], cycle * daily.holding, cycle * daily.backlog)
+    return Chain(convolved(grid_of(problem).chances, cycle)[-1], cycle * daily.holding, cycle * daily.backlog)
 
 
 def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] = ()) -> Solution:
-    item, step, cycle, rule = problem.item, problem._step, policy.cycle, rule_of(problem, policy)
+    item, step, cycle, rule = problem.item, grid_of(problem).step, policy.cycle, rule_of(problem, policy)
     if policy.quantity is None:
         steady, demands = rail_chain(problem, cycle).steady(0, rule), demand_until_arrival(problem, cycle)
         trains, by_road, road_sizes = train_prices(problem, len(steady.sizes) - 1), np.zeros(cycle), np.ones(1)
@@ -116,7 +118,7 @@ def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] 
     else:
         check_quantity(problem, cycle, policy.quantity)
         (quantity,) = in_steps(problem, [policy.quantity])
-        steady, demands = chain_of(problem).steady(quantity, rule), [problem._chances]
+        steady, demands = chain_of(problem).steady(quantity, rule), [grid_of(problem).chances]
         trains, by_road, road_sizes = train_prices(problem, quantity), steady.ordered * step, steady.sizes
         train, overfull, departures = trains.cost[-1], trains.beyond[-1], quantity > 0
     law, states = steady.laws.mean(axis=0), steady.states
@@ -138,8 +140,12 @@ def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] 
     if item.order_cost:
         costs["ordering"] = item.order_cost * float(1 - road_sizes[0] + departures / cycle)
     details = {"costs": costs, "cycle": cycle, "quantity": policy.quantity, "road_volume": tuple(by_road.tolist())}
-    details |= {"rail_share": 1 - float(by_road.mean()) / problem._mean, "service_level": float(covered), "step": step}
-    by_rail = [policy.quantity if policy.quantity is not None else cycle * problem._mean] + [0] * (cycle - 1)
+    details |= {
+        "rail_share": 1 - float(by_road.mean()) / grid_of(problem).mean,
+        "service_level": float(covered),
+        "step": step,
+    }
+    by_rail = [policy.quantity if policy.quantity is not None else cycle * grid_of(problem).mean] + [0] * (cycle - 1)
     bars, unit = {problem.slow: by_rail, problem.fast: by_road.tolist()}, f"quantity ({problem.rates.unit or 'units'})"
     lines = {"order-up-to level": policy.levels} if policy.quantity is not None else {}
     series = list(index_of(problem.rates).positions)

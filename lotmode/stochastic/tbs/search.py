@@ -10,7 +10,7 @@ import numpy as np
 from lotmode._runner import Progress
 from lotmode.stochastic.freight import linear_runs
 from lotmode.stochastic.tbs.chain import Rule, Unsettled
-from lotmode.stochastic.tbs.model import Problem
+from lotmode.stochastic.tbs.model import Problem, grid_of
 from lotmode.stochastic.tbs.one_mode import road_rule, road_trips
 from lotmode.stochastic.tbs.pricing import chain_of, road_prices, train_prices
 
@@ -57,7 +57,7 @@ class _Search:
 
     def stretches(self, cycle: int) -> list[tuple[int, int]]:
         """The runs of quantities, below the cycle's mean demand, over which a train's price is linear."""
-        mean = min(self.chain.mean, self.problem.item.demand.mean / self.problem._step)
+        mean = min(self.chain.mean, self.problem.item.demand.mean / grid_of(self.problem).step)
         most = math.ceil(cycle * mean - 1e-3) - 1
         if self.quantity:
             return [(self.quantity, self.quantity)] if self.quantity <= most else []

@@ -8,7 +8,7 @@ from lotmode.stochastic.problems import expect
 from lotmode.stochastic.rail_simulation import NEVER, RailSystem, Rules
 from lotmode.stochastic.sampling import effort_of
 from lotmode.stochastic.solutions import Simulation
-from lotmode.stochastic.tbs.model import Policy, Problem
+from lotmode.stochastic.tbs.model import Policy, Problem, grid_of, quantities_in
 from lotmode.stochastic.tbs.pricing import check_quantity, in_steps, rule_of
 
 
@@ -26,7 +26,7 @@ def simulate(
     expect(policy, Policy)
     check_quantity(problem, policy.cycle, policy.quantity or 0)
     # Where a coarse grid was chosen for speed, the simulation uses a finer one, and so checks it.
-    unit = problem.step or common_step([max(1, problem._step // 100), *map(abs, policy._quantities)]) or 1
+    unit = problem.step or common_step([max(1, grid_of(problem).step // 100), *map(abs, quantities_in(policy))]) or 1
     (quantity,), rule = in_steps(problem, [policy.quantity or 0], unit), rule_of(problem, policy, unit)
     is_train_day, is_rail_only = np.arange(policy.cycle) == 0, policy.quantity is None
     reorder, up_to = (np.resize(own, policy.cycle) - quantity * is_train_day for own in (rule.reorder, rule.levels))

@@ -10,7 +10,7 @@ from lotmode._text import amount
 from lotmode.errors import InputError, SolverError
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Solution
-from lotmode.stochastic.tbs.model import LONGEST_CYCLE, Problem
+from lotmode.stochastic.tbs.model import LONGEST_CYCLE, Problem, grid_of, has_one_road_rate
 from lotmode.stochastic.tbs.one_mode import road_only
 from lotmode.stochastic.tbs.pricing import (
     check_quantity,
@@ -63,14 +63,14 @@ def solve(
         if train_prices(problem, *in_steps(problem, [quantity])).beyond[-1]:
             raise InputError(f"quantity: {amount(quantity)} is more than {problem.slow} can carry at once; lower it")
     steps = in_steps(problem, [quantity])[0] if quantity else None
-    search = (AtOneRate if problem._is_exact else AtTheTariff)(problem, cycles, steps, single_level)
+    search = (AtOneRate if has_one_road_rate(problem) else AtTheTariff)(problem, cycles, steps, single_level)
     search.run(progress)
     found = [
         (own.cost, policy_of(problem, *own[1:])) for own in sorted(search.best.values(), key=lambda own: own.cycle)
     ]
-    if not problem._is_exact:
+    if not has_one_road_rate(problem):
         found = [(evaluate(problem, own).cost, own) for _, own in found]
-    proven = problem._is_exact and search.is_complete and not single_level
+    proven = has_one_road_rate(problem) and search.is_complete and not single_level
     free = quantity is None and len(cycles) > 1
     if not found and not free:
         raise InputError(
@@ -78,7 +78,7 @@ def solve(
         )
     cost, policy = min(found, key=lambda entry: entry[0], default=(math.inf, None))
     tried = f"a cycle of {cycles[0]}" if len(cycles) == 1 else f"cycles of {', '.join(map(str, cycles))}"
-    scope = " of this size" if quantity else "" if problem._step == 1 else " on the grid"
+    scope = " of this size" if quantity else "" if grid_of(problem).step == 1 else " on the grid"
     notes = [f"The bound covers every policy with a fixed rail quantity{scope} and {tried}."] * proven
     if free and policy and policy.cycle == cycles[-1]:
         notes.append("The longest cycle tried was the best with a train, so try longer ones too.")
@@ -91,7 +91,10 @@ def solve(
             raise SolverError(
                 f"the search and the check disagree on the cost, {cost:g} against {solution.cost:g}; try another `step`"
             )
-    rows = [(p.cycle, p.quantity, list(p.levels), own, (p.quantity or 0) / p.cycle / problem._mean) for own, p in found]
+    rows = [
+        (p.cycle, p.quantity, list(p.levels), own, (p.quantity or 0) / p.cycle / grid_of(problem).mean)
+        for own, p in found
+    ]
     table = pd.DataFrame(rows, columns=["cycle", "quantity", "levels", "cost", "rail_share"])
     solution.details["by_cycle"] = solution._tables["By cycle"] = table
     return solution
