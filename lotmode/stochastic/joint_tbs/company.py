@@ -116,12 +116,13 @@ def _reorder_chances(
 
 
 class Company:
-    """`rates` are per unit of the rate card, by truck and by train. Stock above `cap` vanishes."""
+    """`truck` is a truck's fixed price, and the rates are per unit of the rate card. Stock above `cap` vanishes."""
 
     def __init__(
-        self, item: Item, cycle: int, truck: float, rates: tuple[float, float] = (0, 0), cap: int | None = None
+        self, item: Item, cycle: int, truck: float, truck_rate: float = 0, train_rate: float = 0, cap: int | None = None
     ) -> None:
-        self.item, self.cycle, self.rates, self.cap = item, cycle, rates, cap
+        self.item, self.cycle, self.cap = item, cycle, cap
+        self.truck_rate, self.train_rate = truck_rate, train_rate
         self.chances = law_of(item.demand).on_grid()
         self.mean = grid_mean(self.chances)
         lots = (
@@ -148,7 +149,7 @@ class Company:
     def _levels(self, quantity: int, others: np.ndarray, truck: float, cutoff: float) -> tuple[float, np.ndarray]:
         own, share = float(self.item.order_cost), quantity / self.cycle
         fixed = own * bool(quantity) / self.cycle + self.item.size * (
-            self.rates[0] * (self.mean - share) + self.rates[1] * share
+            self.truck_rate * (self.mean - share) + self.train_rate * share
         )
         charge, value = self._grid(quantity)
         cost, levels = _iterate(

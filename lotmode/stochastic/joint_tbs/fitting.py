@@ -11,8 +11,9 @@ from lotmode.rates import FTL
 from lotmode.rates.modes import curve_of
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.joint_tbs import methods
-from lotmode.stochastic.joint_tbs.methods import Judge, Line, Variant
-from lotmode.stochastic.joint_tbs.model import Policy, Problem
+from lotmode.stochastic.joint_tbs.lines import Line, line_near
+from lotmode.stochastic.joint_tbs.methods import Judge, Variant
+from lotmode.stochastic.joint_tbs.model import Policy, Problem, lines_of
 
 _FIXED_SHARES = (1, 0.6, 0.35, 0.2, 0.1)
 """Of a truck's price. Taking part of it as a rate makes for smaller orders, which fit one truck."""
@@ -22,15 +23,16 @@ _MARGIN = 0.25
 
 
 def truck_lines(problem: Problem) -> list[Line]:
-    mode, (fixed, _) = problem.rates[problem.fast], problem._lines[0]
+    mode, line = problem.rates[problem.fast], lines_of(problem).truck
     if is_affine(mode):
-        return [problem._lines[0]]
+        return [line]
     if isinstance(mode, FTL):
-        return [(share * fixed, (1 - share) * fixed / (mode.capacity or math.inf)) for share in _FIXED_SHARES]
+        capacity = mode.capacity or math.inf
+        return [Line(share * line.fixed, (1 - share) * line.fixed / capacity) for share in _FIXED_SHARES]
     flow = sum(item.demand.mean * item.size for item in problem.items)
     largest = curve_of(mode).full_load
     typical = (flow, min(2 * flow, largest / 1.5), min(4 * flow, largest / 1.5), min(flow, largest) / 2)
-    return list(dict.fromkeys(problem._line(problem.fast, size) for size in typical))
+    return list(dict.fromkeys(line_near(mode, size) for size in typical))
 
 
 def _good_sizes(problem: Problem, most: float) -> list[float]:

@@ -9,15 +9,13 @@ import numpy as np
 
 from lotmode._runner import Progress
 from lotmode.stochastic.joint_tbs.company import Answer, Company
-from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
+from lotmode.stochastic.joint_tbs.lines import Line
+from lotmode.stochastic.joint_tbs.model import Policy, Problem, levels_of, lines_of, policy_from, rules_of
 from lotmode.stochastic.rail_simulation import NEVER, RailSystem
 from lotmode.stochastic.reorder_point import best_reorder_policy
 
 _MOST_SWEEPS = 8
 TUNING_PERIODS = 300_000
-
-Line = tuple[float, float]
-"""A price as a fixed sum and a rate."""
 
 
 class Variant(NamedTuple):
@@ -35,17 +33,17 @@ class Variant(NamedTuple):
     margin: float = 0
 
     def truck_price(self, problem: Problem) -> float:
-        return (self.truck or problem._lines[0])[0]
+        return (self.truck or lines_of(problem).truck).fixed
 
     def caps(self, problem: Problem) -> list[int] | None:
         return [round(2 * item.demand.mean * problem.cycle) for item in problem.items] if self.capped else None
 
     def companies(self, problem: Problem) -> list[Company]:
-        (truck, by_truck), (_, by_train) = self.truck or problem._lines[0], problem._lines[1]
+        truck, train = self.truck or lines_of(problem).truck, lines_of(problem).train
         cycle = 1 if self.rail == "none" else problem.cycle
         caps: Sequence[int | None] = self.caps(problem) or [None for _ in problem.items]
         return [
-            Company(item, cycle, truck, (by_truck, by_train), cap)
+            Company(item, cycle, truck.fixed, truck.rate, train.rate, cap)
             for item, cap in zip(problem.items, caps, strict=True)
         ]
 
@@ -69,11 +67,13 @@ class Judge:
     def __call__(self, policy: Policy) -> float:
         if policy.cycle not in self.paths:
             self.paths = {policy.cycle: tuning_path(self.system, policy.cycle, TUNING_PERIODS, self.seed)}
-        return self.system.cost_on(rules_of(policy.quantities, policy._levels), self.paths[policy.cycle])
+        return self.system.cost_on(rules_of(policy.quantities, levels_of(policy)), self.paths[policy.cycle])
 
 
 def policy_of(problem: Problem, answers: Sequence[Answer]) -> Policy:
-    return Policy._of([answer.quantity for answer in answers], np.array([answer.levels for answer in answers]), problem)
+    return policy_from(
+        problem, [answer.quantity for answer in answers], np.array([answer.levels for answer in answers])
+    )
 
 
 def sweeps(problem: Problem, variant: Variant, progress: Progress | None = None) -> Iterator[list[Answer]]:
@@ -128,14 +128,17 @@ def reviewed(problem: Problem, fixed: float, review: int) -> tuple[float, Policy
     levels = np.array(
         [[(p.reorder, p.reorder, p.order_up_to)] + [(NEVER, NEVER, p.order_up_to)] * (review - 1) for p in own]
     )
-    return sum(policy.cost for policy in own), Policy._of([0] * len(own), levels, problem)
+    return sum(policy.cost for policy in own), policy_from(problem, [0] * len(own), levels)
 
 
 def periodic(problem: Problem) -> Policy:
     """P(s, S): the review period with the least cost, if every review pays for one truck."""
     best, review = (math.inf, 0), 1
     while review <= min(2 * best[1] + 2, 200):
-        best, review = min(best, (reviewed(problem, 0, review)[0] + problem._lines[0][0] / review, review)), review + 1
+        best, review = (
+            min(best, (reviewed(problem, 0, review)[0] + lines_of(problem).truck.fixed / review, review)),
+            review + 1,
+        )
     return reviewed(problem, 0, best[1])[1]
 
 
@@ -144,7 +147,11 @@ def bound(problem: Problem, variant: Variant, progress: Progress | None = None) 
 
     Any shares give a bound.
     """
-    companies, truck, parts = variant.companies(problem), problem._lines[0][0], max(100, 3 * len(problem.items))
+    companies, truck, parts = (
+        variant.companies(problem),
+        lines_of(problem).truck.fixed,
+        max(100, 3 * len(problem.items)),
+    )
     if len(companies) == 1:
         parts = 1
     alone, shares = np.zeros(companies[0].cycle), [0] * len(companies)
@@ -159,7 +166,7 @@ def bound(problem: Problem, variant: Variant, progress: Progress | None = None) 
         heapq.heapreplace(queue, (-answer(i).starts.mean(), i))
         if progress:
             progress("Bounding", part + 1, parts)
-    train = 0 if variant.rail == "none" else problem._lines[1][0] / problem.cycle
+    train = 0 if variant.rail == "none" else lines_of(problem).train.fixed / problem.cycle
     return train + sum(answer(i, exhaustive=True).cost for i in range(len(companies)))
 
 

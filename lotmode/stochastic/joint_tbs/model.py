@@ -1,8 +1,9 @@
 """The problem and the policy of joint tailored base-surge."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.chances import grid_mean
 from lotmode.stochastic.distributions import law_of
-from lotmode.stochastic.freight import is_affine, price_of
+from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import Item
+from lotmode.stochastic.joint_tbs.lines import Lines, line_near
 from lotmode.stochastic.policies import BasePolicy, Order, stock_of
 from lotmode.stochastic.problems import Model, checked_items, two_modes, unused, unused_modes
 from lotmode.stochastic.rail_simulation import NEVER, Rules
@@ -58,24 +60,10 @@ class Problem(Model):
                 check.fault("items", f"the demand of {item.name!r} rounds to 0; count smaller units", position)
         check.finish()
 
-    def _line(self, name: str, typical: float) -> tuple[float, float]:
-        """A mode's price as a fixed sum and a rate: one vehicle, or the line through two typical shipments."""
-        mode = self.rates[name]
-        if isinstance(mode, FTL):
-            return mode.price + mode.fee, 0.0
-        rate = max(0.0, (price_of(mode, 1.5 * typical) - price_of(mode, 0.5 * typical)) / typical)
-        return max(0.0, price_of(mode, typical) - rate * typical), rate
-
     @cached_property
-    def _lines(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        """Of the truck and the train."""
+    def _lines(self) -> Lines:
         flow = sum(item.demand.mean * item.size for item in self.items)
-        return self._line(self.fast, flow), self._line(self.slow, 0.8 * flow * self.cycle)
-
-    @property
-    def _is_bounded(self) -> bool:
-        """Whether the lines never exceed the real prices, so that a bound on one holds for the other."""
-        return all(isinstance(mode, FTL) or is_affine(mode) for mode in (self.rates[self.fast], self.rates[self.slow]))
+        return Lines(line_near(self.rates[self.fast], flow), line_near(self.rates[self.slow], 0.8 * flow * self.cycle))
 
     @property
     def _notes(self) -> list[str]:
@@ -95,6 +83,15 @@ class Problem(Model):
                     f"In whole units, the demand of {item.name} averages {mean:.4g}, not {item.demand.mean:g}."
                 )
         return notes
+
+
+lines_of: Callable[[Problem], Lines] = attrgetter("_lines")
+
+
+def is_bounded(problem: Problem) -> bool:
+    """Whether the lines never exceed the real prices, so that a bound on one holds for the other."""
+    modes = problem.rates[problem.fast], problem.rates[problem.slow]
+    return all(isinstance(mode, FTL) or is_affine(mode) for mode in modes)
 
 
 @dataclass(frozen=True)
@@ -143,14 +140,8 @@ class Policy(BasePolicy, model="joint_tbs"):
 
     @cached_property
     def _levels(self) -> np.ndarray:
-        """Items by phases by the three levels."""
         levels = np.array([self.reorder, self.can_order, self.order_up_to], float)
         return np.moveaxis(np.nan_to_num(levels, nan=NEVER), 0, -1).astype(np.int64)
-
-    @classmethod
-    def _of(cls, quantities: Any, levels: np.ndarray, problem: Problem) -> "Policy":
-        tables = np.where(levels == NEVER, None, levels).transpose(2, 0, 1).tolist()  # type: ignore[call-overload]
-        return cls(quantities, *tables, names=[item.name for item in problem.items])  # type: ignore[misc]
 
     def order(self, stock: Any, phase: int = 0) -> Order:
         """What each company orders by truck, given all their net stocks as a list or a dict by name."""
@@ -196,8 +187,19 @@ class Policy(BasePolicy, model="joint_tbs"):
         return Summary("Shared trucks and train", headline, {}, {"Policy": table}, [chart])
 
 
-def rules_of(quantities: Any, levels: np.ndarray) -> Rules:
+levels_of: Callable[[Policy], np.ndarray] = attrgetter("_levels")
+"""Items by phases by (reorder, can-order, order-up-to)."""
+
+
+def policy_from(problem: Problem, quantities: Iterable[int], levels: np.ndarray) -> Policy:
+    """The inverse of `levels_of`."""
+    tables = levels.astype(object)
+    tables[levels == NEVER] = None
+    reorder, can_order, order_up_to = tables.transpose(2, 0, 1).tolist()
+    return Policy(list(quantities), reorder, can_order, order_up_to, [item.name for item in problem.items])
+
+
+def rules_of(quantities: Sequence[int] | np.ndarray, levels: np.ndarray) -> Rules:
     """Puts the phases, which count down, in the order of time."""
-    return Rules(
-        np.array(quantities, np.int64), np.ascontiguousarray(levels[:, -np.arange(levels.shape[1])].swapaxes(0, 1))
-    )
+    in_time = levels[:, -np.arange(levels.shape[1])]
+    return Rules(np.array(quantities, np.int64), np.ascontiguousarray(in_time.swapaxes(0, 1)))

@@ -7,7 +7,7 @@ import numpy as np
 from lotmode._runner import Progress
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.joint_tbs.methods import TUNING_PERIODS, Variant, tuning_path
-from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
+from lotmode.stochastic.joint_tbs.model import Policy, Problem, levels_of, policy_from, rules_of
 from lotmode.stochastic.rail_simulation import RailSystem
 
 _POLISH_WORK = 3e9
@@ -42,7 +42,7 @@ def polished(
     system, count, cycle = RailSystem(problem), len(problem.items), policy.cycle
     periods = int(min(TUNING_PERIODS, max(20_000, _POLISH_WORK / (40 * count**2 * cycle))))
     demand, trials = tuning_path(system, cycle, periods, seed), int(_POLISH_WORK / (periods * count))
-    quantities, levels = np.array(policy.quantities), policy._levels
+    quantities, levels = np.array(policy.quantities), levels_of(policy)
     allowed = [variant.quantities(company, i) for i, company in enumerate(variant.companies(problem))]
     best, left, improved = system.cost_on(rules_of(quantities, levels), demand), trials, True
     has_containers = not is_affine(problem.rates[problem.slow])
@@ -70,4 +70,4 @@ def polished(
                     best, quantities, levels, improved = cost, quantities + change, trial, True
             if progress:
                 progress(f"Polishing, at {best:,.2f} a period", i + 1, count)
-    return Policy._of(quantities, levels, problem)
+    return policy_from(problem, quantities, levels)

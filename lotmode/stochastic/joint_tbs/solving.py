@@ -12,7 +12,7 @@ from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.joint_tbs import fitting, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
-from lotmode.stochastic.joint_tbs.model import Policy, Problem, rules_of
+from lotmode.stochastic.joint_tbs.model import Policy, Problem, is_bounded, levels_of, rules_of
 from lotmode.stochastic.joint_tbs.polish import polished
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.rail_simulation import RailSystem
@@ -32,7 +32,7 @@ def simulated(
     problem: Problem, policy: Policy, effort: Effort, progress: Progress | None = None, caps: list[int] | None = None
 ) -> Simulation:
     return RailSystem(problem, caps=caps).simulate(
-        rules_of(policy.quantities, policy._levels), policy, effort, progress
+        rules_of(policy.quantities, levels_of(policy)), policy, effort, progress
     )
 
 
@@ -79,7 +79,7 @@ def lower_bound(problem: Problem, rail: str = "optional", progress: Progress | N
     None where an LTL tariff had to be simplified.
     """
     expect(problem, Problem)
-    if not problem._is_bounded:
+    if not is_bounded(problem):
         return None
     rail = choose("rail", rail, RAIL)
     return min(methods.bound(problem, Variant(own), progress) for own in {rail, "none" if rail == "optional" else rail})
@@ -171,7 +171,7 @@ def solve(
     """
     expect(problem, Problem)
     rail, effort = choose("rail", rail, RAIL), effort_of(seed, periods)
-    scopes = {rail, "none" if rail == "optional" else rail} if problem._is_bounded else ()
+    scopes = {rail, "none" if rail == "optional" else rail} if is_bounded(problem) else ()
     bounds = {own: methods.bound(problem, Variant(own), progress) for own in scopes}
     best = Strategies(problem, polish, effort, progress).best(rail, bounds.get("none", 0))
     notes = ["Rail does not pay: sharing trucks alone is cheaper."] * (
@@ -181,7 +181,7 @@ def solve(
         absent := [i.name for i, q in zip(problem.items, best.policy.quantities, strict=True) if not q]
     ):
         notes.append(f"Off the train, as one unit a cycle would be more than their demand: {', '.join(absent)}.")
-    if not problem._is_bounded:
+    if not is_bounded(problem):
         return _solution(best, None, [*notes, "There is no bound, as an LTL tariff had to be simplified."])
     return _solution(best, min(bounds.values()), [*notes, f"The bound covers every policy {_SCOPES[rail]}."])
 

@@ -14,6 +14,7 @@ from lotmode.results import Chart
 from lotmode.stochastic import Item, Poisson
 from lotmode.stochastic.joint_tbs import Problem, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
+from lotmode.stochastic.joint_tbs.model import lines_of
 from lotmode.stochastic.joint_tbs.solving import Strategies, simulated
 from lotmode.stochastic.sampling import Effort
 from lotmode.stochastic.solutions import Simulation, mean_of
@@ -69,7 +70,7 @@ def setting(backlog: float, order: float, truck: float, train: float, means: Seq
 
 def baseline(problem: Problem, variant: Variant, effort: Effort) -> Simulation:
     """Each company's own (s, S). The source's stock cap holds here too, and binds where shortage is dear."""
-    policy, caps = methods.reviewed(problem, problem._lines[0][0], 1)[1], variant.caps(problem)
+    policy, caps = methods.reviewed(problem, lines_of(problem).truck.fixed, 1)[1], variant.caps(problem)
     if caps:
         policy = policy.replace(
             order_up_to=[[min(cap, int(own[0] or 0))] for cap, own in zip(caps, policy.order_up_to, strict=True)]
