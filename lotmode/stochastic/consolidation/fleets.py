@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lotmode._compiled import helper, kernel
-from lotmode.stochastic.consolidation.kernels import dip, stock_cost
+from lotmode.stochastic.consolidation.kernels import HOLDING, SHORTAGE, dip, stock_cost
 from lotmode.stochastic.consolidation.trucks import MOST_NODES, Trucks, fractional
 
 _INTERPOLATION = 3e-4
@@ -59,7 +59,7 @@ def exact_group(
     """The least approximate cost of a group, its cycle and its fleet, and whether the enumeration was complete."""
     terms, flow, longest = all_terms[members], np.zeros(flows.shape[1]), np.inf
     for i in members:
-        longest = min(longest, all_terms[i, 4] / all_terms[i, 2])
+        longest = min(longest, all_terms[i, SHORTAGE] / all_terms[i, HOLDING])
         for d in range(len(flow)):
             flow[d] += flows[i, d]
     points = min(int(np.searchsorted(cycles, longest)) + 1, len(cycles))
@@ -135,7 +135,7 @@ def local_search(
 
     `stock`, the group's table over `cycles`, only spares the exact cost of neighbours that are clearly dearer.
     """
-    longest, types = (terms[:, 4] / terms[:, 2]).min(), len(trucks.price)
+    longest, types = (terms[:, SHORTAGE] / terms[:, HOLDING]).min(), len(trucks.price)
     at_longest, spacing = stock_cost(terms, longest), math.log(cycles[1] / cycles[0])
     best, best_cycle, best_fleet = np.inf, 0.0, starts[0].copy()
     least, cycle_of, freight, room = (

@@ -1,6 +1,6 @@
 """The compiled stock cost of a group, and the best partition into groups.
 
-`terms` has a row per item: mean, standard deviation, and holding, order and shortage cost.
+`terms` has a row per item: the mean and standard deviation of demand, and the holding, order and shortage cost.
 """
 
 import math
@@ -9,6 +9,7 @@ import numpy as np
 
 from lotmode._compiled import helper, kernel
 
+MEAN, STD, HOLDING, ORDER, SHORTAGE = range(5)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -24,7 +25,11 @@ def _tail(z: float) -> float:
 
 @helper
 def best_level(terms: np.ndarray, i: int, cycle: float) -> float:
-    mean, std, risk = terms[i, 0] * cycle, terms[i, 1] * math.sqrt(cycle), terms[i, 2] * cycle / terms[i, 4]
+    mean, std, risk = (
+        terms[i, MEAN] * cycle,
+        terms[i, STD] * math.sqrt(cycle),
+        terms[i, HOLDING] * cycle / terms[i, SHORTAGE],
+    )
     if risk >= 1:
         return 0.0
     # The normal quantile: a rough formula (Abramowitz and Stegun, 26.2.22), then two steps of Halley's method.
@@ -40,7 +45,7 @@ def best_level(terms: np.ndarray, i: int, cycle: float) -> float:
 @helper
 def shortfall(terms: np.ndarray, i: int, cycle: float, level: float) -> float:
     """The expected units short in a cycle."""
-    over, std = level - terms[i, 0] * cycle, terms[i, 1] * math.sqrt(cycle)
+    over, std = level - terms[i, MEAN] * cycle, terms[i, STD] * math.sqrt(cycle)
     return std * _density(over / std) - over * _tail(over / std) if std > 0 else max(0.0, -over)
 
 
@@ -50,8 +55,8 @@ def stock_cost(terms: np.ndarray, cycle: float) -> float:
     cost = 0.0
     for i in range(len(terms)):
         level = best_level(terms, i, cycle)
-        cost += terms[i, 2] * (level - terms[i, 0] * cycle / 2)
-        cost += (terms[i, 3] + terms[i, 4] * shortfall(terms, i, cycle, level)) / cycle
+        cost += terms[i, HOLDING] * (level - terms[i, MEAN] * cycle / 2)
+        cost += (terms[i, ORDER] + terms[i, SHORTAGE] * shortfall(terms, i, cycle, level)) / cycle
     return cost
 
 

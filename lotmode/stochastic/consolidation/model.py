@@ -4,15 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from lotmode._checks import Checker, Record, is_sequence
 from lotmode._text import listing
 from lotmode.rates import FTL, RateCard
-from lotmode.rates.modes import curve_of
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.distributions import Normal
 from lotmode.stochastic.items import Item
@@ -20,6 +16,11 @@ from lotmode.stochastic.policies import BasePolicy, Order, stock_of
 from lotmode.stochastic.problems import Model, check_trucks, checked_items, unused, unused_modes
 
 MOST_TRUCK_TYPES = 30
+
+
+def truck_types(card: RateCard) -> list[FTL]:
+    """The FTL modes that run."""
+    return [mode for mode in card if isinstance(mode, FTL) and mode.max_per_period != 0]
 
 
 @dataclass(frozen=True)
@@ -36,45 +37,24 @@ class Problem(Model):
     def __post_init__(self) -> None:
         check = Checker()
         self._store(items=checked_items(check, self.items, self.rates, "shortage_cost"))
-        if not 0 < len(self._trucks) <= MOST_TRUCK_TYPES:
-            check.fault("rates", f"this model needs from 1 to {MOST_TRUCK_TYPES} FTL modes, got {len(self._trucks)}")
-        for truck in self._trucks:
+        trucks = truck_types(self.rates)
+        if not 0 < len(trucks) <= MOST_TRUCK_TYPES:
+            check.fault("rates", f"this model needs from 1 to {MOST_TRUCK_TYPES} FTL modes, got {len(trucks)}")
+        for truck in trucks:
             if truck.lead_time:
                 check.fault("rates", f"this model has no lead time, but {truck.name} has one; set it to 0")
             if not truck.price + truck.fee:
                 check.fault("rates", f"the price of {truck.name} must be above 0")
-        check_trucks(check, self.items, self._trucks)
+        check_trucks(check, self.items, trucks)
         check.finish()
-
-    @cached_property
-    def _trucks(self) -> list[FTL]:
-        return [mode for mode in self.rates if isinstance(mode, FTL) and mode.max_per_period != 0]
-
-    @cached_property
-    def _terms(self) -> np.ndarray:
-        """Items by mean, standard deviation, and holding, order and shortage cost."""
-        rows = [(i.demand.mean, i.demand.std, i.holding_cost, i.order_cost, i.shortage_cost) for i in self.items]
-        return np.array(rows, float)
-
-    @cached_property
-    def _measures(self) -> tuple[np.ndarray, np.ndarray]:
-        """What a unit of each item takes, and what each truck holds, of every measure that some truck limits."""
-        names = list(dict.fromkeys(name for truck in self._trucks for name in curve_of(truck).limits)) or ["size"]
-        units = np.array([[getattr(item, name) for name in names] for item in self.items], float)
-        # A limit that no cycle's load can reach stands in for none.
-        mean, std, holding, _, shortage = self._terms.T
-        longest = 10 * (shortage / holding).max()
-        plenty = (mean * longest + 10 * std * math.sqrt(longest)) @ units
-        return units, np.array(
-            [[curve_of(truck).limits.get(name, plenty[k]) for k, name in enumerate(names)] for truck in self._trucks]
-        )
 
     @property
     def _notes(self) -> list[str]:
-        notes = unused(self.items, "backlog_cost") + unused_modes(self.rates, [truck.name for truck in self._trucks])
+        trucks = truck_types(self.rates)
+        notes = unused(self.items, "backlog_cost") + unused_modes(self.rates, [truck.name for truck in trucks])
         if others := [item.name for item in self.items if not isinstance(item.demand, Normal)]:
             notes.append(f"The demand of {listing(others[:5])} is taken to be normal, with the same mean and spread.")
-        if limited := [truck.name for truck in self._trucks if truck.max_per_period is not None]:
+        if limited := [truck.name for truck in trucks if truck.max_per_period is not None]:
             notes.append(f"This model takes any number of trucks to be on offer, also of {listing(limited)}.")
         return notes
 

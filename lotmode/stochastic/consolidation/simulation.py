@@ -9,6 +9,7 @@ from lotmode.rates.card import index_of
 from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
 from lotmode.stochastic.consolidation.costs import Costs
+from lotmode.stochastic.consolidation.kernels import MEAN, STD
 from lotmode.stochastic.consolidation.model import Policy, Problem
 from lotmode.stochastic.consolidation.solving import members_of
 from lotmode.stochastic.consolidation.trucks import covers
@@ -35,11 +36,11 @@ def simulate(
     positions = members_of(problem, policy)
     groups, effort = list(zip(policy.groups, positions, strict=True)), effort_of(seed, periods, runs)
     costs = Costs(problem)
-    emits = np.array([math.nan if truck.co2 is None else truck.co2 for truck in problem._trucks])
+    emits = np.array([math.nan if truck.co2 is None else truck.co2 for truck in costs.types])
 
     def draw(streams: list[np.random.Generator], members: list[int], cycle: float, count: int) -> np.ndarray:
         noise = np.array([streams[i].standard_normal(count) for i in members]).T
-        return (costs.terms[members, 0] * cycle + costs.terms[members, 1] * math.sqrt(cycle) * noise).clip(0)
+        return (costs.terms[members, MEAN] * cycle + costs.terms[members, STD] * math.sqrt(cycle) * noise).clip(0)
 
     def run(number: int) -> dict[str, float]:
         streams = [stream(effort.seed, number, item.name) for item in problem.items]
@@ -66,14 +67,14 @@ def simulate(
         "service_level": runs_of["met"],
         "fill_rate": 1 - runs_of["short"] / runs_of["demand"],
         "load_factor": runs_of["filled"] / runs_of["trucks"]
-        if any(curve_of(t).limits for t in problem._trucks)
+        if any(curve_of(t).limits for t in costs.types)
         else runs_of["met"] * math.nan,
         **{name: runs_of[name] for name in ("co2", "trucks")},
     }
     group, members = max(groups, key=lambda entry: len(entry[1]))
     demand = draw([stream(effort.seed, 0, item.name) for item in problem.items], members, group.cycle, _PATH)
     fleets = covers(costs.trucks, demand @ costs.units[members])[1].T
-    bars = {truck.name: counts.tolist() for truck, counts in zip(problem._trucks, fleets, strict=True) if counts.any()}
+    bars = {truck.name: counts.tolist() for truck, counts in zip(costs.types, fleets, strict=True) if counts.any()}
     path = Chart(
         "Trucks of the largest group, simulated",
         range(1, _PATH + 1),

@@ -13,7 +13,8 @@ from lotmode._text import listing, money
 from lotmode.errors import InputError, LotmodeWarning
 from lotmode.stochastic.consolidation import kernels, partitions
 from lotmode.stochastic.consolidation.costs import POINTS, Costs, Members, Schedule
-from lotmode.stochastic.consolidation.model import Policy, Problem
+from lotmode.stochastic.consolidation.kernels import HOLDING, MEAN, ORDER, SHORTAGE
+from lotmode.stochastic.consolidation.model import Policy, Problem, truck_types
 from lotmode.stochastic.consolidation.trucks import FIT, covers
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Comparison, Solution
@@ -55,13 +56,13 @@ def _figures(costs: Costs, policy: Policy, objective: str) -> dict[str, Any]:
     for group, members in zip(policy.groups, members_of(problem, policy), strict=True):
         cycle, load = float(group.cycle), costs.flows[members].sum(axis=0) * group.cycle
         for i, level in zip(members, group.levels, strict=True):
-            parts["holding"] += terms[i, 2] * (level - terms[i, 0] * cycle / 2)
-            parts["ordering"] += terms[i, 3] / cycle
-            parts["shortage"] += terms[i, 4] * kernels.shortfall(terms, i, cycle, float(level)) / cycle
+            parts["holding"] += terms[i, HOLDING] * (level - terms[i, MEAN] * cycle / 2)
+            parts["ordering"] += terms[i, ORDER] / cycle
+            parts["shortage"] += terms[i, SHORTAGE] * kernels.shortfall(terms, i, cycle, float(level)) / cycle
         if objective == "true":
             fleet = covers(costs.trucks, load + costs.spread(members, POINTS) * math.sqrt(cycle))[1].mean(axis=0)
         else:
-            fleet = np.array([group.fleet.get(truck.name, 0) for truck in problem._trucks])
+            fleet = np.array([group.fleet.get(truck.name, 0) for truck in costs.types])
             if fleet.sum() != sum(group.fleet.values()) or (fleet @ costs.trucks.room * FIT < load * (1 - 1e-9)).any():
                 raise InputError(
                     f"the fleet of the group with {group.items[0]} does not hold its mean load, or names "
@@ -69,7 +70,7 @@ def _figures(costs: Costs, policy: Policy, objective: str) -> dict[str, Any]:
                 )
         trucks += fleet / cycle
     parts["freight"] = trucks @ costs.trucks.price
-    co2 = trucks @ [math.nan if truck.co2 is None else truck.co2 for truck in problem._trucks]
+    co2 = trucks @ [math.nan if truck.co2 is None else truck.co2 for truck in costs.types]
     return {
         "costs": {name: float(cost) for name, cost in parts.items()},
         "groups": len(policy.groups),
@@ -85,7 +86,7 @@ def _solution(
     # What a normal demand below 0 would add to the quantity shipped, if it were cut there as in the simulation.
     below = {
         costs.problem.items[i].name: kernels.shortfall(costs.terms, i, float(group.cycle), 0.0)
-        / (costs.terms[i, 0] * group.cycle)
+        / (costs.terms[i, MEAN] * group.cycle)
         - 1
         for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True)
         for i in members
@@ -116,7 +117,7 @@ def evaluate(problem: Problem, policy: Policy, objective: str = "true") -> Solut
     groups, costs = members_of(problem, policy), Costs(problem)
     for group, members in zip(policy.groups, groups, strict=True):
         for i, level in zip(members, group.levels, strict=True):
-            if group.cycle > costs.longest[i] * (1 + 1e-6) and level < costs.terms[i, 0] * group.cycle / 2:
+            if group.cycle > costs.longest[i] * (1 + 1e-6) and level < costs.terms[i, MEAN] * group.cycle / 2:
                 raise InputError(
                     f"{problem.items[i].name}: a level of {level:g} lasts under half of a cycle of {group.cycle:g}, "
                     "where this model's costs do not hold; raise the level or shorten the cycle"
@@ -201,7 +202,7 @@ def one_truck_type(problem: Problem, objective: str, progress: Progress | None) 
     """Types are tried from the lowest bound up, until the bound rules out the rest."""
     options: list[tuple[float, int, Costs]] = []
     best = None
-    for truck in problem._trucks:
+    for truck in truck_types(problem.rates):
         try:
             costs = Costs(problem.replace(rates=problem.rates.replace(modes=[truck])))
         except InputError:
@@ -237,7 +238,7 @@ def compare(
         solutions["single truck type"] = single
     if count <= _MOST_GENETIC:
         solutions["genetic algorithm"] = _solution(costs, genetic_policy(costs, seed, progress), objective)
-    notes = [f"The best single truck type is {single.problem._trucks[0].name}."] if single else []
+    notes = [f"The best single truck type is {truck_types(single.problem.rates)[0].name}."] if single else []
     return Comparison(
         solutions,
         ("groups", "trucks", "co2"),
