@@ -4,6 +4,7 @@ from hypothesis import given, settings
 
 import lotmode as lm
 from lotmode.stochastic import Gamma, truckload
+from lotmode.stochastic.truckload.model import loading_of
 from tests.random_problems import seeds
 from tests.stochastic.instances import numbers, rows, truckload_case
 
@@ -64,12 +65,12 @@ MIXED = truckload_case("D10")
 @settings(max_examples=60)
 def test_no_exchange_improves_an_allocation(rng):
     positions, trucks = np.array([rng.uniform(-200, 300) for _ in MIXED.items]), rng.randint(1, 3)
-    order, sizes = truckload.allocate(MIXED, positions, trucks), MIXED._sizes
+    order, sizes = truckload.allocate(MIXED, positions, trucks), loading_of(MIXED).sizes
     quantities = np.array(list(order.quantities.values()))
     assert (quantities @ sizes, order.trucks) == (pytest.approx(900 * trucks), trucks)
     for giver, taker in np.ndindex(4, 4):
         shift = min(5, quantities[giver] * sizes[giver]) * (np.eye(4)[taker] - np.eye(4)[giver]) / sizes
-        assert MIXED._tables.stock_cost(positions + quantities + shift) >= order.stock_cost - 1e-3
+        assert loading_of(MIXED).tables.stock_cost(positions + quantities + shift) >= order.stock_cost - 1e-3
     whole = np.array(list(truckload.allocate(MIXED, positions, trucks, whole_units=True).quantities.values()))
     assert whole.dtype.kind == "i" and np.abs(whole - quantities).max() < 1
     assert 900 * trucks - sizes.max() < whole @ sizes <= 900 * trucks
@@ -85,7 +86,7 @@ def test_the_plain_simulation_agrees():
 def test_halves_round_up_and_a_ceiling_gives_a_part_load():
     assert [truckload.Policy(450).order([0, 0, 0, stock], MIXED).trucks for stock in (0, 0.01)] == [1, 0]
     assert np.dot(
-        list(truckload.Policy(450, 300).order([0] * 4, MIXED).quantities.values()), MIXED._sizes
+        list(truckload.Policy(450, 300).order([0] * 4, MIXED).quantities.values()), loading_of(MIXED).sizes
     ) == pytest.approx(300)
 
 
@@ -95,7 +96,7 @@ def test_other_modes_and_distributions_are_simulated_and_noted():
     full, cheaper = (
         truckload.solve(problem, method="full service", periods=50_000) for problem in (MIXED, with_groupage)
     )
-    assert cheaper.costs["freight"] == pytest.approx(0.7 * MIXED._tables.flow, rel=0.03)
+    assert cheaper.costs["freight"] == pytest.approx(0.7 * loading_of(MIXED).tables.flow, rel=0.03)
     assert cheaper.cost < full.cost and "also lets them go by groupage" in str(cheaper)
     gamma = MIXED.replace(items=[item.replace(demand=Gamma(item.demand.mean, item.demand.std)) for item in MIXED.items])
     assert "draws your distributions" in str(truckload.solve(gamma, method="published", periods=1000))

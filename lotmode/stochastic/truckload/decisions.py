@@ -6,12 +6,12 @@ import numpy as np
 
 from lotmode._checks import checked
 from lotmode._compiled import helper, summing_helper
-from lotmode.rates import FTL, Load
-from lotmode.rates.modes import curve_of
+from lotmode.rates import FTL, Load, RateCard
 from lotmode.rates.segments import round_up
 from lotmode.stochastic.policies import Order, stock_of
 from lotmode.stochastic.problems import expect
-from lotmode.stochastic.truckload.model import Problem
+from lotmode.stochastic.truckload.loading import Loading
+from lotmode.stochastic.truckload.model import Problem, loading_of
 
 
 @helper
@@ -56,55 +56,46 @@ def share_kept(trucks: float, worth: float) -> float:
     return sent / worth if worth > sent + 1e-9 else 1.0
 
 
-def _whole(problem: Problem, positions: np.ndarray, orders: np.ndarray, load: float, trucks: int) -> np.ndarray:
+def _whole(loading: Loading, positions: np.ndarray, orders: np.ndarray, load: float, trucks: int) -> np.ndarray:
     """Rounds down, then adds back the units that save most for their space, while they fit."""
-    covered, sizes, whole = problem._tables.covered, problem._sizes, np.floor(orders + 1e-9)
+    covered, sizes, whole = loading.tables.covered, loading.sizes, np.floor(orders + 1e-9)
     added = [
         np.diff(own.cost(level + np.arange(2.0)))[0] for own, level in zip(covered, positions + whole, strict=True)
     ]
     for i in np.argsort(added / sizes):
         more = whole + (np.arange(len(whole)) == i)
-        if (
-            orders[i] > whole[i]
-            and more @ sizes <= load + sizes[i] / 2 + 1e-9
-            and _worth(problem, more) <= trucks + 1e-9
-        ):
+        fits = more @ sizes <= load + sizes[i] / 2 + 1e-9 and loading.trucks_for(more) <= trucks + 1e-9
+        if orders[i] > whole[i] and fits:
             whole = more
     return whole
 
 
-def _worth(problem: Problem, orders: np.ndarray) -> float:
-    """In trucks, by the limit that binds."""
-    limits = curve_of(problem._truck).limits.items()
-    return float(max(orders @ [getattr(item, name) for item in problem.items] / limit for name, limit in limits))
+def _cheapest_mix(card: RateCard, loading: Loading, quantity: float) -> tuple[Load, ...]:
+    modes = [loading.truck.replace(max_per_period=None), *loading.companions]
+    step = 1 if loading.room % 1 == 0 else loading.room / 100
+    return card.replace(modes=modes).quote(quantity, step).loads
 
 
 def _order(problem: Problem, positions: np.ndarray, load: float, whole_units: bool, fixed: bool = False) -> Order:
     """With `fixed`, the number of trucks is the user's."""
-    orders, room = np.empty(len(positions)), problem._room
-    share_out(problem._tables.levels, problem._sizes, positions, load, orders)
-    worth = _worth(problem, orders)
-    orders *= load / room / worth if fixed and worth > load / room + 1e-9 else share_kept(load / room, worth)
-    trucks = round_up(_worth(problem, orders))
-    loads: tuple[Load, ...] = ()
+    loading, orders = loading_of(problem), np.empty(len(positions))
+    share_out(loading.tables.levels, loading.sizes, positions, load, orders)
+    planned, worth = load / loading.room, loading.trucks_for(orders)
+    if fixed and worth > planned + 1e-9:
+        orders *= planned / worth
+    else:
+        orders *= share_kept(planned, worth)
     if whole_units:
-        orders = _whole(problem, positions, orders, load, trucks)
-        trucks = round_up(_worth(problem, orders))
-    if problem._companions and not fixed:
-        modes = [
-            mode.replace(max_per_period=None) if mode is problem._truck else mode
-            for mode in (problem._truck, *problem._companions)
-        ]
-        loads = (
-            problem.rates.replace(modes=modes)
-            .quote(float(orders @ problem._sizes), 1 if room % 1 == 0 else room / 100)
-            .loads
-        )
+        orders = _whole(loading, positions, orders, load, round_up(loading.trucks_for(orders)))
+    trucks = round_up(loading.trucks_for(orders))
+    loads: tuple[Load, ...] = ()
+    if loading.companions and not fixed:
+        loads = _cheapest_mix(problem.rates, loading, float(orders @ loading.sizes))
         trucks = sum(own.vehicles for own in loads if isinstance(problem.rates[own.mode], FTL))
     quantities = {
         item.name: int(q) if whole_units else q for item, q in zip(problem.items, orders.tolist(), strict=True)
     }
-    return Order(quantities, trucks=trucks, stock_cost=problem._tables.stock_cost(positions + orders), loads=loads)
+    return Order(quantities, trucks=trucks, stock_cost=loading.tables.stock_cost(positions + orders), loads=loads)
 
 
 def _positions(problem: Problem, stock: Any) -> np.ndarray:
@@ -115,10 +106,14 @@ def _positions(problem: Problem, stock: Any) -> np.ndarray:
 def allocate(problem: Problem, stock: Any, trucks: int, whole_units: bool = False) -> Order:
     """The orders that fill a given number of trucks at the least expected stock cost, from these stock positions."""
     positions = _positions(problem, stock)
-    return _order(problem, positions, checked("trucks", trucks, whole=True) * problem._room, whole_units, True)
+    return _order(
+        problem, positions, checked("trucks", trucks, whole=True) * loading_of(problem).room, whole_units, True
+    )
 
 
 def decide(problem: Problem, target: float, ceiling: float, stock: Any, whole_units: bool) -> Order:
     positions = _positions(problem, stock)
-    load = load_for(float(positions @ problem._sizes), float(target), float(ceiling), problem._room)
+    load = load_for(
+        float(positions @ loading_of(problem).sizes), float(target), float(ceiling), loading_of(problem).room
+    )
     return _order(problem, positions, load, whole_units)

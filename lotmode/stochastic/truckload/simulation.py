@@ -17,7 +17,7 @@ from lotmode.stochastic.problems import expect
 from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
 from lotmode.stochastic.solutions import Simulation
 from lotmode.stochastic.truckload.decisions import load_for, share_kept, share_out
-from lotmode.stochastic.truckload.model import Problem
+from lotmode.stochastic.truckload.model import Problem, loading_of
 from lotmode.stochastic.truckload.policy import Policy
 
 PERIODS = 500_000
@@ -87,11 +87,13 @@ def _play(
 
 class System:
     def __init__(self, problem: Problem, plain: bool = False) -> None:
-        self.problem, self.tables, self.truck = problem, problem._tables, problem._truck
-        self.plain, self.delay = plain or not problem._is_erlang, self.truck.lead_time + 1
+        self.problem, self.tables, self.truck = problem, loading_of(problem).tables, loading_of(problem).truck
+        self.plain, self.delay = plain or not loading_of(problem).is_erlang, self.truck.lead_time + 1
         rows = [(item.holding_cost, item.backlog_cost, item.order_cost) for item in problem.items]
-        self.items = np.vstack([problem._sizes, np.array(rows, float).T, self.tables.steps])
-        others = [(name, limit) for name, limit in curve_of(self.truck).limits.items() if name != problem._measure]
+        self.items = np.vstack([loading_of(problem).sizes, np.array(rows, float).T, self.tables.steps])
+        others = [
+            (name, limit) for name, limit in curve_of(self.truck).limits.items() if name != loading_of(problem).measure
+        ]
         self.shares = np.array([[getattr(i, name) / limit for i in problem.items] for name, limit in others]).reshape(
             -1, len(rows)
         )
@@ -110,7 +112,7 @@ class System:
 
     def _freight(self, loads: np.ndarray) -> np.ndarray:
         """Per period: the cost, the vehicles, the CO2 and the room paid for, in trucks."""
-        if not self.problem._companions:
+        if not loading_of(self.problem).companions:
             co2 = math.nan if self.truck.co2 is None else self.truck.co2
             return np.ceil(loads[1] - 1e-9) * np.array([[self.tables.price], [1], [co2], [1]])
         # Loads are rounded up to a grid on which whole capacities and breaks lie.
@@ -118,7 +120,7 @@ class System:
         step = step if self.tables.room % step == 0 else self.tables.room / _STEPS_PER_TRUCK
         steps = np.ceil(loads[0] / step - 1e-6).astype(int)
         if steps.max() >= self._mixes.shape[1]:
-            self._mixes = mix_figures([self.truck, *self.problem._companions], step, 2 * int(steps.max()))
+            self._mixes = mix_figures([self.truck, *loading_of(self.problem).companions], step, 2 * int(steps.max()))
             self._mixes[3] /= self.tables.room
         return self._mixes[:, steps]
 
@@ -169,10 +171,14 @@ class System:
             (float(policy.target), float(policy.ceiling), self.tables.room),
         )
         loads = _play(demand, self.start(), rule, self.tables.levels, self.items, self.tables.costs, self.shares)[0][0]
-        demanded, card = self.problem._sizes @ demand, self.problem.rates
-        position = self.tables.ideal @ self.problem._sizes + (loads - demanded).cumsum()
+        demanded, card = loading_of(self.problem).sizes @ demand, self.problem.rates
+        position = self.tables.ideal @ loading_of(self.problem).sizes + (loads - demanded).cumsum()
         lines = {"demand": demanded.tolist(), "stock position": position.tolist()}
-        unit = f"quantity ({card.unit or 'units'})" if self.problem._measure == "size" else self.problem._measure
+        unit = (
+            f"quantity ({card.unit or 'units'})"
+            if loading_of(self.problem).measure == "size"
+            else loading_of(self.problem).measure
+        )
         return Chart(
             "A simulated path",
             range(1, _PATH + 1),
@@ -202,7 +208,9 @@ def simulate(
     """
     expect(problem, Problem)
     expect(policy, Policy)
-    if max(abs(policy.target), abs(min(policy.ceiling, policy.target))) > 1e4 * (problem._tables.flow + problem._room):
+    if max(abs(policy.target), abs(min(policy.ceiling, policy.target))) > 1e4 * (
+        loading_of(problem).tables.flow + loading_of(problem).room
+    ):
         raise InputError(
             "the policy's target is over 10,000 times a period's demand and a truck; is it for this problem?"
         )

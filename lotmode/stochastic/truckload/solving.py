@@ -14,7 +14,7 @@ from lotmode.stochastic.problems import expect
 from lotmode.stochastic.sampling import Effort, effort_of
 from lotmode.stochastic.solutions import Comparison, Solution
 from lotmode.stochastic.truckload.decisions import load_for
-from lotmode.stochastic.truckload.model import Problem
+from lotmode.stochastic.truckload.model import Problem, loading_of
 from lotmode.stochastic.truckload.policy import Policy
 from lotmode.stochastic.truckload.simulation import PERIODS, WARM_UP, System
 
@@ -53,12 +53,12 @@ def _tuned(system: System, part_loads: bool, seed: int, progress: Progress | Non
 
 
 def _order_curve(problem: Problem, policy: Policy) -> Chart:
-    room = problem._room
+    room = loading_of(problem).room
     positions = np.linspace(policy.target - 2.6 * room, policy.target + 0.4 * room, 301)
     loads = [load_for(float(position), float(policy.target), float(policy.ceiling), room) for position in positions]
-    unit = problem.rates.unit or "units" if problem._measure == "size" else problem._measure
+    unit = problem.rates.unit or "units" if loading_of(problem).measure == "size" else loading_of(problem).measure
     labels = f"total stock position ({unit})", f"order ({unit})"
-    lines, series = {problem._truck.name: loads}, list(index_of(problem.rates).positions)
+    lines, series = {loading_of(problem).truck.name: loads}, list(index_of(problem.rates).positions)
     return Chart("Order by stock position", positions.tolist(), *labels, lines=lines, numeric=True, series=series)
 
 
@@ -77,13 +77,13 @@ def _solution(system: System, method: str, effort: Effort, progress: Progress | 
         "costs": simulation.costs,
         **{name: getattr(simulation, name) for name in ("trucks", "load_factor", "service_level")},
     }
-    exact = method == "full service" and problem._is_exact
+    exact = method == "full service" and loading_of(problem).is_exact
     if exact:
         details["costs"] = {
             "holding and backlog": tables.least_cost,
             "freight": tables.full_service - tables.least_cost,
         }
-    bounded = problem._is_erlang and not problem._companions
+    bounded = loading_of(problem).is_erlang and not loading_of(problem).companions
     details |= {"method": method, "full_truck_bound": tables.balanced[1] if bounded else None}
     details["ideal_levels"] = dict(zip((item.name for item in problem.items), tables.ideal.tolist(), strict=True))
     levels = pd.DataFrame(details["ideal_levels"].items(), columns=["item", "ideal_level"])

@@ -1,6 +1,7 @@
 """Demand over the lead time, the stock cost, and each item's level for every price on truck space."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 from scipy import special
 
 from lotmode._compiled import helper, kernel
+from lotmode.rates import FTL
+from lotmode.stochastic.items import Item
 from lotmode.stochastic.laws import MixedErlangLaw
 
 _EDGE = 27.6
@@ -105,12 +108,13 @@ class Tables:
     `cost`.
     """
 
-    def __init__(self, problem: Any) -> None:
-        items, self.sizes, self.room = problem.items, problem._sizes, problem._room
+    def __init__(self, items: Sequence[Item], truck: FTL, sizes: np.ndarray, room: float) -> None:
+        self.sizes, self.room = sizes, room
         self.demands = [MixedErlangLaw(item.demand.mean, item.demand.std) for item in items]
-        periods, self.price = problem._truck.lead_time + 1, problem._truck.price + problem._truck.fee
+        periods, self.price = truck.lead_time + 1, truck.price + truck.fee
         self.covered = [
-            LeadTimeDemand(d, periods, i.holding_cost, i.backlog_cost) for d, i in zip(self.demands, items, strict=True)
+            LeadTimeDemand(d, periods, i.holding_cost, i.backlog_cost or 0)
+            for d, i in zip(self.demands, items, strict=True)
         ]
         self.means = np.array([demand.mean for demand in self.demands], float)
         self.flow = float(self.means @ self.sizes)

@@ -11,6 +11,7 @@ from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart
 from lotmode.stochastic import Item, MixedErlang
 from lotmode.stochastic.truckload import Policy, Problem, simulate, solve
+from lotmode.stochastic.truckload.model import loading_of
 from lotmode.studies.study import Run, Study, claims_table
 
 # As the source describes them: three quarters from 10 to 40, the rest from 50 to 80.
@@ -35,7 +36,7 @@ def instance(items: int, cv: float, lead_time: int, backlog: float, size: float)
 def _rows(task: tuple[tuple[int, float, int, int, float], int, int]) -> list[tuple[float, ...]]:
     factors, seed, periods = task
     problem = instance(*factors)
-    tables = problem._tables
+    tables = loading_of(problem).tables
     run = simulate(problem, Policy(float(tables.ideal @ tables.sizes)), seed, periods=periods)
     rows: list[tuple[float, ...]] = []
     for price in _PRICES:
