@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import Field, dataclass, fields
-from functools import cached_property
 from operator import attrgetter
 from statistics import fmean, pstdev
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from lotmode._checks import Checker, Record, places_of, set_places
 from lotmode.stochastic.history import pattern_in
@@ -15,10 +14,14 @@ from lotmode.stochastic.laws import EmpiricalLaw, GammaLaw, Law, MixedErlangLaw,
 
 class Distribution(Record):
     mean: float
-    std: float
     _pattern: str | None = None
     _kind_of_law: ClassVar[type[Law]]
     __dataclass_fields__: ClassVar[dict[str, Field[object]]]
+
+    if TYPE_CHECKING:
+
+        @property
+        def std(self) -> float: ...
 
     def __post_init__(self) -> None:
         check = Checker(f"{type(self).__name__} demand")
@@ -50,7 +53,7 @@ class Poisson(Distribution):
     mean: float
     _kind_of_law = PoissonLaw
 
-    @cached_property
+    @property
     def std(self) -> float:
         return math.sqrt(self.mean)
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import Field, asdict, dataclass, field
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -22,6 +22,9 @@ FORMAT_VERSION = 2
 """The latest. It adds arguments to the `tbs` policy; a policy that has none of them is written as version 1."""
 _SINCE_VERSION_2 = {"tbs": ("reorder", "vehicle_size")}
 _MOST_BYTES = 10_000_000
+
+Stock = float | Iterable[float] | Mapping[str, float]
+"""Per item: in the items' order, or by name. For one item, a number will do."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,10 @@ _KINDS: dict[str, type[BasePolicy]] = {}
 
 
 class BasePolicy(Record, Result):
+    order: Callable[..., Order]
+    """Today's order. Each model has its own arguments."""
     _model: ClassVar[str]
+    __dataclass_fields__: ClassVar[dict[str, Field[object]]]
 
     def __init_subclass__(cls, model: str) -> None:
         cls._model = model
@@ -70,11 +76,11 @@ class BasePolicy(Record, Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The policy's arguments in plain types. No limit is None."""
-        return plain(asdict(self))  # type: ignore[call-overload, no-any-return]
+        return plain(asdict(self))
 
     def save(self, path: str | Path) -> None:
         """Writes the policy as JSON, for `load` or `load_policy`."""
-        arguments = json.loads(json.dumps(asdict(self), default=dict), parse_constant=lambda _: None)  # type: ignore[call-overload]
+        arguments = json.loads(json.dumps(asdict(self), default=dict), parse_constant=lambda _: None)
         newer = _SINCE_VERSION_2.get(self._model, ())
         version = FORMAT_VERSION if any(arguments[name] is not None for name in newer) else 1
         if version == 1:
@@ -95,7 +101,7 @@ class BasePolicy(Record, Result):
 model_of_policy: Callable[[BasePolicy], str] = attrgetter("_model")
 
 
-def load_policy(path: str | Path) -> Any:
+def load_policy(path: str | Path) -> BasePolicy:
     """Reads a saved policy of any of the four models."""
     try:
         if Path(path).stat().st_size > _MOST_BYTES:

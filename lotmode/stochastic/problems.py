@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
-from typing import Any
 
 from lotmode._checks import Checker, Record, is_sequence, remarks_of, suggest
 from lotmode._text import listing, spaced
@@ -35,6 +34,13 @@ class Model(Record):
         return list(dict.fromkeys(remarks))
 
 
+class RailModel(Model):
+    """Base of the two problems that have a fast mode and a slow one."""
+
+    fast: str
+    slow: str
+
+
 model_of: Callable[[Model], str] = attrgetter("_name")
 """The name of the problem's module, such as "joint_tbs"."""
 items_of: Callable[[Model], Sequence[Item]] = attrgetter("_items")
@@ -44,7 +50,9 @@ warnings_of: Callable[[Model], list[str]] = attrgetter("_warnings")
 """About the inputs: those of the readers, and of histories that are not level."""
 
 
-def checked_items(check: Checker, items: Any, rates: Any, cost: str, argument: str = "items") -> tuple[Item, ...]:
+def checked_items(
+    check: Checker, items: Iterable[Item], rates: object, cost: str, argument: str = "items"
+) -> tuple[Item, ...]:
     """Raises at once if the items or the card are not of the right kind. `cost` is the one that shortage needs."""
     items = tuple(items) if is_sequence(items) else ()
     if not items or not all(isinstance(item, Item) for item in items):
@@ -61,7 +69,7 @@ def checked_items(check: Checker, items: Any, rates: Any, cost: str, argument: s
     return items
 
 
-def two_modes(check: Checker, card: RateCard, fast: Any, slow: Any) -> dict[str, str]:
+def two_modes(check: Checker, card: RateCard, fast: str | None, slow: str | None) -> dict[str, str | None]:
     """The names of the fast and the slow mode. With two modes on the card, the first is the fast one by default."""
     names = [mode.name for mode in card]
     if len(names) == 2:
@@ -70,7 +78,7 @@ def two_modes(check: Checker, card: RateCard, fast: Any, slow: Any) -> dict[str,
     for argument, name in (("fast", fast), ("slow", slow)):
         if len(names) < 2:
             check.fault("rates", "has one mode, and this model needs a fast and a slow one; add the other")
-        elif name not in names:
+        elif name is None or name not in names:
             cause = "is missing" if name is None else f"there is no mode {name!r}"
             check.fault(argument, f"{cause}; {suggest(name, names)}")
         elif getattr(card[name], "max_weight", None) or getattr(card[name], "max_volume", None):
@@ -81,7 +89,7 @@ def two_modes(check: Checker, card: RateCard, fast: Any, slow: Any) -> dict[str,
             check.fault(argument, f"{name} does not run, as its max_per_period is 0; raise that")
     if fast == slow and fast is not None:
         check.fault("slow", "must be another mode than the fast one")
-    if fast in names and card[fast].lead_time:
+    if fast is not None and fast in names and card[fast].lead_time:
         check.fault("fast", f"this model needs {fast} to deliver before the period's demand; set its lead_time to 0")
     return {"fast": fast, "slow": slow}
 
@@ -115,7 +123,7 @@ def unused_modes(card: RateCard, used: Iterable[str]) -> list[str]:
     return [f"This model does not use {listing(names)}."] * bool(names)
 
 
-def expect(value: Any, kind: type) -> None:
+def expect(value: object, kind: type) -> None:
     if not isinstance(value, kind):
         home = kind.__module__.split(".")[2]
         raise InputError(f"expected a {home}.{kind.__name__}, got {type(value).__module__}.{type(value).__name__}")

@@ -1,7 +1,7 @@
 """Simulates trucks and a train for one company or several. `tbs` is the case of one, without a can-order level."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,13 +12,15 @@ from lotmode.rates.segments import common_step
 from lotmode.results import Chart
 from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import PriceTable
-from lotmode.stochastic.problems import items_of
+from lotmode.stochastic.problems import RailModel, items_of
 from lotmode.stochastic.sampling import Effort, GridSampler, chunks, replicate, stream
-from lotmode.stochastic.solutions import Simulation
+from lotmode.stochastic.solutions import PolicyT, Simulation
 
 NEVER = -(10**9)
 _MOST_TABLE_STEPS = 200_000
 _PATH = 60
+
+RailProblemT = TypeVar("RailProblemT", bound=RailModel)
 
 
 class Rules(NamedTuple):
@@ -89,16 +91,16 @@ def _play(
         phase = phase + 1 if phase + 1 < len(levels) else 0
 
 
-class RailSystem:
+class RailSystem(Generic[RailProblemT]):
     """A problem's items and two modes, with demand in whole multiples of `unit`. Stock above `caps` vanishes."""
 
-    def __init__(self, problem: Any, unit: float = 1, caps: Sequence[int] | None = None) -> None:
+    def __init__(self, problem: RailProblemT, unit: float = 1, caps: Sequence[int] | None = None) -> None:
         self.problem, self.unit, self.items = problem, unit, items_of(problem)
         self.chances = [law_of(item.demand).on_grid(unit) for item in self.items]
         self.sampler = GridSampler(self.chances)
         self.sizes = np.array([item.size * unit for item in self.items], float)
         self.prices = np.array(
-            [(item.holding_cost * unit, item.backlog_cost * unit, item.order_cost) for item in self.items], float
+            [(item.holding_cost * unit, (item.backlog_cost or 0) * unit, item.order_cost) for item in self.items], float
         )
         self.caps = np.array(caps if caps is not None else [-NEVER] * len(self.items), np.int64)
         self._tables: dict[str, PriceTable] = {}
@@ -121,7 +123,9 @@ class RailSystem:
         )
         return self.table(self.problem.slow if rules.tops_up else self.problem.fast, float(spans @ self.sizes))
 
-    def play(self, rules: Rules, demand: Any, state: State) -> tuple[np.ndarray, np.ndarray, PriceTable]:
+    def play(
+        self, rules: Rules, demand: Iterable[np.ndarray], state: State
+    ) -> tuple[np.ndarray, np.ndarray, PriceTable]:
         """Runs the chunks of `demand`, each a whole number of cycles, from `state`, which it changes."""
         truck = self._truck(rules)
         loads, sums = np.zeros(len(truck.cost), np.int64), np.zeros((len(self.items), 6), np.int64)
@@ -160,7 +164,9 @@ class RailSystem:
     def streams(self, seed: int, run: int) -> list[np.random.Generator]:
         return [stream(seed, run, item.name) for item in self.items]
 
-    def simulate(self, rules: Rules, policy: Any, effort: Effort, progress: Progress | None = None) -> Simulation:
+    def simulate(
+        self, rules: Rules, policy: PolicyT, effort: Effort, progress: Progress | None = None
+    ) -> Simulation[RailProblemT, PolicyT]:
         fast, slow, cycle = self.problem.fast, self.problem.slow, len(rules.levels)
         length, warm_up = (-(-periods // cycle) * cycle for periods in (effort.length, max(1000, effort.length // 100)))
 

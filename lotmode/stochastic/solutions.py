@@ -5,27 +5,33 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
 from lotmode._checks import suggest
 from lotmode._text import money
 from lotmode.results import Chart, Result, Summary, plain, summary_of
-from lotmode.stochastic.policies import model_of_policy
-from lotmode.stochastic.problems import notes_of, warnings_of
+from lotmode.stochastic.policies import BasePolicy, Order, Stock, model_of_policy
+from lotmode.stochastic.problems import Model, notes_of, warnings_of
 from lotmode.stochastic.sampling import Effort, half_width
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+ProblemT = TypeVar("ProblemT", bound=Model)
+PolicyT = TypeVar("PolicyT", bound=BasePolicy)
+
+
 def _interval(cost: float, width: float, currency: str | None) -> str:
-    spread = "" if not width else f" ± {width:.2g}" if width < 10 else f" ± {width:,.0f}"
-    return f"{money(cost)}{spread} {currency or ''}".strip()
+    text = money(cost)
+    if width:
+        text += f" ± {width:.2g}" if width < 10 else f" ± {width:,.0f}"
+    return f"{text} {currency or ''}".strip()
 
 
-class Simulation(Result):
+class Simulation(Result, Generic[ProblemT, PolicyT]):
     """A policy's long-run figures per period, from seeded runs.
 
     Attributes:
@@ -41,8 +47,8 @@ class Simulation(Result):
 
     def __init__(
         self,
-        problem: Any,
-        policy: Any,
+        problem: ProblemT,
+        policy: PolicyT,
         effort: Effort,
         costs: Mapping[str, np.ndarray],
         figures: Mapping[str, np.ndarray],
@@ -92,7 +98,7 @@ def mean_of(simulation: Simulation, figure: str) -> float:
     return float(figures_of(simulation)[figure].mean())
 
 
-class Solution(Result):
+class Solution(Result, Generic[ProblemT, PolicyT]):
     """A policy and its cost per period.
 
     Attributes:
@@ -106,9 +112,9 @@ class Solution(Result):
 
     def __init__(
         self,
-        problem: Any,
-        policy: Any,
-        cost: float | Simulation,
+        problem: ProblemT,
+        policy: PolicyT,
+        cost: float | Simulation[ProblemT, PolicyT],
         bound: float | None = None,
         details: Mapping[str, Any] | None = None,
         notes: Sequence[str] = (),
@@ -133,7 +139,7 @@ class Solution(Result):
         """How far the cost lies above the bound, as a share of the bound."""
         return self.cost / self.bound - 1 if self.bound else None
 
-    def order(self, stock: Any, **options: Any) -> Any:
+    def order(self, stock: Stock, **options: object) -> Order:
         """Today's order under this policy. The arguments are those of the policy's `order`."""
         needs_problem = {"problem": self.problem} if model_of_policy(self.policy) == "truckload" else {}
         return self.policy.order(stock, **needs_problem, **options)
@@ -162,17 +168,20 @@ class Solution(Result):
 _charts_of: Callable[[Solution], Sequence[Chart]] = attrgetter("_charts")
 
 
-class Comparison(Result, Mapping[str, Solution]):
+class Comparison(Result, Mapping[str, Solution[ProblemT, PolicyT]]):
     """A mapping from the name of a strategy to its `Solution`. Savings are on the first."""
 
     def __init__(
-        self, solutions: Mapping[str, Solution], columns: Sequence[str] = (), notes: Sequence[str] = ()
+        self,
+        solutions: Mapping[str, Solution[ProblemT, PolicyT]],
+        columns: Sequence[str] = (),
+        notes: Sequence[str] = (),
     ) -> None:
         self._solutions, self._columns = dict(solutions), columns
         self.problem = next(iter(solutions.values())).problem
         self.notes = (*notes, *notes_of(self.problem), *warnings_of(self.problem))
 
-    def __getitem__(self, name: str) -> Solution:
+    def __getitem__(self, name: str) -> Solution[ProblemT, PolicyT]:
         if name not in self._solutions:
             raise KeyError(f"there is no strategy {name!r}; {suggest(name, self._solutions)}")
         return self._solutions[name]

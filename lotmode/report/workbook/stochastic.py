@@ -1,7 +1,6 @@
 """The sheets of the native workbook for a stochastic model."""
 
 from itertools import zip_longest
-from typing import Any
 
 from lotmode.files.workbook.card import CARD_SETTINGS
 from lotmode.files.workbook.stochastic import DISTRIBUTIONS, ITEM_COLUMNS, own_settings
@@ -16,7 +15,7 @@ from lotmode.report.workbook.inputs import (
     table,
 )
 from lotmode.stochastic.distributions import Distribution, Empirical
-from lotmode.stochastic.problems import items_of, model_of
+from lotmode.stochastic.problems import Model, items_of, model_of
 from lotmode.vocabulary.labels import words
 
 _MEANINGS = {
@@ -30,12 +29,12 @@ _MEANINGS = {
 }
 
 
-def _demand_cells(demand: Distribution) -> dict[str, Any]:
+def _demand_cells(demand: Distribution) -> dict[str, object]:
     name = next(name for name, kind in DISTRIBUTIONS.items() if type(demand) is kind)
     return {"distribution": name, **changed(demand, ("mean", "std"))}
 
 
-def model_sheets(problem: Any) -> dict[str, Rows]:
+def model_sheets(problem: Model) -> dict[str, Rows]:
     own = own_settings(model_of(problem))
     values = {"model": model_of(problem).replace("_", "-"), **{name: getattr(problem, name) for name in own}}
     spell = Spelling(problem.rates, (item.name for item in items_of(problem)))

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from lotmode._checks import Checker, Record, is_sequence
 from lotmode._text import listing
@@ -12,7 +11,7 @@ from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.distributions import Normal
 from lotmode.stochastic.items import Item
-from lotmode.stochastic.policies import BasePolicy, Order, stock_of
+from lotmode.stochastic.policies import BasePolicy, Order, Stock, stock_of
 from lotmode.stochastic.problems import Model, check_trucks, checked_items, unused, unused_modes
 
 MOST_TRUCK_TYPES = 30
@@ -108,14 +107,14 @@ class Policy(BasePolicy, model="consolidation"):
         check.finish()
         self._store(groups=groups)
 
-    def order(self, stock: Any) -> Order:
+    def order(self, stock: Stock) -> Order:
         """What to order for the groups that are due, given a dict with the net stock of each of their items."""
         levels = {name: level for group in self.groups for name, level in zip(group.items, group.levels, strict=True)}
         given = dict(zip(levels, stock_of(stock, list(levels), complete=False), strict=True))
         check = Checker()
         if not hasattr(stock, "items"):
             check.fault("stock", "give it by item name, since the groups change the items' order")
-        elif not len(stock):
+        elif all(map(math.isnan, given.values())):
             check.fault("stock", "is empty; give it for the items of each group that is due")
         for group in self.groups:
             if 0 < len(missing := [name for name in group.items if math.isnan(given[name])]) < len(group.items):

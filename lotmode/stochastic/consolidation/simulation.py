@@ -27,7 +27,7 @@ def simulate(
     periods: int = 50_000,
     runs: int = 10,
     progress: Progress | None = None,
-) -> Simulation:
+) -> Simulation[Problem, Policy]:
     """Draws each item's demand, cut at 0, and sends each cycle's load by its cheapest trucks.
 
     Args:

@@ -81,7 +81,7 @@ def _figures(costs: Costs, policy: Policy, objective: str) -> dict[str, Any]:
 
 def _solution(
     costs: Costs, policy: Policy, objective: str, bound: float | None = None, notes: Iterable[str] = ()
-) -> Solution:
+) -> Solution[Problem, Policy]:
     details, notes = _figures(costs, policy, objective), list(notes)
     # What a normal demand below 0 would add to the quantity shipped, if it were cut there as in the simulation.
     below = {
@@ -112,7 +112,7 @@ def _solution(
     return Solution(costs.problem, policy, cost, bound and min(bound, cost), details, notes)
 
 
-def evaluate(problem: Problem, policy: Policy, objective: str = "true") -> Solution:
+def evaluate(problem: Problem, policy: Policy, objective: str = "true") -> Solution[Problem, Policy]:
     """The expected cost per period of any policy, with `costs`, `trucks` per period and `co2`."""
     groups, costs = members_of(problem, policy), Costs(problem)
     for group, members in zip(policy.groups, groups, strict=True):
@@ -166,7 +166,7 @@ def _method(count: int, objective: str) -> str:
 
 def solve(
     problem: Problem, *, objective: str = "true", method: str = "auto", seed: int = 0, progress: Progress | None = None
-) -> Solution:
+) -> Solution[Problem, Policy]:
     """The groups, their cycles and levels, with the expected cost per period and a lower bound.
 
     The solution also has `costs`, `trucks` per period, `co2` and `optimal`.
@@ -198,7 +198,7 @@ def solve(
     return solution
 
 
-def one_truck_type(problem: Problem, objective: str, progress: Progress | None) -> Solution | None:
+def one_truck_type(problem: Problem, objective: str, progress: Progress | None) -> Solution[Problem, Policy] | None:
     """Types are tried from the lowest bound up, until the bound rules out the rest."""
     options: list[tuple[float, int, Costs]] = []
     best = None
@@ -218,7 +218,7 @@ def one_truck_type(problem: Problem, objective: str, progress: Progress | None) 
 
 def compare(
     problem: Problem, *, objective: str = "true", seed: int = 0, progress: Progress | None = None
-) -> Comparison:
+) -> Comparison[Problem, Policy]:
     """The plans "no consolidation", "one group", "single truck type", "best plan" and "genetic algorithm".
 
     All are priced by `objective`. The genetic algorithm is left out above 50 items.

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
 
@@ -18,8 +17,8 @@ from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import Item
 from lotmode.stochastic.joint_tbs.lines import Lines, line_near
-from lotmode.stochastic.policies import BasePolicy, Order, stock_of
-from lotmode.stochastic.problems import Model, checked_items, two_modes, unused, unused_modes
+from lotmode.stochastic.policies import BasePolicy, Order, Stock, stock_of
+from lotmode.stochastic.problems import RailModel, checked_items, two_modes, unused, unused_modes
 from lotmode.stochastic.rail_simulation import NEVER, Rules
 
 LONGEST_CYCLE = 30
@@ -28,7 +27,7 @@ Levels = Sequence[Sequence[int | None]]
 
 
 @dataclass(frozen=True)
-class Problem(Model):
+class Problem(RailModel):
     """Companies, as items in whole units, that share a truck on any day and a train every `cycle` periods.
 
     Each company pays its `order_cost` for every truck and every train that it joins.
@@ -143,13 +142,13 @@ class Policy(BasePolicy, model="joint_tbs"):
         levels = np.array([self.reorder, self.can_order, self.order_up_to], float)
         return np.moveaxis(np.nan_to_num(levels, nan=NEVER), 0, -1).astype(np.int64)
 
-    def order(self, stock: Any, phase: int = 0) -> Order:
+    def order(self, stock: Stock, phase: int = 0) -> Order:
         """What each company orders by truck, given all their net stocks as a list or a dict by name."""
-        stock, phase = np.array(stock_of(stock, self.names)), checked("phase", phase, whole=True)
+        held, phase = np.array(stock_of(stock, self.names)), checked("phase", phase, whole=True)
         if phase >= self.cycle:
             raise InputError(f"phase: must be from 0 (the train comes next) to {self.cycle - 1}, got {phase}")
         reorder, can_order, up_to = self._levels[:, phase].T
-        ordered = np.where((stock <= reorder).any() & (stock <= can_order), up_to - stock, 0).tolist()
+        ordered = np.where((held <= reorder).any() & (held <= can_order), up_to - held, 0).tolist()
         by_train = {name: quantity * (phase == 0) for name, quantity in zip(self.names, self.quantities, strict=True)}
         return Order(dict(zip(self.names, ordered, strict=True)), by_train)
 

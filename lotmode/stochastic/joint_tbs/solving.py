@@ -30,7 +30,7 @@ _SCOPES = {
 
 def simulated(
     problem: Problem, policy: Policy, effort: Effort, progress: Progress | None = None, caps: list[int] | None = None
-) -> Simulation:
+) -> Simulation[Problem, Policy]:
     return RailSystem(problem, caps=caps).simulate(
         rules_of(policy.quantities, levels_of(policy)), policy, effort, progress
     )
@@ -44,7 +44,7 @@ def simulate(
     periods: int = PERIODS,
     runs: int = 10,
     progress: Progress | None = None,
-) -> Simulation:
+) -> Simulation[Problem, Policy]:
     """Simulates the joint system, pricing every truck and train on the full tariff of its mode."""
     expect(problem, Problem)
     expect(policy, Policy)
@@ -85,7 +85,9 @@ def lower_bound(problem: Problem, rail: str = "optional", progress: Progress | N
     return min(methods.bound(problem, Variant(own), progress) for own in {rail, "none" if rail == "optional" else rail})
 
 
-def _solution(simulation: Simulation, bound: float | None = None, notes: Iterable[str] = ()) -> Solution:
+def _solution(
+    simulation: Simulation[Problem, Policy], bound: float | None = None, notes: Iterable[str] = ()
+) -> Solution[Problem, Policy]:
     names = "trucks", "truck_load", "train_load", "rail_share", "service_level"
     details = {"costs": simulation.costs, **{name: mean_of(simulation, name) for name in names}}
     return Solution(simulation.problem, simulation.policy, simulation, bound, details, list(notes))
@@ -101,10 +103,10 @@ class Strategies:
         self.first = cache(lambda rail: fitting.fitted(problem, rail, effort.seed, decomposition))
         self.reactive_split = fitting.remembering(partial(methods.reactive_split, problem))
 
-    def cheapest(self, *policies: Policy) -> Simulation:
+    def cheapest(self, *policies: Policy) -> Simulation[Problem, Policy]:
         return min(map(self.simulation, policies), key=lambda simulation: simulation.cost)
 
-    def decomposed(self, rail: str) -> Simulation:
+    def decomposed(self, rail: str) -> Simulation[Problem, Policy]:
         """The cheaper of the decomposition and its polish."""
         first = self.first(rail)
         if not self.polish:
@@ -126,10 +128,10 @@ class Strategies:
             return policy
         return polished(self.problem, policy, Variant(rail), self.effort.seed, self.progress, is_alone=True)
 
-    def can_order(self) -> Simulation:
+    def can_order(self) -> Simulation[Problem, Policy]:
         return self.cheapest(self.decomposed("none").policy, self.own_trucks())
 
-    def with_train(self, rail: str) -> Simulation:
+    def with_train(self, rail: str) -> Simulation[Problem, Policy]:
         policies = [self.decomposed(rail).policy, self.reactive(rail)]
         if rail == "optional":
             policies.append(self.reactive("all"))
@@ -138,10 +140,10 @@ class Strategies:
                 policies.append(self.decomposed("all").policy)
         return self.cheapest(*policies)
 
-    def trucks_only(self) -> Simulation:
+    def trucks_only(self) -> Simulation[Problem, Policy]:
         return self.cheapest(self.can_order().policy, self.periodic())
 
-    def best(self, rail: str, least_by_truck: float = 0) -> Simulation:
+    def best(self, rail: str, least_by_truck: float = 0) -> Simulation[Problem, Policy]:
         """Never dearer than a strategy that `rail` allows. No policy without a train costs below `least_by_truck`."""
         if rail == "none":
             return self.trucks_only()
@@ -159,7 +161,7 @@ def solve(
     seed: int = 0,
     periods: int = PERIODS,
     progress: Progress | None = None,
-) -> Solution:
+) -> Solution[Problem, Policy]:
     """A joint policy from the decomposition, polished by simulation, with its cost on fresh demand and a bound.
 
     The solution also has `costs`, `trucks`, `truck_load`, `train_load`, `rail_share` and `service_level`.
@@ -188,7 +190,7 @@ def solve(
 
 def compare(
     problem: Problem, *, polish: bool = True, seed: int = 0, periods: int = PERIODS, progress: Progress | None = None
-) -> Comparison:
+) -> Comparison[Problem, Policy]:
     """The strategies "(s,S)", "P(s,S)", "can-order", "reactive split" and "joint TBS", simulated on the same demand.
 
     The first three use trucks only. In the last two the train runs, but a company may stay off it.

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _PARAMETERS = ("holding_cost", "backlog_cost", "mean", "std", "cv", "cycle", "quantity")
 
 
-def _rail_benchmarks(problem: Problem, cycles: list[int]) -> dict[str, Solution]:
+def _rail_benchmarks(problem: Problem, cycles: list[int]) -> dict[str, Solution[Problem, Policy]]:
     """Empty if the train is too small."""
     if (plain := rail_only(problem, cycles)) is None:
         return {}
@@ -37,7 +37,7 @@ def _rail_benchmarks(problem: Problem, cycles: list[int]) -> dict[str, Solution]
 
 def compare(
     problem: Problem, *, cycle: int | Iterable[int] | None = None, progress: Progress | None = None
-) -> Comparison:
+) -> Comparison[Problem, Policy]:
     """Exact costs of "road only", "rail only" (a flexible train), "single level" and "TBS".
 
     Where the train has containers or bands, "rail only, full loads" is added if waiting for a good load pays.

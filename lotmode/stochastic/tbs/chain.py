@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -123,9 +123,9 @@ class Chain:
         before_ordering = [np.arange(low - reach, top - self.least + 1) + quantity * (day == 0) for day in range(cycle)]
         orders = [rule.orders(day, stock) for day, stock in enumerate(before_ordering)]
         raised = [np.minimum(stock + own, top) - low for stock, own in zip(before_ordering, orders, strict=True)]
-        laws: list[Any] = [None] * cycle
+        laws = [np.zeros(0)] * cycle
         arriving = laws.copy()
-        law: Any = (states == rule.levels[-1]).astype(float)
+        law: np.ndarray = (states == rule.levels[-1]).astype(float)
         for turn in rounds:
             before = law
             for day in range(cycle):

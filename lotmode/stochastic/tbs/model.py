@@ -17,14 +17,14 @@ from lotmode.stochastic.chances import grid_mean
 from lotmode.stochastic.freight import is_affine
 from lotmode.stochastic.items import Item
 from lotmode.stochastic.policies import BasePolicy, Order
-from lotmode.stochastic.problems import Model, checked_items, two_modes, unused, unused_modes
+from lotmode.stochastic.problems import RailModel, checked_items, two_modes, unused, unused_modes
 from lotmode.stochastic.tbs.grid import Grid
 
 LONGEST_CYCLE = 60
 
 
 @dataclass(frozen=True)
-class Problem(Model):
+class Problem(RailModel):
     """One item, a fast mode that delivers at once, and a slow one that runs to a timetable.
 
     Attributes:

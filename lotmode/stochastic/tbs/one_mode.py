@@ -9,7 +9,7 @@ from lotmode.errors import SolverError
 from lotmode.stochastic.chances import stock_costs
 from lotmode.stochastic.solutions import Solution
 from lotmode.stochastic.tbs.chain import Rule
-from lotmode.stochastic.tbs.model import Problem, has_one_road_rate
+from lotmode.stochastic.tbs.model import Policy, Problem, has_one_road_rate
 from lotmode.stochastic.tbs.pricing import (
     RARELY,
     chain_of,
@@ -44,11 +44,11 @@ def road_rule(problem: Problem) -> Rule:
     return Rule.up_to([chain_of(problem).newsvendor]) if has_one_road_rate(problem) else _best_rule(road_trips(problem))
 
 
-def road_only(problem: Problem, notes: Iterable[str] = (), proven: bool = False) -> Solution:
+def road_only(problem: Problem, notes: Iterable[str] = (), proven: bool = False) -> Solution[Problem, Policy]:
     return priced(problem, policy_of(problem, 1, 0, road_rule(problem)), proven, notes)
 
 
-def rail_only(problem: Problem, cycles: list[int], in_whole_loads: bool = False) -> Solution | None:
+def rail_only(problem: Problem, cycles: list[int], in_whole_loads: bool = False) -> Solution[Problem, Policy] | None:
     """Each train tops the stock up; or, `in_whole_loads`, waits until a load is worth its price.
 
     None if the train is too small for every cycle's demand.

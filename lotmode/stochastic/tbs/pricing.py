@@ -67,7 +67,7 @@ def in_steps(problem: Problem, values: Iterable[float], step: float | None = Non
     return [round(value / step) for value in values]
 
 
-def evaluate(problem: Problem, policy: Policy) -> Solution:
+def evaluate(problem: Problem, policy: Policy) -> Solution[Problem, Policy]:
     """The exact long-run cost of any policy, with `costs`, `rail_share`, `road_volume` by day and `service_level`."""
     expect(problem, Problem)
     expect(policy, Policy)
@@ -109,7 +109,7 @@ def rail_chain(problem: Problem, cycle: int) -> Chain:
     return Chain(convolved(grid_of(problem).chances, cycle)[-1], cycle * daily.holding, cycle * daily.backlog)
 
 
-def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] = ()) -> Solution:
+def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] = ()) -> Solution[Problem, Policy]:
     item, step, cycle, rule = problem.item, grid_of(problem).step, policy.cycle, rule_of(problem, policy)
     if policy.quantity is None:
         steady, demands = rail_chain(problem, cycle).steady(0, rule), demand_until_arrival(problem, cycle)

@@ -20,7 +20,7 @@ def simulate(
     periods: int = 1_000_000,
     runs: int = 10,
     progress: Progress | None = None,
-) -> Simulation:
+) -> Simulation[Problem, Policy]:
     """Simulates the policy, pricing every shipment on the full tariff of its mode."""
     expect(problem, Problem)
     expect(policy, Policy)

@@ -10,7 +10,7 @@ from lotmode._text import amount
 from lotmode.errors import InputError, SolverError
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Solution
-from lotmode.stochastic.tbs.model import LONGEST_CYCLE, Problem, grid_of, has_one_road_rate
+from lotmode.stochastic.tbs.model import LONGEST_CYCLE, Policy, Problem, grid_of, has_one_road_rate
 from lotmode.stochastic.tbs.one_mode import road_only
 from lotmode.stochastic.tbs.pricing import (
     check_quantity,
@@ -41,7 +41,7 @@ def solve(
     quantity: float | None = None,
     single_level: bool = False,
     progress: Progress | None = None,
-) -> Solution:
+) -> Solution[Problem, Policy]:
     """The best cycle, rail quantity and road levels, with their exact cost. `by_cycle` has the best of each cycle.
 
     If neither `cycle` nor `quantity` is fixed and rail does not pay, the policy is road only, and `notes` says so.

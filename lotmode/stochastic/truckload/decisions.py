@@ -1,14 +1,12 @@
 """The daily decision: how many trucks, and what goes in them."""
 
-from typing import Any
-
 import numpy as np
 
 from lotmode._checks import checked
 from lotmode._compiled import helper, summing_helper
 from lotmode.rates import FTL, Load, RateCard
 from lotmode.rates.segments import round_up
-from lotmode.stochastic.policies import Order, stock_of
+from lotmode.stochastic.policies import Order, Stock, stock_of
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.truckload.loading import Loading
 from lotmode.stochastic.truckload.model import Problem, loading_of
@@ -98,12 +96,12 @@ def _order(problem: Problem, positions: np.ndarray, load: float, whole_units: bo
     return Order(quantities, trucks=trucks, stock_cost=loading.tables.stock_cost(positions + orders), loads=loads)
 
 
-def _positions(problem: Problem, stock: Any) -> np.ndarray:
+def _positions(problem: Problem, stock: Stock) -> np.ndarray:
     expect(problem, Problem)
     return np.array(stock_of(stock, [item.name for item in problem.items]), float)
 
 
-def allocate(problem: Problem, stock: Any, trucks: int, whole_units: bool = False) -> Order:
+def allocate(problem: Problem, stock: Stock, trucks: int, whole_units: bool = False) -> Order:
     """The orders that fill a given number of trucks at the least expected stock cost, from these stock positions."""
     positions = _positions(problem, stock)
     return _order(
@@ -111,7 +109,7 @@ def allocate(problem: Problem, stock: Any, trucks: int, whole_units: bool = Fals
     )
 
 
-def decide(problem: Problem, target: float, ceiling: float, stock: Any, whole_units: bool) -> Order:
+def decide(problem: Problem, target: float, ceiling: float, stock: Stock, whole_units: bool) -> Order:
     positions = _positions(problem, stock)
     load = load_for(
         float(positions @ loading_of(problem).sizes), float(target), float(ceiling), loading_of(problem).room

@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from lotmode._checks import Checker
 from lotmode._text import amount
 from lotmode.results import Chart, Summary
-from lotmode.stochastic.policies import BasePolicy, Order
+from lotmode.stochastic.policies import BasePolicy, Order, Stock
 from lotmode.stochastic.truckload.decisions import decide
 from lotmode.stochastic.truckload.model import Problem
 
@@ -33,7 +32,7 @@ class Policy(BasePolicy, model="truckload"):
         )
         check.finish()
 
-    def order(self, stock: Any, problem: Problem, whole_units: bool = False) -> Order:
+    def order(self, stock: Stock, problem: Problem, whole_units: bool = False) -> Order:
         """Today's trucks and each item's order, given the stock positions as a list or a dict by name."""
         return decide(problem, self.target, self.ceiling, stock, whole_units)
 

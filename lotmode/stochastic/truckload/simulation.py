@@ -153,7 +153,7 @@ class System:
             v for name, v in self.play(policy, [demand[:, warm:].copy()], state).items() if name.startswith("cost")
         )
 
-    def simulate(self, policy: Policy, effort: Effort, progress: Progress | None = None) -> Simulation:
+    def simulate(self, policy: Policy, effort: Effort, progress: Progress | None = None) -> Simulation[Problem, Policy]:
         def run(number: int) -> dict[str, float]:
             streams, state = self.streams(effort.seed, number), self.start()
             self.play(policy, [self.demand(streams, -(-WARM_UP // self.delay) * self.delay)], state)
@@ -199,7 +199,7 @@ def simulate(
     runs: int = 10,
     plain: bool = False,
     progress: Progress | None = None,
-) -> Simulation:
+) -> Simulation[Problem, Policy]:
     """Simulates the policy, pricing each order on the rate card.
 
     Args:

@@ -62,7 +62,7 @@ def _order_curve(problem: Problem, policy: Policy) -> Chart:
     return Chart("Order by stock position", positions.tolist(), *labels, lines=lines, numeric=True, series=series)
 
 
-def _solution(system: System, method: str, effort: Effort, progress: Progress | None) -> Solution:
+def _solution(system: System, method: str, effort: Effort, progress: Progress | None) -> Solution[Problem, Policy]:
     import pandas as pd
 
     problem, tables = system.problem, system.tables
@@ -97,7 +97,7 @@ def _solution(system: System, method: str, effort: Effort, progress: Progress | 
 
 def solve(
     problem: Problem, *, method: str = "auto", seed: int = 0, periods: int = PERIODS, progress: Progress | None = None
-) -> Solution:
+) -> Solution[Problem, Policy]:
     """A truckload policy, with its cost on fresh demand and a lower bound.
 
     The solution also has `costs`, `trucks`, `load_factor`, `service_level`, `ideal_levels` and `full_truck_bound`.
@@ -117,7 +117,9 @@ def solve(
     return min((_solution(system, name, effort, progress) for name in methods), key=lambda solution: solution.cost)
 
 
-def compare(problem: Problem, *, seed: int = 0, periods: int = PERIODS, progress: Progress | None = None) -> Comparison:
+def compare(
+    problem: Problem, *, seed: int = 0, periods: int = PERIODS, progress: Progress | None = None
+) -> Comparison[Problem, Policy]:
     """The five methods of `solve`, on the same demand."""
     expect(problem, Problem)
     effort, system = effort_of(seed, periods), System(problem)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -94,10 +93,10 @@ class LeadTimeDemand:
         above = np.r_[chances[:0:-1].cumsum()[::-1], 0]
         self.columns = np.c_[chances.cumsum(), above, np.r_[chances[1:], 0], above[::-1].cumsum()[::-1]]
 
-    def levels(self, log_odds: Any) -> np.ndarray:
+    def levels(self, log_odds: float | np.ndarray) -> np.ndarray:
         return _quantiles(self.columns, np.atleast_1d(log_odds), self.mean * self.rate) / self.rate
 
-    def cost(self, levels: Any) -> np.ndarray:
+    def cost(self, levels: float | np.ndarray) -> np.ndarray:
         """The expected holding and backlog cost of the period that a position of `levels` has to cover."""
         short = _losses(self.columns, np.atleast_1d(levels) * self.rate) / self.rate
         return self.holding * (levels - self.mean) + (self.holding + self.backlog) * short
@@ -184,10 +183,12 @@ class Tables:
         gives.
         """
         rows = self.levels[:-1][(self.levels[:-1] >= 0).all(axis=1)]
-        costs = sum(own.cost(column) for own, column in zip(self.covered, rows.T, strict=True))
+        costs = np.zeros(len(rows))
+        for own, column in zip(self.covered, rows.T, strict=True):
+            costs += own.cost(column)
         totals, beyond = rows @ self.sizes, 2 * self.room
         totals = np.r_[totals[0] - beyond, totals, totals[-1] + beyond]
-        costs = np.r_[costs[0] + beyond * self.floors.min(), costs, costs[-1] + beyond * self.tops.min()]  # type: ignore[index]
+        costs = np.r_[costs[0] + beyond * self.floors.min(), costs, costs[-1] + beyond * self.tops.min()]
         ideal, half = float(self.ideal @ self.sizes), self.room / 2
         low, high = ideal - half, ideal + half
         for _ in range(60):

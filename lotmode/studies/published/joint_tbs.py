@@ -12,7 +12,7 @@ import pandas as pd
 from lotmode.rates import FTL, RateCard
 from lotmode.results import Chart
 from lotmode.stochastic import Item, Poisson
-from lotmode.stochastic.joint_tbs import Problem, methods
+from lotmode.stochastic.joint_tbs import Policy, Problem, methods
 from lotmode.stochastic.joint_tbs.methods import Variant
 from lotmode.stochastic.joint_tbs.model import lines_of
 from lotmode.stochastic.joint_tbs.solving import Strategies, simulated
@@ -68,7 +68,7 @@ def setting(backlog: float, order: float, truck: float, train: float, means: Seq
     return Problem(items, RateCard([FTL("truck", None, truck), FTL("train", None, train)]), cycle=CYCLE)
 
 
-def baseline(problem: Problem, variant: Variant, effort: Effort) -> Simulation:
+def baseline(problem: Problem, variant: Variant, effort: Effort) -> Simulation[Problem, Policy]:
     """Each company's own (s, S). The source's stock cap holds here too, and binds where shortage is dear."""
     policy, caps = methods.reviewed(problem, lines_of(problem).truck.fixed, 1)[1], variant.caps(problem)
     if caps:
