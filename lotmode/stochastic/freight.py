@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,11 +43,9 @@ class PriceTable:
         self.room = top if top == math.inf else round_down(top / step * parts) * step / parts
         sizes = np.arange(steps + 1) * step
         self.vehicles = np.maximum(np.ceil(sizes / self.room - 1e-9), sizes > 0)
-        self.co2 = (
-            curve_of(mode).co2_per_load * self.vehicles
-            + curve_of(mode).co2_per_unit * sizes
-            + (math.nan if mode.co2 is None else 0)
-        )
+        self.co2 = curve_of(mode).co2_per_load * self.vehicles + curve_of(mode).co2_per_unit * sizes
+        if mode.co2 is None:
+            self.co2 = np.full(len(sizes), math.nan)
 
     def totals(self, counts: np.ndarray) -> dict[str, float]:
         """The sums over shipments, given how many there were of each size."""
@@ -63,11 +62,8 @@ class PriceTable:
 
 def is_affine(mode: Mode) -> bool:
     """Whether any quantity costs a fixed sum plus a rate."""
-    return (
-        len(curve_of(mode).segments) == 1
-        and curve_of(mode).segments[0].low == 0
-        and curve_of(mode).segments[0].high == math.inf
-    )
+    segments = curve_of(mode).segments
+    return len(segments) == 1 and segments[0].low == 0 and segments[0].high == math.inf
 
 
 def price_of(mode: Mode, quantity: float) -> float:
@@ -94,16 +90,26 @@ def mix_figures(modes: Sequence[Mode], step: float, steps: int) -> np.ndarray:
     for quantity, at, load in np.reshape(every_split(tables, rows, segments), (-1, 3)).tolist():
         mode = modes[at]
         co2 = math.nan if mode.co2 is None else curve_of(mode).co2_per_load + curve_of(mode).co2_per_unit * load * step
-        figures[1:, quantity] += 1, co2, (isinstance(mode, FTL) and mode.capacity) or load * step
+        room = mode.capacity if isinstance(mode, FTL) and mode.capacity else load * step
+        figures[1:, quantity] += 1, co2, room
     return figures
 
 
-def linear_runs(prices: np.ndarray) -> list[tuple[int, int]]:
-    """The first and the last of each run of sizes, from 1 up, over which `prices` is a straight line."""
+class Stretch(NamedTuple):
+    """The sizes from `low` to `high`, both included."""
+
+    low: int
+    high: int
+
+
+def linear_runs(prices: np.ndarray) -> list[Stretch]:
+    """The runs of sizes, from 1 up, over which `prices` is a straight line."""
     bends = np.flatnonzero(abs(np.diff(prices[1:], 2)) > 1e-9 * prices[2:-1]) + 2
     runs, start = [], 1
     for bend in bends.tolist():
         if bend > start:
-            runs.append((start, bend))
+            runs.append(Stretch(start, bend))
             start = bend + 1
-    return [*runs, (start, len(prices) - 1)] if start < len(prices) else runs
+    if start < len(prices):
+        runs.append(Stretch(start, len(prices) - 1))
+    return runs

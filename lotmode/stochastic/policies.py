@@ -50,7 +50,7 @@ class Order(Result):
 
         ordered = [f"{amount(round(quantity, 2))} of {name}" for name, quantity in self.quantities.items() if quantity]
         what = listing(ordered) if len(ordered) < 4 else f"{len(ordered)} items"
-        trucks = f", in {self.trucks} truck{'s' * (self.trucks != 1)}" if self.trucks else ""
+        trucks = f", in {self.trucks} {'truck' if self.trucks == 1 else 'trucks'}" if self.trucks else ""
         if self.loads:
             trucks = ": " + listing(f"{amount(round(load.quantity, 2))} by {load.mode}" for load in self.loads)
         table = pd.DataFrame({"item": list(self.quantities), "order": list(self.quantities.values())})

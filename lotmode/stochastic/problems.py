@@ -56,7 +56,8 @@ def checked_items(
     """Raises at once if the items or the card are not of the right kind. `cost` is the one that shortage needs."""
     items = tuple(items) if is_sequence(items) else ()
     if not items or not all(isinstance(item, Item) for item in items):
-        check.fault(argument, f"expected {'a list of at least ' * (argument == 'items')}one lotmode.stochastic.Item")
+        wanted = "a list of at least one" if argument == "items" else "one"
+        check.fault(argument, f"expected {wanted} lotmode.stochastic.Item")
     elif len(items) > MOST_ITEMS:
         check.fault(argument, f"has {len(items):,} items, and the limit is {MOST_ITEMS:,}")
     if not isinstance(rates, RateCard):
@@ -114,13 +115,15 @@ def check_trucks(check: Checker, items: Sequence[Item], trucks: Sequence[FTL], m
 
 def unused(items: Iterable[Item], argument: str) -> list[str]:
     names = [item.name for item in items if getattr(item, argument)]
+    if not names:
+        return []
     shown = listing(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} others"])
-    return [f"This model does not use the {spaced(argument)} of {shown}."] * bool(names)
+    return [f"This model does not use the {spaced(argument)} of {shown}."]
 
 
 def unused_modes(card: RateCard, used: Iterable[str]) -> list[str]:
     names = [mode.name for mode in card if mode.name not in used]
-    return [f"This model does not use {listing(names)}."] * bool(names)
+    return [f"This model does not use {listing(names)}."] if names else []
 
 
 def expect(value: object, kind: type) -> None:

@@ -50,12 +50,22 @@ def best_reorder_policy(item: Item, fixed_cost: float = 0, review: int = 1) -> R
         raise InputError(f"the demand of {item.name!r} is too large to plan unit by unit; count it in larger units")
     levels = np.arange(-reach, 2 * reach)
     stock = np.sum([stock_costs(chances, levels, item.holding_cost, item.backlog_cost) for chances in sums], axis=0)
-    # visits[j]: the expected number of reviews at j below the order-up-to level, between two orders.
-    visits = np.zeros(len(levels))
+    low, high, cost = _search(fixed, stock, _visits(demand, len(levels)))
+    return ReorderPolicy(int(levels[low]), int(levels[high]), cost / review)
+
+
+def _visits(demand: np.ndarray, count: int) -> np.ndarray:
+    """Between two orders, the expected number of reviews at 0, 1, 2, ... below the order-up-to level."""
+    visits = np.zeros(count)
     visits[0] = 1 / (1 - demand[0])
-    for j in range(1, len(levels)):
-        recent = min(j, len(demand) - 1)
-        visits[j] = visits[0] * (demand[recent:0:-1] @ visits[j - recent : j])
+    for below in range(1, count):
+        recent = min(below, len(demand) - 1)
+        visits[below] = visits[0] * (demand[recent:0:-1] @ visits[below - recent : below])
+    return visits
+
+
+def _search(fixed: float, stock: np.ndarray, visits: np.ndarray) -> tuple[int, int, float]:
+    """Where in `stock`, the cost by level, the best reorder and order-up-to levels lie; and their cost per review."""
 
     def cost(low: int, high: int) -> float:
         return float((fixed + visits[: high - low] @ stock[high:low:-1]) / visits[: high - low].sum())
@@ -72,4 +82,4 @@ def best_reorder_policy(item: Item, fixed_cost: float = 0, review: int = 1) -> R
                 low += 1
             best = cost(low, high)
         candidate += 1
-    return ReorderPolicy(int(levels[low]), int(levels[high]), best / review)
+    return low, high, best

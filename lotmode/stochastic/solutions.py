@@ -11,7 +11,7 @@ import numpy as np
 
 from lotmode._checks import suggest
 from lotmode._text import money
-from lotmode.results import Chart, Result, Summary, plain, summary_of
+from lotmode.results import Chart, Result, Summary, heading, plain, summary_of
 from lotmode.stochastic.policies import BasePolicy, Order, Stock, model_of_policy
 from lotmode.stochastic.problems import Model, notes_of, warnings_of
 from lotmode.stochastic.sampling import Effort, half_width
@@ -71,23 +71,22 @@ class Simulation(Result, Generic[ProblemT, PolicyT]):
         import pandas as pd
 
         rows = [(name, float(runs.mean()), half_width(runs)) for name, runs in self._figures.items()]
-        return pd.DataFrame([row for row in rows if row[1] == row[1]], columns=["figure", "mean", "half_width"])
+        known = [(name, mean, width) for name, mean, width in rows if not math.isnan(mean)]
+        return pd.DataFrame(known, columns=["figure", "mean", "half_width"])
 
     def to_dict(self) -> dict[str, Any]:
         names = "cost", "half_width", "costs", "service_level", "fill_rate", "load_factor", "co2", "trucks"
         return plain({name: getattr(self, name) for name in (*names, "seed", "periods", "runs", "table", "notes")})
 
     def _summary(self) -> Summary:
-        from lotmode.results import heading
-
         headline = (
             "In simulation the policy costs "
             f"{_interval(self.cost, self.half_width, self.problem.rates.currency)} per period, "
             f"with a service level of {self.service_level:.1%}."
         )
         table = self.table.assign(figure=lambda table: table["figure"].map(heading))
-        note = f"{self.periods:,} periods in {self.runs} runs with seed {self.seed}; intervals are at 95%."
-        return Summary("Simulation", headline, {}, {"Figures per period": table}, [self._path], [*self.notes, note])
+        notes = [*self.notes, _effort_note(self)]
+        return Summary("Simulation", headline, {}, {"Figures per period": table}, [self._path], notes)
 
 
 figures_of: Callable[[Simulation], Mapping[str, np.ndarray]] = attrgetter("_figures")
@@ -96,6 +95,12 @@ figures_of: Callable[[Simulation], Mapping[str, np.ndarray]] = attrgetter("_figu
 
 def mean_of(simulation: Simulation, figure: str) -> float:
     return float(figures_of(simulation)[figure].mean())
+
+
+def _effort_note(simulation: Simulation) -> str:
+    return (
+        f"{simulation.periods:,} periods in {simulation.runs} runs with seed {simulation.seed}; intervals are at 95%."
+    )
 
 
 class Solution(Result, Generic[ProblemT, PolicyT]):
@@ -161,7 +166,10 @@ class Solution(Result, Generic[ProblemT, PolicyT]):
         if self.simulation:
             simulated = summary_of(self.simulation)
             tables["Simulation"] = simulated.tables["Figures per period"]
-            charts, notes = [*charts, *simulated.charts], [*notes, f"The cost is simulated: {simulated.notes[-1]}"]
+            charts, notes = (
+                [*charts, *simulated.charts],
+                [*notes, f"The cost is simulated: {_effort_note(self.simulation)}"],
+            )
         return Summary(own.title, headline, facts, tables, charts, notes, shown=len(own.tables))
 
 
@@ -219,31 +227,35 @@ class Comparison(Result, Mapping[str, Solution[ProblemT, PolicyT]]):
     def to_dict(self) -> dict[str, Any]:
         return {name: solution.to_dict() for name, solution in self.items()}
 
-    def _summary(self) -> Summary:
-        best, first, currency = self[self.best], next(iter(self)), self.problem.rates.currency
-        on = (
-            first
-            if first != self.best
-            else min((name for name in self if name != first), key=lambda name: self[name].cost)
-        )
-        headline = (
+    def _headline(self) -> str:
+        """The saving is on the first strategy; or, if that is the best, on the next best."""
+        best, currency = self[self.best], self.problem.rates.currency
+        on, *others = self
+        if on == self.best:
+            on = min(others, key=lambda name: self[name].cost)
+        return (
             f"{self.best[0].upper()}{self.best[1:]} is cheapest, at "
             f"{_interval(best.cost, best.half_width, currency)} per "
             f"period: it saves {money(self[on].cost - best.cost, currency)} ({self.saving(self.best, on):.1%}) on {on}."
         )
+
+    def _cost_chart(self) -> Chart:
         parts = dict.fromkeys(part for solution in self.values() for part in solution.details.get("costs", ()))
         bars = {part: [solution.details.get("costs", {}).get(part, 0) for solution in self.values()] for part in parts}
-        unit = f"cost per period{f' ({currency})' if currency else ''}"
         bars = {part: costs for part, costs in bars.items() if any(costs)}
+        currency = self.problem.rates.currency
+        unit = f"cost per period ({currency})" if currency else "cost per period"
         # The same colours as in a comparison of plans.
         series = list(dict.fromkeys(["ordering", "holding", "freight", *bars]))
-        chart = Chart("Cost by component", list(self), "", unit, bars, series=series)
+        return Chart("Cost by component", list(self), "", unit, bars, series=series)
+
+    def _summary(self) -> Summary:
+        best = self[self.best]
         own = summary_of(best.policy)
-        simulated = next((summary_of(s.simulation).notes[-1] for s in self.values() if s.simulation), None)
         notes = [own.headline, *self.notes]
-        notes += [f"Costs with a half-width are simulated on the same demand: {simulated}"] * bool(simulated)
+        if simulations := [solution.simulation for solution in self.values() if solution.simulation]:
+            notes.append(f"Costs with a half-width are simulated on the same demand: {_effort_note(simulations[0])}")
         tables = {"Comparison": self.table.reset_index(), **own.tables}
         tables["Comparison"].attrs["sideways"] = len(self) <= 5
-        return Summary(
-            "Comparison of strategies", headline, {}, tables, [chart, *(_charts_of(best) or own.charts)], notes
-        )
+        charts = [self._cost_chart(), *(_charts_of(best) or own.charts)]
+        return Summary("Comparison of strategies", self._headline(), {}, tables, charts, notes)
