@@ -50,6 +50,11 @@ def stream(seed: int, run: int, name: str) -> np.random.Generator:
     return np.random.default_rng([seed, run < 0, abs(run), zlib.crc32(name.encode())])
 
 
+def whole_cycles(periods: int, cycle: int) -> int:
+    """`periods`, rounded up to a multiple of `cycle`."""
+    return -(-periods // cycle) * cycle
+
+
 def chunks(total: int, width: int = 1, multiple: int = 1) -> Iterator[int]:
     """Lengths that add up to `total` and keep the memory small. All but the last are whole multiples."""
     size = max(1, _CHUNK // width // multiple) * multiple

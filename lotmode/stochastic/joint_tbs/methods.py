@@ -13,6 +13,7 @@ from lotmode.stochastic.joint_tbs.lines import Line
 from lotmode.stochastic.joint_tbs.model import Policy, Problem, levels_of, lines_of, policy_from, rules_of
 from lotmode.stochastic.rail_simulation import NEVER, RailSystem
 from lotmode.stochastic.reorder_point import best_reorder_policy
+from lotmode.stochastic.sampling import whole_cycles
 
 _MOST_SWEEPS = 8
 TUNING_PERIODS = 300_000
@@ -171,4 +172,4 @@ def bound(problem: Problem, variant: Variant, progress: Progress | None = None) 
 
 
 def tuning_path(system: RailSystem, cycle: int, periods: int, seed: int) -> np.ndarray:
-    return system.sampler.draw(system.streams(seed, -1), -(-periods // cycle) * cycle)
+    return system.sampler.draw(system.streams(seed, -1), whole_cycles(periods, cycle))
