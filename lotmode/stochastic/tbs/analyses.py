@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lotmode._checks import checked, suggest
 from lotmode._runner import Progress, run_all, unwrapped
 from lotmode.errors import InputError
+from lotmode.rates import LTL, RateCard
 from lotmode.results import Sweep
 from lotmode.stochastic.distributions import Distribution
 from lotmode.stochastic.freight import is_affine
@@ -30,9 +31,12 @@ def _rail_benchmarks(problem: Problem, cycles: list[int]) -> dict[str, Solution[
     """Empty if the train is too small."""
     if (plain := rail_only(problem, cycles)) is None:
         return {}
-    whole = None if is_affine(problem.rates[problem.slow]) else rail_only(problem, cycles, in_whole_loads=True)
-    pays = whole is not None and whole.cost < plain.cost * (1 - 1e-4)
-    return {"rail only": plain} | ({"rail only, full loads": whole} if whole and pays else {})
+    benchmarks = {"rail only": plain}
+    if not is_affine(problem.rates[problem.slow]):
+        whole = rail_only(problem, cycles, in_whole_loads=True)
+        if whole is not None and whole.cost < plain.cost * (1 - 1e-4):
+            benchmarks["rail only, full loads"] = whole
+    return benchmarks
 
 
 def compare(
@@ -53,36 +57,48 @@ def compare(
         if rail
         else "Rail only is left out, as the train is too small for a cycle's demand."
     ]
-    return Comparison(
-        solutions, ("cycle", "quantity", "rail_share", "service_level"), notes + ["Rail does not pay."] * (not pays)
-    )
+    if not pays:
+        notes.append("Rail does not pay.")
+    return Comparison(solutions, ("cycle", "quantity", "rail_share", "service_level"), notes)
 
 
-def _variant(problem: Problem, parameter: str, value: float) -> tuple[Problem, dict[str, Any]]:
-    item, card = problem.item, problem.rates
+class _Case(NamedTuple):
+    """One value of a sweep. It changes the problem, or fixes an argument of `solve`."""
+
+    problem: Problem
+    fixed: dict[str, Any]
+
+
+def _with_term(card: RateCard, name: str, term: str, value: float) -> RateCard:
+    """The "rate" of an LTL mode is one rate for all of its bands."""
+    mode = card[name]
+    if term == "rate" and isinstance(mode, LTL):
+        mode = mode.replace(rates=[value] * len(mode.breaks), totals=None)
+    else:
+        mode = mode.replace(**{term: value})
+    return card.replace(modes=[mode if other.name == name else other for other in card])
+
+
+def _case(problem: Problem, parameter: str, value: float) -> _Case:
+    item = problem.item
     name, _, argument = parameter.rpartition(".")
     argument = argument.replace(" ", "_").replace("-", "_")
     if name:
-        mode: Any = card[name]
-        flat = argument == "rate" and hasattr(mode, "breaks")
-        mode = (
-            mode.replace(rates=[value] * len(mode.breaks), totals=None) if flat else mode.replace(**{argument: value})
-        )
-        return problem.replace(rates=card.replace(modes=[mode if other.name == name else other for other in card])), {}
+        return _Case(problem.replace(rates=_with_term(problem.rates, name, argument, value)), {})
     if argument not in _PARAMETERS:
         raise InputError(
             f"{parameter!r} cannot be swept; {suggest(argument, _PARAMETERS)} A mode's terms go as 'rail.fee'"
         )
     if argument in ("cycle", "quantity"):
-        return problem, {argument: value}
+        return _Case(problem, {argument: value})
     if argument.endswith("cost"):
-        return problem.replace(item=item.replace(**{argument: value})), {}
+        return _Case(problem.replace(item=item.replace(**{argument: value})), {})
     change = {"std": checked("cv", value) * item.demand.mean} if argument == "cv" else {argument: value}
-    return problem.replace(item=item.replace(demand=item.demand.replace(**change))), {}
+    return _Case(problem.replace(item=item.replace(demand=item.demand.replace(**change))), {})
 
 
-def _sweep_rows(task: tuple[Problem, dict[str, Any]], cycle: Any) -> list[dict[str, Any]]:
-    problem, fixed = task[0], {"cycle": cycle, **task[1]}
+def _sweep_rows(case: _Case, cycle: int | Iterable[int] | None) -> list[dict[str, object]]:
+    problem, fixed = case.problem, {"cycle": cycle, **case.fixed}
     solutions = {
         "TBS": solve(problem, **fixed),
         "road only": road_only(problem),
@@ -125,10 +141,10 @@ def sweep(
     expect(problem, Problem)
     if not (values := list(values)):
         raise InputError("values: expected a list of at least one value to try")
-    tasks = [_variant(problem, parameter, value) for value in values]
-    results = unwrapped(
-        run_all(partial(_sweep_rows, cycle=cycle and cycles_of(cycle)), tasks, jobs, executor, progress)
-    )
+    tasks = [_case(problem, parameter, value) for value in values]
+    if cycle:
+        cycle = cycles_of(cycle)
+    results = unwrapped(run_all(partial(_sweep_rows, cycle=cycle), tasks, jobs, executor, progress))
     column = "value" if "." in parameter else parameter
     rows = [{column: value, **row} for value, own in zip(values, results, strict=True) for row in own]
     return Sweep(pd.DataFrame(rows), parameter, "strategy", "cost", problem.rates.currency, warnings_of(problem))
@@ -143,7 +159,9 @@ def level_sensitivity(problem: Problem, policy: Policy, factor: float = 2) -> pd
     for day, level in enumerate(policy.levels):
         wrong = round(level * checked("factor", factor) / step) * step
         levels = [*policy.levels[:day], wrong, *policy.levels[day + 1 :]]
-        reorder = policy.reorder and [min(low, high - step) for low, high in zip(policy.reorder, levels, strict=True)]
+        reorder = None
+        if policy.reorder:
+            reorder = [min(low, high - step) for low, high in zip(policy.reorder, levels, strict=True)]
         cost = evaluate(problem, policy.replace(levels=levels, reorder=reorder)).cost
         rows.append((day + 1, level, wrong, cost, cost / base - 1))
     return pd.DataFrame(rows, columns=["day", "level", "wrong_level", "cost", "extra"])
@@ -164,7 +182,9 @@ def regret(
     for demand in demands:
         demand = demand if isinstance(demand, Distribution) else problem.item.demand.replace(std=demand)
         actual = problem.replace(item=problem.item.replace(demand=demand), step=grid_of(problem).step)
-        stable = booked.quantity < booked.cycle * min(grid_of(actual).mean, demand.mean) - 1e-3 * grid_of(problem).step
+        stable = (booked.quantity or 0) < booked.cycle * min(grid_of(actual).mean, demand.mean) - 1e-3 * grid_of(
+            problem
+        ).step
         kept = solve(actual, cycle=booked.cycle, quantity=booked.quantity).cost if stable else float("inf")
         best = solve(actual, cycle=cycle)
         rows.append((demand.mean, demand.std, kept, best.cost, best.cycle, best.quantity, kept / best.cost - 1))

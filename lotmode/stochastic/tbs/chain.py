@@ -95,15 +95,16 @@ class Chain:
         charge = stock_costs(self.chances, states, self.holding, self.backlog)
         # Far above the levels, stock only drains, and its cost is about quadratic. Starting there saves most rounds.
         value = self.holding * cycle * (states - self.newsvendor).clip(0) ** 2 / (2 * (cycle * self.mean - quantity))
-        gather = [
+        without_train, with_train = (
             np.arange(shift - reach, len(states) + shift - self.least).clip(0, len(states) - 1)
             for shift in (0, quantity)
-        ]
+        )
         levels = [0] * cycle
         for turn in rounds:
             before = value
             for day in reversed(range(cycle)):
-                total = charge + np.convolve(value[gather[day == cycle - 1]], self.core, "valid")
+                ahead = value[with_train if day == cycle - 1 else without_train]
+                total = charge + np.convolve(ahead, self.core, "valid")
                 value = np.minimum.accumulate(total[::-1])[::-1]
                 levels[day] = low + int(np.argmax(total <= value[0] + 1e-11 * abs(value[0])))
             # The cost of a cycle lies between the least and the greatest change. The top of the grid is hardly visited.
@@ -120,7 +121,8 @@ class Chain:
         top = max(rule.levels) + self._pile(cycle, quantity)
         rounds = self._rounds(cycle, quantity, top - low)
         states = np.arange(low, top + 1)
-        before_ordering = [np.arange(low - reach, top - self.least + 1) + quantity * (day == 0) for day in range(cycle)]
+        after_demand = np.arange(low - reach, top - self.least + 1)
+        before_ordering = [after_demand + quantity] + [after_demand] * (cycle - 1)
         orders = [rule.orders(day, stock) for day, stock in enumerate(before_ordering)]
         raised = [np.minimum(stock + own, top) - low for stock, own in zip(before_ordering, orders, strict=True)]
         laws = [np.zeros(0)] * cycle

@@ -156,8 +156,8 @@ class Policy(BasePolicy, model="tbs"):
         if day > self.cycle:
             raise InputError(f"day: must be from 1 (the train's period) to {self.cycle}, got {day}")
         if self.quantity is None:
-            return Order({self.item: 0}, {self.item: self._top_up(stock, 0) * (day == 1)})
-        train = self.quantity * (day == 1)
+            return Order({self.item: 0}, {self.item: self._top_up(stock, 0) if day == 1 else 0})
+        train = self.quantity if day == 1 else 0
         return Order({self.item: self._top_up(stock + train, day - 1)}, {self.item: train})
 
     def _summary(self) -> Summary:

@@ -1,6 +1,5 @@
 """The benchmarks that use one mode."""
 
-from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -27,9 +26,9 @@ from lotmode.stochastic.tbs.trips import Trips
 def road_trips(problem: Problem, at_the_tariff: bool = True) -> Trips:
     chain = chain_of(problem)
     charge = partial(stock_costs, chain.chances, holding=chain.holding, backlog=chain.backlog)
-    return Trips(
-        chain, charge, partial(road_prices, problem) if at_the_tariff else None, problem.item.order_cost * at_the_tariff
-    )
+    if not at_the_tariff:
+        return Trips(chain, charge)
+    return Trips(chain, charge, partial(road_prices, problem), problem.item.order_cost)
 
 
 def _best_rule(trips: Trips) -> Rule:
@@ -44,8 +43,12 @@ def road_rule(problem: Problem) -> Rule:
     return Rule.up_to([chain_of(problem).newsvendor]) if has_one_road_rate(problem) else _best_rule(road_trips(problem))
 
 
-def road_only(problem: Problem, notes: Iterable[str] = (), proven: bool = False) -> Solution[Problem, Policy]:
-    return priced(problem, policy_of(problem, 1, 0, road_rule(problem)), proven, notes)
+def road_policy(problem: Problem) -> Policy:
+    return policy_of(problem, 1, 0, road_rule(problem))
+
+
+def road_only(problem: Problem) -> Solution[Problem, Policy]:
+    return priced(problem, road_policy(problem), proven=False)
 
 
 def rail_only(problem: Problem, cycles: list[int], in_whole_loads: bool = False) -> Solution[Problem, Policy] | None:

@@ -1,7 +1,10 @@
 """The exact cost of a policy on the rate card."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,18 +17,18 @@ from lotmode.stochastic.chances import convolved, stock_costs
 from lotmode.stochastic.freight import PriceTable, is_affine
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Solution
-from lotmode.stochastic.tbs.chain import Chain, Rule
+from lotmode.stochastic.tbs.chain import Chain, Rule, Steady
 from lotmode.stochastic.tbs.model import Policy, Problem, grid_of, quantities_in
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 RARELY = 0.001
 
 
 def chain_of(problem: Problem) -> Chain:
-    return Chain(
-        grid_of(problem).chances,
-        problem.item.holding_cost * grid_of(problem).step,
-        (problem.item.backlog_cost or 0) * grid_of(problem).step,
-    )
+    grid, item = grid_of(problem), problem.item
+    return Chain(grid.chances, item.holding_cost * grid.step, (item.backlog_cost or 0) * grid.step)
 
 
 def _prices(problem: Problem, name: str, steps: int) -> PriceTable:
@@ -51,10 +54,11 @@ def with_grid_for(problem: Problem, values: Sequence[float]) -> Problem:
 
 
 def check_quantity(problem: Problem, cycle: int, quantity: float) -> None:
-    if quantity >= cycle * min(grid_of(problem).mean, problem.item.demand.mean) - 1e-9:
-        mean = f"the mean demand of {amount(round(cycle * min(grid_of(problem).mean, problem.item.demand.mean), 2))} per cycle"
+    demand = cycle * min(grid_of(problem).mean, problem.item.demand.mean)
+    if quantity >= demand - 1e-9:
         raise InputError(
-            f"a rail quantity of {amount(quantity)} is not below {mean}, so stock would grow for ever; lower it"
+            f"a rail quantity of {amount(quantity)} is not below the mean demand of {amount(round(demand, 2))} per "
+            "cycle, so stock would grow for ever; lower it"
         )
 
 
@@ -88,7 +92,8 @@ def rule_of(problem: Problem, policy: Policy, step: float | None = None) -> Rule
 
 def policy_of(problem: Problem, cycle: int, quantity: int | None, rule: Rule) -> Policy:
     step = grid_of(problem).step
-    plain = Policy(cycle, quantity and quantity * step, [level * step for level in rule.levels])
+    by_rail = quantity * step if quantity else quantity
+    plain = Policy(cycle, by_rail, [level * step for level in rule.levels])
     if rule._replace(room=0) == Rule.up_to(rule.levels):
         if quantity is None or curve_of(problem.rates[problem.fast]).full_load > step * problem.item.size or step == 1:
             return plain
@@ -109,48 +114,116 @@ def rail_chain(problem: Problem, cycle: int) -> Chain:
     return Chain(convolved(grid_of(problem).chances, cycle)[-1], cycle * daily.holding, cycle * daily.backlog)
 
 
-def priced(problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] = ()) -> Solution[Problem, Policy]:
-    item, step, cycle, rule = problem.item, grid_of(problem).step, policy.cycle, rule_of(problem, policy)
+class _Flows(NamedTuple):
+    """What a policy holds and ships in the long run.
+
+    Attributes:
+        demands: What the stock after ordering has to cover, for each period that it serves.
+        by_road: The mean quantity of each day, in units.
+        road_sizes: The chance of each size of road order, in steps.
+        train_price, train_overfull, train_runs: Per cycle: the mean price of the train, and the chances that it is
+            beyond its limit and that it runs.
+    """
+
+    steady: Steady
+    demands: list[np.ndarray]
+    by_road: np.ndarray
+    road_sizes: np.ndarray
+    train_price: float
+    train_overfull: float
+    train_runs: float
+
+
+def _flows(problem: Problem, policy: Policy) -> _Flows:
+    grid, cycle, rule = grid_of(problem), policy.cycle, rule_of(problem, policy)
     if policy.quantity is None:
-        steady, demands = rail_chain(problem, cycle).steady(0, rule), demand_until_arrival(problem, cycle)
-        trains, by_road, road_sizes = train_prices(problem, len(steady.sizes) - 1), np.zeros(cycle), np.ones(1)
-        train, overfull, departures = steady.sizes @ trains.cost, steady.sizes @ trains.beyond, 1 - steady.sizes[0]
-    else:
-        check_quantity(problem, cycle, policy.quantity)
-        (quantity,) = in_steps(problem, [policy.quantity])
-        steady, demands = chain_of(problem).steady(quantity, rule), [grid_of(problem).chances]
-        trains, by_road, road_sizes = train_prices(problem, quantity), steady.ordered * step, steady.sizes
-        train, overfull, departures = trains.cost[-1], trains.beyond[-1], quantity > 0
-    law, states = steady.laws.mean(axis=0), steady.states
-    on_hand, owed = (np.mean([law @ stock_costs(d, states, *weights) for d in demands]) for weights in ((1, 0), (0, 1)))
-    covered = np.mean([law @ np.r_[0, d.cumsum()][(states + 1).clip(0, len(d))] for d in demands])
-    trucks = road_prices(problem, len(road_sizes) - 1)
-    notes = list(notes)
-    for mode, share in ((problem.slow, overfull), (problem.fast, road_sizes @ trucks.beyond)):
-        if share > RARELY:
-            notes.append(
-                f"{share:.1%} of the time, {mode} needs more vehicles than its limit; they are priced as extras."
-            )
+        steady = rail_chain(problem, cycle).steady(0, rule)
+        trains = train_prices(problem, len(steady.sizes) - 1)
+        return _Flows(
+            steady,
+            demand_until_arrival(problem, cycle),
+            by_road=np.zeros(cycle),
+            road_sizes=np.ones(1),
+            train_price=steady.sizes @ trains.cost,
+            train_overfull=steady.sizes @ trains.beyond,
+            train_runs=1 - steady.sizes[0],
+        )
+    check_quantity(problem, cycle, policy.quantity)
+    (quantity,) = in_steps(problem, [policy.quantity])
+    steady, trains = chain_of(problem).steady(quantity, rule), train_prices(problem, quantity)
+    return _Flows(
+        steady,
+        [grid.chances],
+        by_road=steady.ordered * grid.step,
+        road_sizes=steady.sizes,
+        train_price=trains.cost[-1],
+        train_overfull=trains.beyond[-1],
+        train_runs=1 if quantity else 0,
+    )
+
+
+def _costs(problem: Problem, cycle: int, flows: _Flows, trucks: PriceTable) -> dict[str, float]:
+    item, step = problem.item, grid_of(problem).step
+    law, states = flows.steady.laws.mean(axis=0), flows.steady.states
+    on_hand = np.mean([law @ stock_costs(demand, states, holding=1, backlog=0) for demand in flows.demands])
+    owed = np.mean([law @ stock_costs(demand, states, holding=0, backlog=1) for demand in flows.demands])
     costs = {
         "holding": float(item.holding_cost * step * on_hand),
         "backlog": float((item.backlog_cost or 0) * step * owed),
-        f"freight by {problem.fast}": float(road_sizes @ trucks.cost),
-        f"freight by {problem.slow}": float(train) / cycle,
+        f"freight by {problem.fast}": float(flows.road_sizes @ trucks.cost),
+        f"freight by {problem.slow}": float(flows.train_price) / cycle,
     }
     if item.order_cost:
-        costs["ordering"] = item.order_cost * float(1 - road_sizes[0] + departures / cycle)
-    details = {"costs": costs, "cycle": cycle, "quantity": policy.quantity, "road_volume": tuple(by_road.tolist())}
-    details |= {
-        "rail_share": 1 - float(by_road.mean()) / grid_of(problem).mean,
-        "service_level": float(covered),
-        "step": step,
+        costs["ordering"] = item.order_cost * float(1 - flows.road_sizes[0] + flows.train_runs / cycle)
+    return costs
+
+
+def _service_level(flows: _Flows) -> float:
+    law, states = flows.steady.laws.mean(axis=0), flows.steady.states
+    covered = [law @ np.r_[0, demand.cumsum()][(states + 1).clip(0, len(demand))] for demand in flows.demands]
+    return float(np.mean(covered))
+
+
+def _limit_notes(problem: Problem, flows: _Flows, trucks: PriceTable) -> list[str]:
+    overfull = {problem.slow: flows.train_overfull, problem.fast: flows.road_sizes @ trucks.beyond}
+    return [
+        f"{share:.1%} of the time, {mode} needs more vehicles than its limit; they are priced as extras."
+        for mode, share in overfull.items()
+        if share > RARELY
+    ]
+
+
+def _deliveries_chart(problem: Problem, policy: Policy, by_road: np.ndarray) -> Chart:
+    cycle = policy.cycle
+    if policy.quantity is None:
+        train, lines = cycle * grid_of(problem).mean, {}
+    else:
+        train, lines = policy.quantity, {"order-up-to level": policy.levels}
+    bars = {problem.slow: [train] + [0] * (cycle - 1), problem.fast: by_road.tolist()}
+    unit, series = f"quantity ({problem.rates.unit or 'units'})", list(index_of(problem.rates).positions)
+    return Chart("Mean deliveries by day", range(1, cycle + 1), "day of the cycle", unit, bars, lines, series=series)
+
+
+def priced(
+    problem: Problem, policy: Policy, proven: bool, notes: Iterable[str] = (), by_cycle: pd.DataFrame | None = None
+) -> Solution[Problem, Policy]:
+    """If the policy is `proven` to be the best, its cost is also the bound. `by_cycle` is the search's table."""
+    grid, flows = grid_of(problem), _flows(problem, policy)
+    trucks = road_prices(problem, len(flows.road_sizes) - 1)
+    costs = _costs(problem, policy.cycle, flows, trucks)
+    details = {
+        "costs": costs,
+        "cycle": policy.cycle,
+        "quantity": policy.quantity,
+        "road_volume": tuple(flows.by_road.tolist()),
+        "rail_share": 1 - float(flows.by_road.mean()) / grid.mean,
+        "service_level": _service_level(flows),
+        "step": grid.step,
     }
-    by_rail = [policy.quantity if policy.quantity is not None else cycle * grid_of(problem).mean] + [0] * (cycle - 1)
-    bars, unit = {problem.slow: by_rail, problem.fast: by_road.tolist()}, f"quantity ({problem.rates.unit or 'units'})"
-    lines = {"order-up-to level": policy.levels} if policy.quantity is not None else {}
-    series = list(index_of(problem.rates).positions)
-    chart = Chart("Mean deliveries by day", range(1, cycle + 1), "day of the cycle", unit, bars, lines, series=series)
-    cost = math.fsum(costs.values())
-    return Solution(
-        problem, policy.replace(item=item.name), cost, cost if proven else None, details, notes, charts=[chart]
-    )
+    tables = {}
+    if by_cycle is not None:
+        details["by_cycle"] = tables["By cycle"] = by_cycle
+    cost, named = math.fsum(costs.values()), policy.replace(item=problem.item.name)
+    notes = [*notes, *_limit_notes(problem, flows, trucks)]
+    chart = _deliveries_chart(problem, policy, flows.by_road)
+    return Solution(problem, named, cost, cost if proven else None, details, notes, tables, [chart])

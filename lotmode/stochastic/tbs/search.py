@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotmode._runner import Progress
-from lotmode.stochastic.freight import linear_runs
+from lotmode.stochastic.freight import Stretch, linear_runs
 from lotmode.stochastic.tbs.chain import Rule, Unsettled
 from lotmode.stochastic.tbs.model import Problem, grid_of
 from lotmode.stochastic.tbs.one_mode import road_rule, road_trips
@@ -55,12 +55,12 @@ class _Search:
         self.least_stock_cost = float(self.without_trips.charge(np.array([self.chain.newsvendor]))[0])
         self.best: dict[int, Found] = {}
 
-    def stretches(self, cycle: int) -> list[tuple[int, int]]:
+    def stretches(self, cycle: int) -> list[Stretch]:
         """The runs of quantities, below the cycle's mean demand, over which a train's price is linear."""
         mean = min(self.chain.mean, self.problem.item.demand.mean / grid_of(self.problem).step)
         most = math.ceil(cycle * mean - 1e-3) - 1
         if self.quantity:
-            return [(self.quantity, self.quantity)] if self.quantity <= most else []
+            return [Stretch(self.quantity, self.quantity)] if self.quantity <= most else []
         if most < 1:
             return []
         stretches = []
@@ -68,7 +68,7 @@ class _Search:
             for is_beyond, run in groupby(range(low, high + 1), self.train.beyond.__getitem__):
                 if not is_beyond:
                     sizes = list(run)
-                    stretches.append((sizes[0], sizes[-1]))
+                    stretches.append(Stretch(sizes[0], sizes[-1]))
         return stretches
 
     def freight(self, cycle: int, quantity: int, road_rate: float) -> float:
@@ -79,7 +79,9 @@ class _Search:
         return self.best[cycle].cost if cycle in self.best else math.inf
 
     def keep(self, found: Found) -> None:
-        if found.cycle not in self.best or found[:3] < self.best[found.cycle][:3]:
+        """On a tie, the smaller quantity wins."""
+        known = self.best.get(found.cycle)
+        if known is None or (found.cost, found.quantity) < (known.cost, known.quantity):
             self.best[found.cycle] = found
 
 
@@ -102,7 +104,7 @@ class AtOneRate(_Search):
 
         def total(quantity: int) -> float:
             if (cycle, quantity) not in self.known:
-                least_freight = min(freight(max(q, quantity)) for run in stretches for q in run if run[1] >= quantity)
+                least_freight = min(freight(max(q, quantity)) for run in stretches for q in run if run.high >= quantity)
                 self.known[cycle, quantity] = self._total(cycle, quantity, least_freight)
             return self.known[cycle, quantity]
 

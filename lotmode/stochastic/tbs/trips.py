@@ -20,6 +20,17 @@ _MOST_WORK, _WORK_TO_START = 3e9, 1e6
 _MOST_CORNERS, _MOST_POINTS = 8, 60
 
 
+class _Limits(NamedTuple):
+    """Iteration stops once a cycle's cost is known to lie `above` or `below` these, or to within the share `precision`;
+    and else after so many `rounds`.
+    """
+
+    above: float
+    below: float
+    precision: float
+    rounds: int
+
+
 @helper
 def _best_orders(value: np.ndarray, total: np.ndarray, highest: int, runs: np.ndarray, work: np.ndarray) -> None:
     """value[x] = the least price(q) + total[x + q], for x + q up to `highest`. Turned round, that adds a load."""
@@ -47,18 +58,17 @@ def _iterate(
     runs: np.ndarray,
     orders: np.ndarray,
     prices: np.ndarray,
-    limits: np.ndarray,
+    limits: _Limits,
 ) -> tuple[float, float, int]:
     """Relative value iteration. It returns the least and the greatest cost that a cycle can have, and its rounds.
 
     The best orders are chosen, unless `orders` has them by day and stock. `totals` gets each day's value after
-    ordering. It stops once the cost is known to lie above `limits[0]` or below `limits[1]`, or to within the share
-    `limits[2]`; and else after `limits[3]` rounds.
+    ordering.
     """
     size, reach, cycle = len(value), len(chances) - 1, len(totals)
     ahead, work, low, high = np.empty(size), np.empty((3, size)), -np.inf, np.inf
     earlier_low, earlier_high = low, high
-    for turn in range(int(limits[3])):
+    for turn in range(limits.rounds):
         before = value.copy()
         for day in range(cycle - 1, -1, -1):
             total, added = totals[day], quantity if day == cycle - 1 else 0
@@ -78,7 +88,7 @@ def _iterate(
             low, high = min(low, value[x] - before[x]), max(high, value[x] - before[x])
             # Averaging damps the loop that stock goes round between two full trucks.
             value[x] = 0.8 * (value[x] - base) + 0.2 * before[x]
-        if low > limits[0] or high < limits[1] or high - low < limits[2] * abs(high) + 1e-9:
+        if low > limits.above or high < limits.below or high - low < limits.precision * abs(high) + 1e-9:
             break
         if turn % 100 == 99:
             # Demand in fixed lots keeps some stock levels apart for ever. Each has a cost of its own.
@@ -94,6 +104,12 @@ class Values(NamedTuple):
     cost: float
     stock: np.ndarray
     totals: np.ndarray
+
+
+class _DayLevels(NamedTuple):
+    cost: float
+    reorder: int
+    order_up_to: int
 
 
 class Trips:
@@ -138,6 +154,7 @@ class Trips:
             self.lot = self.lot if self.order_cost else min(self.lot, self.room + 1)
 
     def _priced(self, steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """The price of each size, and its straight runs as rows of first size, last size, fixed sum and rate."""
         if len(self._prices) <= steps:
             sizes = np.arange(2 * steps + 1)
             listed = self.table(2 * steps).cost + self.order_cost * (sizes > 0) if self.table else np.zeros(len(sizes))
@@ -189,10 +206,14 @@ class Trips:
         rounds = _MOST_WORK / per_round
         if is_last and chain.rounds_needed(cycle, quantity) > 10 * rounds and quantity:
             return None
-        limits = cycle * cutoff, -np.inf if is_last else cycle * cutoff, _FINE if rule and is_last else _ROUGH
+        limits = _Limits(
+            above=float(cycle * cutoff),
+            below=-np.inf if is_last else float(cycle * cutoff),
+            precision=_FINE if rule and is_last else _ROUGH,
+            rounds=int(min(max(rounds, 200), 50_000)),
+        )
         low, high, used = _iterate(
-            *(value, totals, charge, chain.chances, quantity, highest - stock[0], runs, orders, prices),
-            np.array([*limits, min(max(rounds, 200), 50_000)]),
+            value, totals, charge, chain.chances, quantity, highest - stock[0], runs, orders, prices, limits
         )
         self.work += used * per_round + _WORK_TO_START
         return None if low > cycle * cutoff else Values((high if rule else low) / cycle, stock, totals)
@@ -200,7 +221,8 @@ class Trips:
     def rule_like(self, values: Values) -> Rule:
         """The reorder and order-up-to levels whose orders come nearest to the best ones."""
         # A load may best stop where a band starts or ends, as well as where the vehicle is full.
-        corners = sorted({int(size) for size in self._priced(self.lot + 1)[1][:, :2].ravel() if 1 < size <= self.lot})
+        _, runs = self._priced(self.lot + 1)
+        corners = sorted({int(size) for size in runs[:, :2].ravel() if 1 < size <= self.lot})
         least, best = math.inf, Rule((), ())
         for room in dict.fromkeys((0, self.room, *corners[-_MOST_CORNERS:])):
             costs, reorder, levels = zip(
@@ -211,7 +233,7 @@ class Trips:
                 least, best = sum(costs), Rule(reorder, levels, room)
         return best
 
-    def _levels_of_day(self, stock: np.ndarray, total: np.ndarray, room: int) -> tuple[float, int, int]:
+    def _levels_of_day(self, stock: np.ndarray, total: np.ndarray, room: int) -> _DayLevels:
         """The expected cost after the stock has fallen to where ordering pays, and the two levels that give it."""
         highest = int(self.ideal + self.lot + 1 - stock[0])
         prices, runs = self._priced(highest)
@@ -233,5 +255,5 @@ class Trips:
             costs = (prices[orders] + total[points + orders]) @ weights / weights.sum()
             self.work += 30 * orders.size
             at = int(np.argmax(costs <= costs.min() + 1e-9 * abs(costs.min())))
-            choices.append((float(costs[at]), int(stock[reorder]), int(stock[levels[at, 0]])))
-        return min(choices, key=lambda choice: round(choice[0], 7))
+            choices.append(_DayLevels(float(costs[at]), int(stock[reorder]), int(stock[levels[at, 0]])))
+        return min(choices, key=lambda choice: round(choice.cost, 7))
