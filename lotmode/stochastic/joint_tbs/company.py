@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from lotmode._compiled import kernel
+from lotmode._compiled import helper, kernel
 from lotmode.errors import SolverError
 from lotmode.stochastic.chances import decay_rate, grid_mean, stock_costs
 from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.items import Item
+from lotmode.stochastic.rail_simulation import CAN_ORDER, REORDER, UP_TO
 
 _MOST_ROUNDS = 200_000
 _ENUMERATED = 40
@@ -24,6 +25,38 @@ class Answer(NamedTuple):
     quantity: int
     levels: np.ndarray
     starts: np.ndarray
+
+
+class _Trial(NamedTuple):
+    """The best levels for one train quantity, counted from the bottom of the grid."""
+
+    cost: float
+    quantity: int
+    levels: np.ndarray
+
+
+@helper
+def _look_ahead(
+    chances: np.ndarray, charge: np.ndarray, value: np.ndarray, padded: np.ndarray, ahead: np.ndarray
+) -> None:
+    """`ahead` gets each state's stock cost, plus its expected `value` after the demand. `padded` is scratch space."""
+    states, reach = len(value), len(chances) - 1
+    for x in range(states + reach):
+        padded[x] = value[max(0, x - reach)]
+    for x in range(states):
+        ahead[x] = charge[x]
+    for d in range(reach + 1):
+        chance = chances[d]
+        for x in range(states):
+            ahead[uint64(x)] += chance * padded[uint64(x + reach - d)]
+
+
+@helper
+def _worth_ordering(total: np.ndarray, state: int, with_order: float) -> int:
+    """The highest state, from `state` down, in which waiting costs more than `with_order`; or else 0."""
+    while state > 0 and total[state] <= with_order:
+        state -= 1
+    return state
 
 
 @kernel
@@ -48,14 +81,7 @@ def _iterate(
     for turn in range(_MOST_ROUNDS):
         before = value.copy()
         for phase in range(len(others)):
-            for x in range(states + reach):
-                padded[x] = value[max(0, x - reach)]
-            for x in range(states):
-                ahead[x] = charge[x]
-            for d in range(reach + 1):
-                chance = chances[d]
-                for x in range(states):
-                    ahead[uint64(x)] += chance * padded[uint64(x + reach - d)]
+            _look_ahead(chances, charge, value, padded, ahead)
             least, up_to, added = np.inf, 0, quantity if phase == 0 else 0
             for x in range(states - 1, -1, -1):
                 total[x] = ahead[min(x + added, cap)]
@@ -64,11 +90,9 @@ def _iterate(
                 value[x] = others[phase] * min(total[x], own + least) + (1 - others[phase]) * min(
                     total[x], truck + own + least
                 )
-            levels[phase, 2] = x = up_to
-            for level, fixed in ((1, own), (0, truck + own)):
-                while x > 0 and (x == up_to or total[x] <= least + fixed):
-                    x -= 1
-                levels[phase, level] = x
+            levels[phase, UP_TO] = up_to
+            levels[phase, CAN_ORDER] = can_order = _worth_ordering(total, max(up_to - 1, 0), least + own)
+            levels[phase, REORDER] = _worth_ordering(total, can_order, least + (truck + own))
         low, high, base = np.inf, -np.inf, value[0]
         for x in range(states):
             low, high = min(low, value[x] - before[x]), max(high, value[x] - before[x])
@@ -88,16 +112,16 @@ def _reorder_chances(
     """In the long run, the chance of being at or below the reorder level in each phase."""
     reach = len(chances) - 1
     law, below, spread = np.zeros(states), np.zeros(len(others)), np.empty(states + reach)
-    law[levels[0, 2]] = 1.0
+    law[levels[0, UP_TO]] = 1.0
     for _ in range(_MOST_ROUNDS):
         before = law.copy()
         for phase in range(len(others) - 1, -1, -1):
-            ordering = below[phase] = law[: levels[phase, 0] + 1].sum()
-            law[: levels[phase, 0] + 1] = 0
-            for x in range(levels[phase, 0] + 1, levels[phase, 1] + 1):
+            ordering = below[phase] = law[: levels[phase, REORDER] + 1].sum()
+            law[: levels[phase, REORDER] + 1] = 0
+            for x in range(levels[phase, REORDER] + 1, levels[phase, CAN_ORDER] + 1):
                 ordering += others[phase] * law[x]
                 law[x] *= 1 - others[phase]
-            law[levels[phase, 2]] += ordering
+            law[levels[phase, UP_TO]] += ordering
             spread[:] = 0
             for x in range(states):
                 top, chance = min(x + (quantity if phase == 0 else 0), cap) + reach, law[x]
@@ -125,14 +149,12 @@ class Company:
         self.truck_rate, self.train_rate = truck_rate, train_rate
         self.chances = law_of(item.demand).on_grid()
         self.mean = grid_mean(self.chances)
-        lots = (
+        shortage, lot = (
             math.sqrt(2 * (truck + item.order_cost) * self.mean / (cost or 1))
             for cost in (item.backlog_cost, item.holding_cost)
         )
-        self.low, self.top = (
-            -math.ceil(10 + 2 * self.mean * cycle + 2 * next(lots)),
-            len(self.chances) + math.ceil(2 * next(lots)),
-        )
+        self.low = -math.ceil(10 + 2 * self.mean * cycle + 2 * shortage)
+        self.top = len(self.chances) + math.ceil(2 * lot)
         self.most = round(self.mean * cycle) if cap else math.ceil(min(self.mean, item.demand.mean) * cycle - 1e-3) - 1
         self._grids: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._latest = max(0, round(0.8 * self.most))
@@ -146,26 +168,17 @@ class Company:
             self._grids[quantity] = charge, self.item.holding_cost * states.clip(0) ** 2 / (2 * drain)
         return self._grids[quantity]
 
-    def _levels(self, quantity: int, others: np.ndarray, truck: float, cutoff: float) -> tuple[float, np.ndarray]:
-        own, share = float(self.item.order_cost), quantity / self.cycle
-        fixed = own * bool(quantity) / self.cycle + self.item.size * (
-            self.truck_rate * (self.mean - share) + self.train_rate * share
-        )
+    def _try(self, quantity: int, others: np.ndarray, truck: float, cutoff: float) -> _Trial:
+        own, by_train = float(self.item.order_cost), quantity / self.cycle
+        fixed = self.item.size * (self.truck_rate * (self.mean - by_train) + self.train_rate * by_train)
+        if quantity:
+            fixed += own / self.cycle
         charge, value = self._grid(quantity)
-        cost, levels = _iterate(
-            self.chances,
-            charge,
-            value,
-            others,
-            quantity,
-            len(value) - 1,
-            own,
-            float(truck),
-            (cutoff - fixed) * self.cycle,
-        )
+        per_cycle, cap = (cutoff - fixed) * self.cycle, len(value) - 1
+        cost, levels = _iterate(self.chances, charge, value, others, quantity, cap, own, float(truck), per_cycle)
         if math.isnan(cost):
             raise SolverError(f"the levels of {self.item.name} did not settle")
-        return cost / self.cycle + fixed, levels
+        return _Trial(cost / self.cycle + fixed, quantity, levels)
 
     def answer(self, others: np.ndarray, truck: float, quantities: Iterable[int], exhaustive: bool = False) -> Answer:
         """The best of `quantities` and its levels.
@@ -173,7 +186,7 @@ class Company:
         A long range is searched in ever finer strides unless `exhaustive`.
         """
         allowed = list(quantities)
-        best = math.inf, min(allowed, key=lambda quantity: abs(quantity - self._latest)), np.zeros(0)
+        best = _Trial(math.inf, min(allowed, key=lambda quantity: abs(quantity - self._latest)), np.zeros(0))
         tried: set[int] = set()
         strides = (
             [1]
@@ -181,17 +194,20 @@ class Company:
             else [2**n for n in range(int(math.log2(len(allowed))) - 3, -1, -1)]
         )
         for stride in strides:
-            centre = best[1]
+            centre = best.quantity
             near = [
                 q
                 for q in allowed
                 if (q - centre) % stride == 0 and (len(strides) == 1 or q == 0 or abs(q - centre) <= 3 * stride)
             ]
             for quantity in sorted({*near, allowed[0]} - tried, key=lambda quantity: abs(quantity - centre)):
-                cost, levels = self._levels(quantity, others, truck, best[0])
-                best = (cost, quantity, levels) if cost < best[0] else best
+                trial = self._try(quantity, others, truck, best.cost)
+                if trial.cost < best.cost:
+                    best = trial
                 tried.add(quantity)
         cost, quantity, levels = best
-        self._latest, states = quantity or self._latest, len(self._grid(quantity)[0])
+        self._latest = quantity or self._latest
+        charge, _ = self._grid(quantity)
+        states = len(charge)
         starts = (1 - others) * _reorder_chances(self.chances, states, levels, others, quantity, states - 1)
         return Answer(cost, quantity, levels + self.low, starts)

@@ -88,7 +88,7 @@ def remembering(method: Callable[[Variant], Policy]) -> Callable[[Variant], Poli
 def fitted(problem: Problem, rail: str, seed: int, policy: Callable[[Variant], Policy]) -> Policy:
     """The best of `policy`, over the truck's lines and the train's loads."""
     has_loads = rail != "none" and not is_affine(problem.rates[problem.slow])
-    variants = [Variant(rail, truck=line, margin=_MARGIN * has_loads) for line in truck_lines(problem)]
+    variants = [Variant(rail, truck=line, margin=_MARGIN if has_loads else 0) for line in truck_lines(problem)]
     if len(variants) == 1 and not has_loads:
         return policy(variants[0])
     judge = cache(Judge(problem, seed))
@@ -97,17 +97,15 @@ def fitted(problem: Problem, rail: str, seed: int, policy: Callable[[Variant], P
         return judge(policy(variant))
 
     best = min(variants, key=cost)
-    if has_loads and (
-        loads := [best._replace(load=load) for load in _full_trains(problem, best._replace(margin=0), policy(best))]
-    ):
-        load = min(loads, key=cost).load
+    if has_loads and (loads := list(_full_trains(problem, best._replace(margin=0), policy(best)))):
+        load = min((best._replace(load=load) for load in loads), key=cost).load
         best = min([best, *(variant._replace(load=load) for variant in variants)], key=cost)
     return policy(best)
 
 
 def own_trucks(problem: Problem, seed: int) -> Policy:
     """Each company's own (s, S)."""
-    policy = cache(lambda variant: methods.reviewed(problem, variant.truck_price(problem), 1)[1])
+    policy = cache(lambda variant: methods.reviewed(problem, variant.truck_price(problem), 1).policy)
     return fitted(problem, "none", seed, policy)
 
 
@@ -117,4 +115,4 @@ def periodic(problem: Problem, seed: int) -> Policy:
     if is_affine(problem.rates[problem.fast]):
         return first
     reviews = {max(1, round(first.cycle * share / 10)) for share in range(1, 16)} | {first.cycle + 1}
-    return min((methods.reviewed(problem, 0, review)[1] for review in sorted(reviews)), key=Judge(problem, seed))
+    return min((methods.reviewed(problem, 0, review).policy for review in sorted(reviews)), key=Judge(problem, seed))

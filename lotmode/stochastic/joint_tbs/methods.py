@@ -11,7 +11,7 @@ from lotmode._runner import Progress
 from lotmode.stochastic.joint_tbs.company import Answer, Company
 from lotmode.stochastic.joint_tbs.lines import Line
 from lotmode.stochastic.joint_tbs.model import Policy, Problem, levels_of, lines_of, policy_from, rules_of
-from lotmode.stochastic.rail_simulation import NEVER, RailSystem
+from lotmode.stochastic.rail_simulation import NEVER, REORDER, UP_TO, RailSystem
 from lotmode.stochastic.reorder_point import best_reorder_policy
 from lotmode.stochastic.sampling import whole_cycles
 
@@ -53,7 +53,7 @@ class Variant(NamedTuple):
             return range(self.load[position], self.load[position] + 1)
         if self.rail == "none":
             return range(1)
-        least = min(self.rail == "all", company.most)
+        least = min(1 if self.rail == "all" else 0, company.most)
         spare = int(self.margin * company.item.demand.std * math.sqrt(company.cycle))
         return range(least, max(least, company.most - spare) + 1)
 
@@ -84,12 +84,12 @@ def sweeps(problem: Problem, variant: Variant, progress: Progress | None = None)
     for sweep in range(_MOST_SWEEPS):
         answers = []
         # The product over the later companies, and a running one over the earlier, keep a sweep linear.
-        later, earlier = (
-            np.r_[stays[:0:-1].cumprod(axis=0)[::-1], np.ones((1, stays.shape[1]))],
-            np.ones(stays.shape[1]),
-        )
+        later = np.r_[stays[:0:-1].cumprod(axis=0)[::-1], np.ones((1, stays.shape[1]))]
+        earlier = np.ones(stays.shape[1])
         for i, company in enumerate(companies):
-            truck = variant.truck_price(problem) - company.item.order_cost * variant.free_initiator
+            truck = variant.truck_price(problem)
+            if variant.free_initiator:
+                truck -= company.item.order_cost
             answers.append(company.answer(1 - earlier * later[i], truck, variant.quantities(company, i)))
             stays[i] = 1 - answers[-1].starts
             earlier = earlier * stays[i]
@@ -118,29 +118,36 @@ def reactive_split(problem: Problem, variant: Variant) -> Policy:
     companies = variant.companies(problem)
     truck = variant.truck_price(problem)
     answers = [c.answer(np.zeros(c.cycle), truck, variant.quantities(c, i)) for i, c in enumerate(companies)]
-    return policy_of(problem, [answer._replace(levels=answer.levels[:, [0, 0, 2]]) for answer in answers])
+    return policy_of(
+        problem, [answer._replace(levels=answer.levels[:, [REORDER, REORDER, UP_TO]]) for answer in answers]
+    )
 
 
-def reviewed(problem: Problem, fixed: float, review: int) -> tuple[float, Policy]:
-    """Each company's own (s, S) for a truck that costs it `fixed`, used every `review` periods; and their summed
-    cost.
-    """
+class Reviewed(NamedTuple):
+    """`cost` is the sum of the companies' own."""
+
+    cost: float
+    policy: Policy
+
+
+def reviewed(problem: Problem, fixed: float, review: int) -> Reviewed:
+    """Each company's own (s, S) for a truck that costs it `fixed`, used every `review` periods."""
     own = [best_reorder_policy(item, fixed, review) for item in problem.items]
     levels = np.array(
         [[(p.reorder, p.reorder, p.order_up_to)] + [(NEVER, NEVER, p.order_up_to)] * (review - 1) for p in own]
     )
-    return sum(policy.cost for policy in own), policy_from(problem, [0] * len(own), levels)
+    return Reviewed(sum(policy.cost for policy in own), policy_from(problem, [0] * len(own), levels))
 
 
 def periodic(problem: Problem) -> Policy:
     """P(s, S): the review period with the least cost, if every review pays for one truck."""
-    best, review = (math.inf, 0), 1
-    while review <= min(2 * best[1] + 2, 200):
-        best, review = (
-            min(best, (reviewed(problem, 0, review)[0] + lines_of(problem).truck.fixed / review, review)),
-            review + 1,
-        )
-    return reviewed(problem, 0, best[1])[1]
+    least, best, review = math.inf, 0, 1
+    while review <= min(2 * best + 2, 200):
+        cost = reviewed(problem, 0, review).cost + lines_of(problem).truck.fixed / review
+        if cost < least:
+            least, best = cost, review
+        review += 1
+    return reviewed(problem, 0, best).policy
 
 
 def bound(problem: Problem, variant: Variant, progress: Progress | None = None) -> float:
@@ -162,7 +169,7 @@ def bound(problem: Problem, variant: Variant, progress: Progress | None = None) 
 
     queue = sorted((-answer(i).starts.mean(), i) for i in range(len(companies)))
     for part in range(parts):
-        i = queue[0][1]
+        _, i = queue[0]
         shares[i] += 1
         heapq.heapreplace(queue, (-answer(i).starts.mean(), i))
         if progress:

@@ -127,7 +127,7 @@ class Policy(BasePolicy, model="joint_tbs"):
         phases = {len(row) for table in tables for row in table}
         if len({*map(len, tables), len(quantities), len(self.names)}) > 1 or len(phases) != 1 or 0 in phases:
             check.fault("reorder", "the levels need one row per company and one column per phase, alike in all three")
-        elif (np.diff(self._levels, axis=-1) < [0, 1]).any() or np.abs(self._levels[self._levels > NEVER]).max() > 1e6:
+        elif not are_in_order(self._levels) or np.abs(self._levels[self._levels > NEVER]).max() > 1e6:
             check.fault(
                 "can_order", "every company and phase needs reorder <= can_order < order_up_to, all within a million"
             )
@@ -149,29 +149,27 @@ class Policy(BasePolicy, model="joint_tbs"):
             raise InputError(f"phase: must be from 0 (the train comes next) to {self.cycle - 1}, got {phase}")
         reorder, can_order, up_to = self._levels[:, phase].T
         ordered = np.where((held <= reorder).any() & (held <= can_order), up_to - held, 0).tolist()
-        by_train = {name: quantity * (phase == 0) for name, quantity in zip(self.names, self.quantities, strict=True)}
+        by_train = {
+            name: quantity if phase == 0 else 0 for name, quantity in zip(self.names, self.quantities, strict=True)
+        }
         return Order(dict(zip(self.names, ordered, strict=True)), by_train)
+
+    def _headline(self) -> str:
+        riders = sum(quantity > 0 for quantity in self.quantities)
+        if not riders:
+            return "Use trucks only, with no train."
+        every = "every period" if self.cycle == 1 else f"every {self.cycle} periods"
+        total = f"Run a train {every} with {count(sum(self.quantities), 'unit')} in all"
+        who = f"{riders} of the {len(self.names)}" if riders < len(self.names) else f"the {riders}"
+        shared = f", for {who} companies" if len(self.names) > 1 else ""
+        return f"{total}{shared}, and share trucks in between."
 
     def _summary(self) -> Summary:
         import pandas as pd
 
-        riders = sum(quantity > 0 for quantity in self.quantities)
-        every = "every period" if self.cycle == 1 else f"every {self.cycle} periods"
-        headline = "Use trucks only, with no train."
-        if riders:
-            total = f"Run a train {every} with {count(sum(self.quantities), 'unit')} in all"
-            who = f"{riders} of the {len(self.names)}" if riders < len(self.names) else f"the {riders}"
-            shared = f", for {who} companies" if len(self.names) > 1 else ""
-            headline = f"{total}{shared}, and share trucks in between."
+        levels = self.reorder, self.can_order, self.order_up_to
         rows = [
-            (
-                name,
-                self.quantities[i],
-                phase,
-                self.reorder[i][phase],
-                self.can_order[i][phase],
-                self.order_up_to[i][phase],
-            )
+            (name, self.quantities[i], phase, *(own[i][phase] for own in levels))
             for i, name in enumerate(self.names)
             for phase in reversed(range(self.cycle))
         ]
@@ -180,14 +178,19 @@ class Policy(BasePolicy, model="joint_tbs"):
         )
         table = table.astype({"reorder": float, "can_order": float})
         marks = {name.replace("_", " "): table[name].tolist() for name in ("order_up_to", "can_order", "reorder")}
-        x = [f"{row[0]}, {row[2]}" if self.cycle > 1 else row[0] for row in rows]
+        x = [f"{name}, {phase}" if self.cycle > 1 else name for name, _, phase, *_ in rows]
         label = "company, periods to the train" if self.cycle > 1 else "company"
         chart = Chart("Levels by company", x, label, "net stock (units)", marks=marks, series=list(marks))
-        return Summary("Shared trucks and train", headline, {}, {"Policy": table}, [chart])
+        return Summary("Shared trucks and train", self._headline(), {}, {"Policy": table}, [chart])
 
 
 levels_of: Callable[[Policy], np.ndarray] = attrgetter("_levels")
 """Items by phases by (reorder, can-order, order-up-to)."""
+
+
+def are_in_order(levels: np.ndarray) -> bool:
+    """Whether reorder <= can-order < order-up-to throughout."""
+    return bool((np.diff(levels, axis=-1) >= [0, 1]).all())
 
 
 def policy_from(problem: Problem, quantities: Iterable[int], levels: np.ndarray) -> Policy:

@@ -176,12 +176,11 @@ def solve(
     scopes = {rail, "none" if rail == "optional" else rail} if is_bounded(problem) else ()
     bounds = {own: methods.bound(problem, Variant(own), progress) for own in scopes}
     best = Strategies(problem, polish, effort, progress).best(rail, bounds.get("none", 0))
-    notes = ["Rail does not pay: sharing trucks alone is cheaper."] * (
-        rail == "optional" and not any(best.policy.quantities)
-    )
-    if rail == "all" and (
-        absent := [i.name for i, q in zip(problem.items, best.policy.quantities, strict=True) if not q]
-    ):
+    absent = [item.name for item, quantity in zip(problem.items, best.policy.quantities, strict=True) if not quantity]
+    notes = []
+    if rail == "optional" and not any(best.policy.quantities):
+        notes.append("Rail does not pay: sharing trucks alone is cheaper.")
+    if rail == "all" and absent:
         notes.append(f"Off the train, as one unit a cycle would be more than their demand: {', '.join(absent)}.")
     if not is_bounded(problem):
         return _solution(best, None, [*notes, "There is no bound, as an LTL tariff had to be simplified."])
@@ -207,4 +206,4 @@ def compare(
     best = min(simulations.values(), key=lambda simulation: simulation.cost)
     solutions = {name: _solution(simulation) for name, simulation in simulations.items()}
     columns = "trucks", "truck_load", "train_load", "service_level"
-    return Comparison(solutions, columns, ["Rail does not pay."] * (not any(best.policy.quantities)))
+    return Comparison(solutions, columns, [] if any(best.policy.quantities) else ["Rail does not pay."])

@@ -125,7 +125,7 @@ class Chain:
         before_ordering = [after_demand + quantity] + [after_demand] * (cycle - 1)
         orders = [rule.orders(day, stock) for day, stock in enumerate(before_ordering)]
         raised = [np.minimum(stock + own, top) - low for stock, own in zip(before_ordering, orders, strict=True)]
-        laws = [np.zeros(0)] * cycle
+        laws: list[np.ndarray] = [np.zeros(0)] * cycle
         arriving = laws.copy()
         law: np.ndarray = (states == rule.levels[-1]).astype(float)
         for turn in rounds:

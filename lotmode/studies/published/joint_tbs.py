@@ -70,7 +70,7 @@ def setting(backlog: float, order: float, truck: float, train: float, means: Seq
 
 def baseline(problem: Problem, variant: Variant, effort: Effort) -> Simulation[Problem, Policy]:
     """Each company's own (s, S). The source's stock cap holds here too, and binds where shortage is dear."""
-    policy, caps = methods.reviewed(problem, lines_of(problem).truck.fixed, 1)[1], variant.caps(problem)
+    policy, caps = methods.reviewed(problem, lines_of(problem).truck.fixed, 1).policy, variant.caps(problem)
     if caps:
         policy = policy.replace(
             order_up_to=[[min(cap, int(own[0] or 0))] for cap, own in zip(caps, policy.order_up_to, strict=True)]
