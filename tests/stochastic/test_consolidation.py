@@ -8,6 +8,7 @@ from scipy import optimize
 import lotmode as lm
 from lotmode.stochastic import Item, Normal, consolidation
 from lotmode.stochastic.consolidation import kernels
+from lotmode.stochastic.consolidation.bounds import bounds_of
 from lotmode.stochastic.consolidation.costs import Costs
 from lotmode.stochastic.consolidation.trucks import covers, trucks_of
 from lotmode.studies.published.consolidation import instance
@@ -35,7 +36,7 @@ def test_cases(row):
         "no_consolidation": sum(costs.approximate((i,)).cost for i in everyone),
         "single_group": costs.approximate(everyone).cost,
         "lsh_from_ones": costs.searched(everyone, np.ones((1, int(row["m"])), int)).cost,
-        "simple_bound": costs.bounds()[0],
+        "simple_bound": bounds_of(costs).simple,
     }
     assert found == pytest.approx({name: float(row[name]) for name in found}, abs=0.01)
     assert best.optimal == (row["proven"] == "1")
@@ -82,7 +83,7 @@ def test_the_exact_group_against_a_walk_over_cycles(rng):
         np.array([kernels.stock_cost(costs.terms, cycle) for cycle in cycles])
         + covers(costs.trucks, cycles[:, None] * flow)[0] / cycles
     )
-    assert max(costs.bounds()) - 1e-6 <= best.cost <= walk.min() * (1 + 1e-8)
+    assert max(bounds_of(costs)) - 1e-6 <= best.cost <= walk.min() * (1 + 1e-8)
 
 
 def test_the_genetic_algorithm_is_seeded_and_near_the_optimum():

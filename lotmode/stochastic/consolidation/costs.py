@@ -1,4 +1,4 @@
-"""The cost of any group of a problem's items, under either objective, and the lower bounds."""
+"""The cost of any group of a problem's items, under either objective."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse, special
+from scipy import special
 
 from lotmode.errors import InputError
 from lotmode.rates import FTL
@@ -21,7 +21,6 @@ from lotmode.stochastic.items import Item
 POINTS = 8192
 MOST_TRUCKS = 20_000
 _SPACING = 1.02
-_BINS = 120
 
 Members = tuple[int, ...]
 
@@ -61,6 +60,7 @@ class Costs:
         terms: A row per item, with the columns that `kernels` names.
         units, flows: What one unit, and a period's mean demand, take of each measure that some truck limits.
         longest: Per item, the cycle at which holding a unit costs as much as being short of it.
+        co2: Per trip of each of the truck `types`; NaN if it is not known.
         complete: Whether every enumeration of fleets ran to its end.
     """
 
@@ -72,6 +72,7 @@ class Costs:
         prices = np.array([truck.price + truck.fee for truck in self.types], float)
         self.trucks = trucks_of(_room(self.types, measures, self.terms, self.units), prices)
         self.longest = self.terms[:, SHORTAGE] / self.terms[:, HOLDING]
+        self.co2 = np.array([math.nan if truck.co2 is None else truck.co2 for truck in self.types])
         self.complete = True
         self._approximate: dict[Members, Schedule] = {}
         self._true: dict[tuple[Members, int], Schedule] = {}
@@ -144,11 +145,8 @@ class Costs:
         if (members, points) in self._true:
             return self._true[members, points]
         terms, flow = self.terms[list(members)], self.flows[list(members)].sum(axis=0)
-        spread, rate, longest = (
-            self.spread(members, points),
-            fractional(self.trucks, flow)[0],
-            self.longest[list(members)].min(),
-        )
+        spread, rate = self.spread(members, points), self.fractional_cost(flow)
+        longest = self.longest[list(members)].min()
         tried: dict[float, float] = {}
 
         def trial(cycle: float) -> None:
@@ -157,12 +155,12 @@ class Costs:
             if cycle not in tried and stock + rate < min(tried.values(), default=math.inf):
                 tried[cycle] = stock + self.freight(flow * cycle + spread * math.sqrt(cycle)).mean() / cycle
 
-        start, width = self.approximate(members).cycle, math.log(2) / (12 if points > 256 else 5)
+        # Cycles from half to twice the approximate one are tried. Many points only refine what fewer have found.
+        reach = 12 if points > 256 else 5
+        start, width = self.approximate(members).cycle, math.log(2) / reach
         if points > 1024:
-            start, width = self.true(members, 1024).cycle, width / 8
-        for k in sorted(range(-round(math.log(2) / width), round(math.log(2) / width) + 1), key=abs)[
-            : 3 if points > 1024 else None
-        ]:
+            start, width, reach = self.true(members, 1024).cycle, width / 8, 1
+        for k in sorted(range(-reach, reach + 1), key=abs):
             trial(start * math.exp(k * width))
         for _ in range(4 if points == 1024 else 2):
             centre, width = min(tried, key=tried.__getitem__), width / 2
@@ -178,40 +176,3 @@ class Costs:
         trucks = {truck.name: int(count) for truck, count in zip(self.types, fleet, strict=True) if count}
         levels = [kernels.best_level(self.terms, i, cycle) for i in members]
         return Group([self.problem.items[i].name for i in members], cycle, levels, trucks)
-
-    def bounds(self) -> tuple[float, float]:
-        """The simple bound and the binned one. Both hold for either objective."""
-        cycles, count = self.cycles, len(self.terms)
-        table = np.where(cycles <= self.longest[:, None], self.table, np.inf)
-        least = np.empty((2, count, 2))
-        for i, k in enumerate(table.argmin(axis=1)):
-            own, end = self.terms[i : i + 1], self.longest[i]
-            least[:, i] = (
-                kernels.dip(own, 0.0, cycles[max(k - 1, 0)], min(cycles[k + 1], end)),
-                (kernels.stock_cost(own, end), end),
-            )
-        simple = least[:, :, 0].min(axis=0).sum() + fractional(self.trucks, self.flows.sum(axis=0))[0]
-        # The bins are narrow around the items' own best cycles, with one wide bin at either end.
-        low, high = np.searchsorted(cycles, [least[0, :, 1].min() / 2, least[0, :, 1].max() * 3]).clip(
-            1, len(cycles) - 2
-        )
-        edges = np.unique(
-            np.r_[0, np.linspace(low, high, max(10, min(_BINS, 6000 // count))).astype(int), len(cycles) - 1]
-        )
-        binned = np.minimum(np.minimum.reduceat(table, edges[:-1], axis=1), table[:, edges[1:]])
-        for cost, cycle in least.transpose(0, 2, 1):
-            where = np.arange(count), (np.searchsorted(cycles[edges], cycle) - 1).clip(0, len(edges) - 2)
-            binned[where] = np.minimum(binned[where], cost)
-        bins, finite = binned.shape[1], np.isfinite(binned).ravel()
-        result = optimize.linprog(
-            np.r_[np.where(finite, binned.ravel(), 0), np.repeat(self.trucks.price, bins)],
-            A_ub=sparse.kron(np.c_[self.flows.T, -self.trucks.room.T], sparse.identity(bins)),
-            b_ub=np.zeros(bins * self.flows.shape[1]),
-            A_eq=sparse.kron(np.eye(count, count + len(self.trucks.price)), np.ones((1, bins)), format="csr"),
-            b_eq=np.ones(count),
-            bounds=np.c_[
-                np.zeros(len(finite) + bins * len(self.trucks.price)),
-                np.r_[finite, np.full(bins * len(self.trucks.price), np.inf)],
-            ],
-        )
-        return float(simple), float(result.fun if result.success else simple)

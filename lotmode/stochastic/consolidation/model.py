@@ -122,19 +122,19 @@ class Policy(BasePolicy, model="consolidation"):
         check.finish()
         return Order({name: max(0, levels[name] - held) for name, held in given.items() if not math.isnan(held)})
 
+    def _headline(self) -> str:
+        cycles, count = [group.cycle for group in self.groups], sum(len(group.items) for group in self.groups)
+        if len(cycles) > 1:
+            return (
+                f"Ship the {count} items in {len(cycles)} groups, every {min(cycles):.3g} to {max(cycles):.3g} periods."
+            )
+        if count > 1:
+            return f"Ship all {count} items together, every {cycles[0]:.3g} periods."
+        return f"Order every {cycles[0]:.3g} periods."
+
     def _summary(self) -> Summary:
         import pandas as pd
 
-        cycles, count = [group.cycle for group in self.groups], sum(len(group.items) for group in self.groups)
-        headline = (
-            f"Ship all {count} items together, every {cycles[0]:.3g} periods."
-            if count > 1
-            else f"Order every {cycles[0]:.3g} periods."
-        )
-        if len(cycles) > 1:
-            headline = (
-                f"Ship the {count} items in {len(cycles)} groups, every {min(cycles):.3g} to {max(cycles):.3g} periods."
-            )
         numbered = list(enumerate(self.groups, 1))
         groups = [
             (n, len(g.items), g.cycle, listing(f"{k} x {name}" for name, k in g.fleet.items())) for n, g in numbered
@@ -144,6 +144,9 @@ class Policy(BasePolicy, model="consolidation"):
             "Groups": pd.DataFrame(groups, columns=["group", "items", "cycle", "trucks_at_mean_demand"]),
             "Levels": pd.DataFrame(levels, columns=["group", "item", "order_up_to"]),
         }
-        bars = {f"group {n}: every {g.cycle:.3g}": [row[2] * (row[0] == n) for row in levels] for n, g in numbered}
-        chart = Chart("Order-up-to levels by group", [row[1] for row in levels], "item", "level (units)", bars)
-        return Summary("Consolidation plan", headline, {}, tables, [chart])
+        bars = {
+            f"group {n}: every {g.cycle:.3g}": [level if home == n else 0.0 for home, _, level in levels]
+            for n, g in numbered
+        }
+        chart = Chart("Order-up-to levels by group", [name for _, name, _ in levels], "item", "level (units)", bars)
+        return Summary("Consolidation plan", self._headline(), {}, tables, [chart])

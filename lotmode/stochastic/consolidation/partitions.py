@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,13 @@ GroupCost = Callable[[Members], float]
 _IDLE_GENERATIONS, _MOST_GENERATIONS = 20, 100
 _NEIGHBOURS = 30
 _LONGEST_RUN = 40
+
+
+class _Priced(NamedTuple):
+    """Some groups, and what they cost or add to the cost. The cheaper sorts first."""
+
+    cost: float
+    groups: list[Members]
 
 
 def exact(count: int, cost: GroupCost, progress: Progress | None) -> list[Members]:
@@ -42,13 +49,29 @@ def by_own_cycle(costs: Costs) -> list[int]:
 def best_runs(order: Sequence[int], cost: GroupCost, most_cuts: int, progress: Progress | None) -> list[Members]:
     """The best split of `order` into consecutive runs, cut at up to `most_cuts` even places."""
     cuts = np.unique(np.linspace(0, len(order), min(len(order), most_cuts) + 1).round().astype(int)).tolist()
-    best: list[tuple[float, list[Members]]] = [(0, [])]
+    best = [_Priced(0, [])]
     for k, end in enumerate(cuts[1:], 1):
         runs = ((j, tuple(sorted(order[cuts[j] : end]))) for j in {0, *range(max(0, k - _LONGEST_RUN), k)})
-        best.append(min((best[j][0] + cost(run), [*best[j][1], run]) for j, run in runs))
+        best.append(min(_Priced(best[j].cost + cost(run), [*best[j].groups, run]) for j, run in runs))
         if progress:
             progress("Splitting the sorted items", k, len(cuts) - 1)
-    return best[-1][1]
+    return best[-1].groups
+
+
+def _neighbours(order: Sequence[int]) -> list[tuple[int, int]]:
+    """Each item with itself, and then the pairs that lie near each other in `order`, the nearest first."""
+    return [(order[k], order[k + gap]) for gap in range(_NEIGHBOURS + 1) for k in range(len(order) - gap)]
+
+
+def _changes(i: int, j: int, own: set[int], other: set[int]) -> Iterator[tuple[set[int], set[int]]]:
+    """What may take the place of the groups of items `i` and `j`."""
+    if i == j:
+        yield own - {i}, {i}
+    elif own != other:
+        yield own - {i}, other | {i}
+        yield own | {j}, other - {j}
+        yield own | other, set()
+        yield own ^ {i, j}, other ^ {i, j}
 
 
 def improved(
@@ -65,28 +88,13 @@ def improved(
         seen.add(group)
         return cost(group) if group else 0
 
-    def changes(i: int, j: int) -> Iterator[tuple[set[int], set[int]]]:
-        own, other = set(home[i]), set(home[j])
-        if i == j:
-            yield own - {i}, {i}
-        elif own != other:
-            yield from (
-                (own - {i}, other | {i}),
-                (own | {j}, other - {j}),
-                (own | other, set()),
-                (own ^ {i, j}, other ^ {i, j}),
-            )
-
-    pairs = sorted(combinations(range(len(order)), 2), key=lambda pair: pair[1] - pair[0])
-    pairs = [(k, k) for k in range(len(order))] + [pair for pair in pairs if pair[1] - pair[0] <= _NEIGHBOURS]
-
-    def best_change(a: int, b: int) -> tuple[float, list[Members]]:
-        i, j = order[a], order[b]
+    def best_change(i: int, j: int) -> _Priced:
         before = sum(map(priced, {home[i], home[j]})) * (1 - 1e-9)
-        options = ([tuple(sorted(group)) for group in change] for change in changes(i, j) if len(seen) < trials)
-        return min(((sum(map(priced, pair)) - before, pair) for pair in options), default=(0, []))
+        changes = _changes(i, j, set(home[i]), set(home[j]))
+        options = ([tuple(sorted(group)) for group in change] for change in changes if len(seen) < trials)
+        return min((_Priced(sum(map(priced, pair)) - before, pair) for pair in options), default=_Priced(0, []))
 
-    changed = True
+    pairs, changed = _neighbours(order), True
     while changed and len(seen) < trials:
         changed = False
         found = (best_change(*pair) for pair in pairs)
@@ -99,40 +107,45 @@ def improved(
     return sorted(set(home.values()))
 
 
+def _groups(labels: np.ndarray) -> list[Members]:
+    members: dict[int, list[int]] = {}
+    for i, label in enumerate(labels.tolist()):
+        members.setdefault(label, []).append(i)
+    return list(map(tuple, members.values()))
+
+
+def _offspring(population: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """From rows of labels, the best first: some with a label nudged, some crossed, and some with a label redrawn."""
+    size, count = population.shape
+    elite, half = math.ceil(0.45 * size), math.ceil(0.5 * size)
+    nudged = population[rng.integers(0, elite, elite)]
+    redrawn = population[rng.integers(0, half, max(0, size - elite - half))]
+    nudged[np.arange(elite), rng.integers(0, count, elite)] += rng.choice([-1, 1], elite)
+    redrawn[np.arange(len(redrawn)), rng.integers(0, count, len(redrawn))] = rng.integers(0, count, len(redrawn))
+    before_cut = np.arange(count) < rng.integers(1, max(count, 2), (half, 1))
+    crossed = np.where(before_cut, population[rng.integers(0, half, half)], population[rng.integers(0, half, half)])
+    return np.r_[nudged.clip(0, count - 1), crossed, redrawn][:size]
+
+
 def genetic(costs: Costs, seed: int, progress: Progress | None) -> dict[Members, Schedule]:
     """The source's genetic algorithm over group labels, with its local search as the cost of a group."""
-    rng, (count, types) = np.random.default_rng(seed), (len(costs.terms), len(costs.trucks.price))
+    rng, count = np.random.default_rng(seed), len(costs.terms)
 
     @cache
     def schedule(members: Members) -> Schedule:
         return costs.searched(members, rng)
 
-    def groups(labels: np.ndarray) -> list[Members]:
-        members: dict[int, list[int]] = {}
-        for i, label in enumerate(labels.tolist()):
-            members.setdefault(label, []).append(i)
-        return list(map(tuple, members.values()))
-
-    size = max(4, count * types)
-    population, best, idle = rng.integers(0, count, (size, count)), (math.inf, [()]), 0
+    population = rng.integers(0, count, (max(4, count * len(costs.types)), count))
+    best, idle = _Priced(math.inf, [()]), 0
     for generation in range(_MOST_GENERATIONS):
-        fitness = [sum(schedule(group).cost for group in groups(labels)) for labels in population]
+        fitness = [sum(schedule(group).cost for group in _groups(labels)) for labels in population]
         population = population[np.argsort(fitness, kind="stable")]
-        best, idle = ((min(fitness), groups(population[0])), 0) if min(fitness) < best[0] - 1e-9 else (best, idle + 1)  # type: ignore[assignment]
+        idle += 1
+        if min(fitness) < best.cost - 1e-9:
+            best, idle = _Priced(min(fitness), _groups(population[0])), 0
         if idle == _IDLE_GENERATIONS:
             break
         if progress:
             progress("Genetic algorithm", generation + 1, _MOST_GENERATIONS)
-        elite, half = math.ceil(0.45 * size), math.ceil(0.5 * size)
-        nudged, redrawn = (
-            population[rng.integers(0, elite, elite)],
-            population[rng.integers(0, half, max(0, size - elite - half))],
-        )
-        nudged[np.arange(elite), rng.integers(0, count, elite)] += rng.choice([-1, 1], elite)
-        redrawn[np.arange(len(redrawn)), rng.integers(0, count, len(redrawn))] = rng.integers(0, count, len(redrawn))
-        before_cut = np.arange(count) < rng.integers(1, max(count, 2), (half, 1))
-        children = np.where(
-            before_cut, population[rng.integers(0, half, half)], population[rng.integers(0, half, half)]
-        )
-        population = np.r_[nudged.clip(0, count - 1), children, redrawn][:size]
-    return {group: schedule(group) for group in best[1]}
+        population = _offspring(population, rng)
+    return {group: schedule(group) for group in best.groups}

@@ -1,6 +1,7 @@
 """Simulates a consolidation plan, cycle by cycle."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,14 +10,71 @@ from lotmode.rates.card import index_of
 from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
 from lotmode.stochastic.consolidation.costs import Costs
-from lotmode.stochastic.consolidation.kernels import MEAN, STD
-from lotmode.stochastic.consolidation.model import Policy, Problem
+from lotmode.stochastic.consolidation.kernels import MEAN, ORDER, STD
+from lotmode.stochastic.consolidation.model import Group, Policy, Problem
 from lotmode.stochastic.consolidation.solving import members_of
 from lotmode.stochastic.consolidation.trucks import covers
-from lotmode.stochastic.sampling import chunks, effort_of, replicate, stream
+from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
 from lotmode.stochastic.solutions import Simulation
 
 _PATH = 40
+_COSTS = ("holding", "ordering", "shortage", "freight")
+
+
+class _System:
+    """`positions` has, for each of the `groups`, those of its items in the problem."""
+
+    def __init__(self, costs: Costs, groups: Sequence[Group], positions: list[list[int]], effort: Effort) -> None:
+        self.costs, self.effort = costs, effort
+        self.members = dict(zip(groups, positions, strict=True))
+
+    def _streams(self, run: int) -> list[np.random.Generator]:
+        return [stream(self.effort.seed, run, item.name) for item in self.costs.problem.items]
+
+    def _demand(self, streams: list[np.random.Generator], group: Group, count: int) -> np.ndarray:
+        """Cycles by the group's items."""
+        terms, members = self.costs.terms, self.members[group]
+        noise = np.array([streams[i].standard_normal(count) for i in members]).T
+        return (terms[members, MEAN] * group.cycle + terms[members, STD] * math.sqrt(group.cycle) * noise).clip(0)
+
+    def run(self, number: int) -> dict[str, float]:
+        """The figures per period of one run."""
+        streams = self._streams(number)
+        sums = dict.fromkeys((*_COSTS, "trucks", "co2", "short", "demand", "met", "filled"), 0.0)
+        for group, members in self.members.items():
+            sums["ordering"] += self.costs.terms[members, ORDER].sum() / group.cycle
+            for count in chunks(self.effort.length, len(members)):
+                for name, value in self._added_by(group, self._demand(streams, group, count)).items():
+                    sums[name] += value
+        return sums
+
+    def _added_by(self, group: Group, demand: np.ndarray) -> dict[str, float]:
+        """What some of a group's cycles add to the figures of their run."""
+        costs, members, cycles = self.costs, self.members[group], self.effort.length
+        _, _, holding, _, shortage = costs.terms[members].T
+        short, loads = (demand - group.levels).clip(0), demand @ costs.units[members]
+        prices, fleets = covers(costs.trucks, loads)
+        per_cycle = {
+            "shortage": short @ shortage,
+            "freight": prices,
+            "trucks": fleets,
+            "co2": fleets @ costs.co2,
+            "short": short,
+            "demand": demand,
+            "filled": (loads / (fleets @ costs.trucks.room + 1e-300)).max(axis=1) * fleets.sum(axis=1),
+        }
+        return {
+            "holding": ((group.levels - demand / 2) @ holding).sum() / cycles,
+            "met": (short == 0).sum() / cycles / len(costs.terms),
+            **{name: values.sum() / (cycles * group.cycle) for name, values in per_cycle.items()},
+        }
+
+    def path(self) -> Chart:
+        costs, group = self.costs, max(self.members, key=lambda group: len(group.items))
+        fleets = costs.fleets(self._demand(self._streams(0), group, _PATH) @ costs.units[self.members[group]]).T
+        bars = {truck.name: counts.tolist() for truck, counts in zip(costs.types, fleets, strict=True) if counts.any()}
+        title, series = "Trucks of the largest group, simulated", list(index_of(costs.problem.rates).positions)
+        return Chart(title, range(1, _PATH + 1), "cycle", "trucks", bars, series=series)
 
 
 def simulate(
@@ -33,63 +91,15 @@ def simulate(
     Args:
         periods: Here, the number of cycles of each group.
     """
-    positions = members_of(problem, policy)
-    groups, effort = list(zip(policy.groups, positions, strict=True)), effort_of(seed, periods, runs)
-    costs = Costs(problem)
-    emits = np.array([math.nan if truck.co2 is None else truck.co2 for truck in costs.types])
-
-    def draw(streams: list[np.random.Generator], members: list[int], cycle: float, count: int) -> np.ndarray:
-        noise = np.array([streams[i].standard_normal(count) for i in members]).T
-        return (costs.terms[members, MEAN] * cycle + costs.terms[members, STD] * math.sqrt(cycle) * noise).clip(0)
-
-    def run(number: int) -> dict[str, float]:
-        streams = [stream(effort.seed, number, item.name) for item in problem.items]
-        sums = dict.fromkeys(
-            ("holding", "ordering", "shortage", "freight", "trucks", "co2", "short", "demand", "met", "filled"), 0.0
-        )
-        for group, members in groups:
-            _, _, holding, order, shortage = costs.terms[members].T
-            sums["ordering"] += order.sum() / group.cycle
-            for count in chunks(effort.length, len(members)):
-                demand, time = draw(streams, members, group.cycle, count), effort.length * group.cycle
-                short, loads = (demand - group.levels).clip(0), demand @ costs.units[members]
-                prices, fleets = covers(costs.trucks, loads)
-                sums["holding"] += ((group.levels - demand / 2) @ holding).sum() / effort.length
-                sums["met"] += (short == 0).sum() / effort.length / len(problem.items)
-                filled = (loads / (fleets @ costs.trucks.room + 1e-300)).max(axis=1) * fleets.sum(axis=1)
-                rates = {"shortage": short @ shortage, "freight": prices, "trucks": fleets, "co2": fleets @ emits}
-                for name, values in (rates | {"short": short, "demand": demand, "filled": filled}).items():
-                    sums[name] += values.sum() / time
-        return sums
-
-    runs_of = replicate(run, effort, progress)
+    positions, effort = members_of(problem, policy), effort_of(seed, periods, runs)
+    system = _System(Costs(problem), policy.groups, positions, effort)
+    by_run = replicate(system.run, effort, progress)
+    has_limits = any(curve_of(truck).limits for truck in system.costs.types)
     figures = {
-        "service_level": runs_of["met"],
-        "fill_rate": 1 - runs_of["short"] / runs_of["demand"],
-        "load_factor": runs_of["filled"] / runs_of["trucks"]
-        if any(curve_of(t).limits for t in costs.types)
-        else runs_of["met"] * math.nan,
-        **{name: runs_of[name] for name in ("co2", "trucks")},
+        "service_level": by_run["met"],
+        "fill_rate": 1 - by_run["short"] / by_run["demand"],
+        "load_factor": by_run["filled"] / by_run["trucks"] if has_limits else np.full(effort.runs, math.nan),
+        **{name: by_run[name] for name in ("co2", "trucks")},
     }
-    group, members = max(groups, key=lambda entry: len(entry[1]))
-    demand = draw([stream(effort.seed, 0, item.name) for item in problem.items], members, group.cycle, _PATH)
-    fleets = covers(costs.trucks, demand @ costs.units[members])[1].T
-    bars = {truck.name: counts.tolist() for truck, counts in zip(costs.types, fleets, strict=True) if counts.any()}
-    path = Chart(
-        "Trucks of the largest group, simulated",
-        range(1, _PATH + 1),
-        "cycle",
-        "trucks",
-        bars,
-        series=list(index_of(problem.rates).positions),
-    )
-    parts = {name: runs_of[name] for name in ("holding", "ordering", "shortage", "freight")}
-    return Simulation(
-        problem,
-        policy,
-        effort,
-        parts,
-        figures,
-        path,
-        ["Each group is simulated cycle by cycle, so the periods below count cycles."],
-    )
+    note = "Each group is simulated cycle by cycle, so the periods below count cycles."
+    return Simulation(problem, policy, effort, {name: by_run[name] for name in _COSTS}, figures, system.path(), [note])

@@ -3,7 +3,8 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from lotmode._runner import Progress
 from lotmode._text import listing, money
 from lotmode.errors import InputError, LotmodeWarning
 from lotmode.stochastic.consolidation import kernels, partitions
+from lotmode.stochastic.consolidation.bounds import bounds_of
 from lotmode.stochastic.consolidation.costs import POINTS, Costs, Members, Schedule
 from lotmode.stochastic.consolidation.kernels import HOLDING, MEAN, ORDER, SHORTAGE
-from lotmode.stochastic.consolidation.model import Policy, Problem, truck_types
-from lotmode.stochastic.consolidation.trucks import FIT, covers
+from lotmode.stochastic.consolidation.model import Group, Policy, Problem, truck_types
+from lotmode.stochastic.consolidation.trucks import FIT
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.solutions import Comparison, Solution
 
@@ -23,7 +25,7 @@ OBJECTIVES = ("true", "approximate")
 METHODS = ("auto", "exact", "sort", "genetic")
 MOST_EXACT = {"true": 10, "approximate": 15}
 _EXACT_BY_DEFAULT = {"true": 7, "approximate": 15}
-_MOST_GENETIC = 50
+_MOST_GENETIC, _MOST_STEEPEST = 50, 40
 _SEARCH_POINTS = 256
 
 
@@ -35,10 +37,8 @@ def members_of(problem: Problem, policy: Policy) -> list[list[int]]:
     """The positions of each group's items. The groups must partition the problem's items."""
     expect(problem, Problem)
     expect(policy, Policy)
-    positions, named = (
-        {item.name: i for i, item in enumerate(problem.items)},
-        [n for g in policy.groups for n in g.items],
-    )
+    positions = {item.name: i for i, item in enumerate(problem.items)}
+    named = [name for group in policy.groups for name in group.items]
     if strangers := [name for name in named if name not in positions]:
         raise InputError(f"the policy has {listing(strangers[:5])}, which the problem does not; make them agree")
     if missing := [name for name in positions if name not in named]:
@@ -46,70 +46,87 @@ def members_of(problem: Problem, policy: Policy) -> list[list[int]]:
     return [[positions[name] for name in group.items] for group in policy.groups]
 
 
-def _figures(costs: Costs, policy: Policy, objective: str) -> dict[str, Any]:
+class _Figures(NamedTuple):
+    """Per period. `costs` are by component."""
+
+    costs: dict[str, float]
+    trucks: float
+    co2: float
+
+    @property
+    def total(self) -> float:
+        return math.fsum(self.costs.values())
+
+
+def _mean_fleet(costs: Costs, group: Group, members: list[int], objective: str) -> np.ndarray:
+    """The trucks of one cycle, by type."""
+    load = costs.flows[members].sum(axis=0) * group.cycle
+    if objective == "true":
+        return costs.fleets(load + costs.spread(members, POINTS) * math.sqrt(group.cycle)).mean(axis=0)
+    fleet = np.array([group.fleet.get(truck.name, 0) for truck in costs.types])
+    if fleet.sum() != sum(group.fleet.values()) or (fleet @ costs.trucks.room * FIT < load * (1 - 1e-9)).any():
+        raise InputError(
+            f"the fleet of the group with {group.items[0]} does not hold its mean load, or names an unknown truck"
+        )
+    return fleet
+
+
+def _figures(costs: Costs, policy: Policy, objective: str) -> _Figures:
     """The policy priced from its own cycles and levels."""
-    problem, terms = costs.problem, costs.terms
-    parts, trucks = (
-        dict.fromkeys(("holding", "ordering", "shortage", "freight"), 0.0),
-        np.zeros(len(costs.trucks.price)),
-    )
-    for group, members in zip(policy.groups, members_of(problem, policy), strict=True):
-        cycle, load = float(group.cycle), costs.flows[members].sum(axis=0) * group.cycle
+    terms, trucks = costs.terms, np.zeros(len(costs.types))
+    parts = dict.fromkeys(("holding", "ordering", "shortage", "freight"), 0.0)
+    for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True):
+        cycle = float(group.cycle)
         for i, level in zip(members, group.levels, strict=True):
             parts["holding"] += terms[i, HOLDING] * (level - terms[i, MEAN] * cycle / 2)
             parts["ordering"] += terms[i, ORDER] / cycle
             parts["shortage"] += terms[i, SHORTAGE] * kernels.shortfall(terms, i, cycle, float(level)) / cycle
-        if objective == "true":
-            fleet = covers(costs.trucks, load + costs.spread(members, POINTS) * math.sqrt(cycle))[1].mean(axis=0)
-        else:
-            fleet = np.array([group.fleet.get(truck.name, 0) for truck in costs.types])
-            if fleet.sum() != sum(group.fleet.values()) or (fleet @ costs.trucks.room * FIT < load * (1 - 1e-9)).any():
-                raise InputError(
-                    f"the fleet of the group with {group.items[0]} does not hold its mean load, or names "
-                    "an unknown truck"
-                )
-        trucks += fleet / cycle
+        trucks += _mean_fleet(costs, group, members, objective) / cycle
     parts["freight"] = trucks @ costs.trucks.price
-    co2 = trucks @ [math.nan if truck.co2 is None else truck.co2 for truck in costs.types]
-    return {
-        "costs": {name: float(cost) for name, cost in parts.items()},
-        "groups": len(policy.groups),
-        "trucks": float(trucks.sum()),
-        "co2": float(co2),
-    }
+    return _Figures({name: float(cost) for name, cost in parts.items()}, float(trucks.sum()), float(trucks @ costs.co2))
+
+
+def _erratic(costs: Costs, policy: Policy) -> list[str]:
+    """The items that would ship over 2% more if their normal demand were cut at 0, as it is in the simulation."""
+    names = []
+    for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True):
+        for name, i in zip(group.items, members, strict=True):
+            shipped = kernels.shortfall(costs.terms, i, float(group.cycle), 0.0)
+            if shipped / (costs.terms[i, MEAN] * group.cycle) - 1 > 0.02:
+                names.append(name)
+    return names
+
+
+def _never_stocked(costs: Costs, policy: Policy) -> list[str]:
+    """The items whose longest cycle is that of their group."""
+    return [
+        group.items[costs.longest[members].argmin()]
+        for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True)
+        if group.cycle >= costs.longest[members].min() * (1 - 1e-9)
+    ]
 
 
 def _solution(
     costs: Costs, policy: Policy, objective: str, bound: float | None = None, notes: Iterable[str] = ()
 ) -> Solution[Problem, Policy]:
-    details, notes = _figures(costs, policy, objective), list(notes)
-    # What a normal demand below 0 would add to the quantity shipped, if it were cut there as in the simulation.
-    below = {
-        costs.problem.items[i].name: kernels.shortfall(costs.terms, i, float(group.cycle), 0.0)
-        / (costs.terms[i, MEAN] * group.cycle)
-        - 1
-        for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True)
-        for i in members
-    }
-    if erratic := [name for name, share in below.items() if share > 0.02]:
+    figures, notes = _figures(costs, policy, objective), list(notes)
+    details = {"costs": figures.costs, "groups": len(policy.groups), "trucks": figures.trucks, "co2": figures.co2}
+    if erratic := _erratic(costs, policy):
         notes.append(
             f"Over one cycle, the normal demand of {listing(erratic[:5])} is often below 0. The cost counts that as "
             "returns, so it is too low if there are none; `simulate` cuts demand at 0."
         )
-    cost = math.fsum(details["costs"].values())
     if objective != "true":
-        details["true_cost"] = math.fsum(_figures(costs, policy, "true")["costs"].values())
+        details["true_cost"] = true_cost = _figures(costs, policy, "true").total
+        notes.append(f"This approximate cost assumes one fixed fleet per group. The true cost is {money(true_cost)}.")
+    for name in _never_stocked(costs, policy):
         notes.append(
-            f"This approximate cost assumes one fixed fleet per group. The true cost is {money(details['true_cost'])}."
+            f"{name} is never stocked, as holding it for a cycle costs as much as running short; check its costs."
         )
-    for group, members in zip(policy.groups, members_of(costs.problem, policy), strict=True):
-        if group.cycle >= costs.longest[members].min() * (1 - 1e-9):
-            name = costs.problem.items[members[costs.longest[members].argmin()]].name
-            notes.append(
-                f"{name} is never stocked, as holding it for a cycle costs as much as running short; check its costs."
-            )
-            warnings.warn(notes[-1], LotmodeWarning, stacklevel=3)
-    return Solution(costs.problem, policy, cost, bound and min(bound, cost), details, notes)
+        warnings.warn(notes[-1], LotmodeWarning, stacklevel=3)
+    if bound:
+        bound = min(bound, figures.total)
+    return Solution(costs.problem, policy, figures.total, bound, details, notes)
 
 
 def evaluate(problem: Problem, policy: Policy, objective: str = "true") -> Solution[Problem, Policy]:
@@ -143,7 +160,8 @@ def best_groups(costs: Costs, objective: str, method: str, progress: Progress | 
         groups = partitions.exact(count, cost, progress)
     else:
         groups = partitions.best_runs(order, cost, 25 if objective == "true" else count, progress)
-        trials, styles = (600, [False]) if objective == "true" else (300_000, [False, True][: 1 + (count <= 40)])
+        trials = 600 if objective == "true" else 300_000
+        styles = [False, True] if objective != "true" and count <= _MOST_STEEPEST else [False]
         found = [partitions.improved(groups, order, cost, trials, steepest, progress) for steepest in styles]
         groups = min(found, key=lambda own: sum(map(cost, own)))
     if objective != "true":
@@ -193,22 +211,22 @@ def solve(
         if optimal
         else "The bound holds for every partition, with trucks in fractions."
     )
-    solution = _solution(costs, policy, objective, math.inf if optimal else max(costs.bounds()), [scope])
+    solution = _solution(costs, policy, objective, math.inf if optimal else max(bounds_of(costs)), [scope])
     solution.details["optimal"] = optimal
     return solution
 
 
 def one_truck_type(problem: Problem, objective: str, progress: Progress | None) -> Solution[Problem, Policy] | None:
     """Types are tried from the lowest bound up, until the bound rules out the rest."""
-    options: list[tuple[float, int, Costs]] = []
+    options: list[tuple[float, Costs]] = []
     best = None
     for truck in truck_types(problem.rates):
         try:
             costs = Costs(problem.replace(rates=problem.rates.replace(modes=[truck])))
         except InputError:
             continue
-        options.append((costs.bounds()[0], len(options), costs))
-    for bound, _, costs in sorted(options):
+        options.append((bounds_of(costs).simple, costs))
+    for bound, costs in sorted(options, key=itemgetter(0)):
         if best is None or bound < best.cost:
             groups = best_groups(costs, objective, _method(len(problem.items), objective), progress)
             solution = _solution(costs, scheduled(costs, groups, objective), objective)
