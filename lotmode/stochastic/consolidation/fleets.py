@@ -1,6 +1,7 @@
 """The best fixed fleet for one group: by enumeration, and by the source's local search. `terms` is as in `kernels`."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,79 +53,198 @@ def _fleet_cost(
     return best, cycle
 
 
+class _Group(NamedTuple):
+    """`flow` is its mean load per period, and `stock` its stock cost at each of the `cycles` up to the `longest`."""
+
+    terms: np.ndarray
+    flow: np.ndarray
+    longest: float
+    cycles: np.ndarray
+    stock: np.ndarray
+
+
+class _Window(NamedTuple):
+    """Where a cheaper fleet may still be: its cycle runs from `shortest`, at point `first` of the table, to `top`.
+
+    Its waste is its price above what its room is worth if trucks could be split.
+    """
+
+    first: int
+    shortest: float
+    top: float
+    most_waste: float
+    most_price: float
+
+
 @kernel
-def exact_group(
-    members: np.ndarray, all_terms: np.ndarray, flows: np.ndarray, cycles: np.ndarray, table: np.ndarray, trucks: Trucks
-) -> tuple[float, float, np.ndarray, bool]:
-    """The least approximate cost of a group, its cycle and its fleet, and whether the enumeration was complete."""
-    terms, flow, longest = all_terms[members], np.zeros(flows.shape[1]), np.inf
+def _group(members: np.ndarray, terms: np.ndarray, flows: np.ndarray, cycles: np.ndarray, table: np.ndarray) -> _Group:
+    flow, longest = np.zeros(flows.shape[1]), np.inf
     for i in members:
-        longest = min(longest, all_terms[i, SHORTAGE] / all_terms[i, HOLDING])
+        longest = min(longest, terms[i, SHORTAGE] / terms[i, HOLDING])
         for d in range(len(flow)):
             flow[d] += flows[i, d]
-    points = min(int(np.searchsorted(cycles, longest)) + 1, len(cycles))
-    stock = np.zeros(points)
+    stock = np.zeros(min(int(np.searchsorted(cycles, longest)) + 1, len(cycles)))
     for i in members:
-        for k in range(points):
+        for k in range(len(stock)):
             stock[k] += table[i, k]
-    rate, corner = fractional(trucks, flow)
-    order, reduced = trucks.order[corner], trucks.reduced[corner]
-    base, lowest = order[len(order) - 1], stock.min() - _INTERPOLATION * abs(stock.min())
-    counts, fleet, room = np.zeros(len(reduced), np.int64), np.zeros(len(reduced), np.int64), np.zeros(len(flow))
-    best, cycle, price, waste = np.inf, 0.0, 0.0, 0.0
-    first, shortest, top, most_waste, most_price = 0, min(cycles[stock.argmin()], longest), longest, np.inf, np.inf
-    for _ in range(MOST_NODES):
-        # The type that wastes least makes up the rest, in every count that gives a promising cycle.
-        count = 0
+    return _Group(terms[members], flow, longest, cycles, stock)
+
+
+@helper
+def _window(group: _Group, rate: float, best: float) -> _Window:
+    """To cost less than `best`, when no freight costs less than `rate` a period."""
+    terms, _, longest, cycles, stock = group
+    points = len(stock)
+    first, last, most_waste, most_price = points, 0, 0.0, 0.0
+    for k in range(points):
+        spare = best - stock[k] + _INTERPOLATION * abs(stock[k]) + 0.02 * abs(stock[k] - stock[max(k - 1, 0)])
+        if spare > rate:
+            last = k
+        if spare > rate or k == points - 1:
+            first = min(first, max(k - 1, 0))
+            most_waste = max(most_waste, cycles[k] * (spare - rate))
+            most_price = max(most_price, 1.03 * cycles[k] * spare)
+    at_longest = stock_cost(terms, longest)
+    top = longest if at_longest + rate < best else min(cycles[min(last + 1, points - 1)], longest)
+    return _Window(first, cycles[first], top, max(most_waste, longest * (best - rate - at_longest)), most_price)
+
+
+@helper
+def _make_up(
+    group: _Group,
+    trucks: Trucks,
+    base: int,
+    room: np.ndarray,
+    price: float,
+    window: _Window,
+    lowest: float,
+    known: float,
+) -> tuple[float, float, int]:
+    """Adds trucks of type `base` to a fleet with this `room` and `price`, in every count that gives a promising cycle.
+
+    Returns the least cost below `known`, its cycle and that count. `lowest` is a floor on the stock cost.
+    """
+    flow, count = group.flow, 0
+    for d in range(len(flow)):
+        count = max(count, int((flow[d] * window.shortest - room[d]) / trucks.room[base, d]))
+    best, best_cycle, best_count = known, 0.0, 0
+    while price + count * trucks.price[base] <= window.most_price:
+        paid, holds = price + count * trucks.price[base], group.longest
         for d in range(len(flow)):
-            count = max(count, int((flow[d] * shortest - room[d]) / trucks.room[base, d]))
-        known = best
-        while price + count * trucks.price[base] <= most_price:
-            paid, holds = price + count * trucks.price[base], longest
-            for d in range(len(flow)):
-                holds = min(holds, (room[d] + count * trucks.room[base, d]) / flow[d])
-            if holds > 0 and lowest + paid / holds < best:
-                cost, at = _fleet_cost(terms, cycles, stock, paid, holds, first, best)
-                if cost < best:
-                    best, cycle = cost, at
-                    fleet[:] = counts
-                    fleet[base] += count
-            if holds >= top or (known == np.inf and best < np.inf):
-                break
-            count += 1
-        if best < known:
-            first, last, most_waste, most_price = points, 0, 0.0, 0.0
-            for k in range(points):
-                spare = best - stock[k] + _INTERPOLATION * abs(stock[k]) + 0.02 * abs(stock[k] - stock[max(k - 1, 0)])
-                if spare > rate or k == points - 1:
-                    first, last = min(first, max(k - 1, 0)), k if spare > rate else last
-                    most_waste, most_price = (
-                        max(most_waste, cycles[k] * (spare - rate)),
-                        max(most_price, 1.03 * cycles[k] * spare),
-                    )
-            ends_low = stock_cost(terms, longest) + rate < best
-            top = longest if ends_low else min(cycles[min(last + 1, points - 1)], longest)
-            most_waste = max(most_waste, longest * (best - rate - stock_cost(terms, longest)))
-            shortest = cycles[first]
-            if known == np.inf:
+            holds = min(holds, (room[d] + count * trucks.room[base, d]) / flow[d])
+        if holds > 0 and lowest + paid / holds < best:
+            cost, cycle = _fleet_cost(group.terms, group.cycles, group.stock, paid, holds, window.first, best)
+            if cost < best:
+                best, best_cycle, best_count = cost, cycle, count
+        if holds >= window.top or (known == np.inf and best < np.inf):
+            break
+        count += 1
+    return best, best_cycle, best_count
+
+
+@helper
+def _next_counts(
+    trucks: Trucks,
+    corner: int,
+    flow: np.ndarray,
+    window: _Window,
+    counts: np.ndarray,
+    room: np.ndarray,
+    price: float,
+    waste: float,
+) -> tuple[bool, float, float]:
+    """Turns an odometer over all types but the one that wastes least, and keeps `room` in step with `counts`.
+
+    Returns whether there were more counts in the window, and their price and waste.
+    """
+    for digit in range(trucks.order.shape[1] - 2, -1, -1):
+        j, full = trucks.order[corner, digit], True
+        for d in range(len(flow)):
+            full &= room[d] >= flow[d] * window.top
+        wastes, costs = trucks.reduced[corner, j], trucks.price[j]
+        grows = not full and waste + wastes <= window.most_waste and price + costs <= window.most_price
+        added = 1 if grows else -counts[j]
+        counts[j] += added
+        price, waste = price + added * costs, waste + added * wastes
+        for d in range(len(flow)):
+            room[d] += added * trucks.room[j, d]
+        if grows:
+            return True, price, waste
+    return False, price, waste
+
+
+@kernel
+def exact_group(
+    members: np.ndarray, terms: np.ndarray, flows: np.ndarray, cycles: np.ndarray, table: np.ndarray, trucks: Trucks
+) -> tuple[float, float, np.ndarray, bool]:
+    """The least approximate cost of a group, its cycle and its fleet, and whether the enumeration was complete."""
+    group = _group(members, terms, flows, cycles, table)
+    rate, corner = fractional(trucks, group.flow)
+    # The type that wastes least makes up whatever the others leave.
+    base, types = trucks.order[corner, -1], len(trucks.price)
+    lowest = group.stock.min() - _INTERPOLATION * abs(group.stock.min())
+    counts, fleet, room = np.zeros(types, np.int64), np.zeros(types, np.int64), np.zeros(len(group.flow))
+    best, best_cycle, price, waste = np.inf, 0.0, 0.0, 0.0
+    window = _Window(0, min(cycles[group.stock.argmin()], group.longest), group.longest, np.inf, np.inf)
+    for _ in range(MOST_NODES):
+        cost, cycle, count = _make_up(group, trucks, base, room, price, window, lowest, best)
+        if cost < best:
+            is_first, best, best_cycle = best == np.inf, cost, cycle
+            fleet[:] = counts
+            fleet[base] += count
+            window = _window(group, rate, best)
+            if is_first:
+                # That only gave a window, within which the same counts have to be tried in full.
                 continue
-        digit = len(order) - 2
-        while digit >= 0:
-            j, full = order[digit], True
-            for d in range(len(flow)):
-                full &= room[d] >= flow[d] * top
-            grows = not full and waste + reduced[j] <= most_waste and price + trucks.price[j] <= most_price
-            added = 1 if grows else -counts[j]
-            counts[j] += added
-            price, waste = price + added * trucks.price[j], waste + added * reduced[j]
-            for d in range(len(flow)):
-                room[d] += added * trucks.room[j, d]
-            if grows:
-                break
-            digit -= 1
-        if digit < 0:
-            return best, cycle, fleet, True
-    return best, cycle, fleet, False
+        has_more, price, waste = _next_counts(trucks, corner, group.flow, window, counts, room, price, waste)
+        if not has_more:
+            return best, best_cycle, fleet, True
+    return best, best_cycle, fleet, False
+
+
+class _Neighbours(NamedTuple):
+    """Of a fleet: 0 is the fleet itself; 2j + 1 has one more of type j, and 2j + 2 one less.
+
+    Each has the `cycle` that fills it, its `freight` per period, and the `least` that it can cost in all.
+    """
+
+    cycle: np.ndarray
+    freight: np.ndarray
+    least: np.ndarray
+
+
+@helper
+def _price_and_room(trucks: Trucks, fleet: np.ndarray, room: np.ndarray) -> float:
+    """The fleet's price. What it holds goes to `room`."""
+    price = 0.0
+    for d in range(len(room)):
+        room[d] = 0
+    for j in range(len(fleet)):
+        price += fleet[j] * trucks.price[j]
+        for d in range(len(room)):
+            room[d] += fleet[j] * trucks.room[j, d]
+    return price
+
+
+@helper
+def _look_around(
+    group: _Group, trucks: Trucks, fleet: np.ndarray, at_longest: float, room: np.ndarray, near: _Neighbours
+) -> None:
+    """Fills in `near`. `at_longest` is the stock cost of the longest cycle, and `room` is scratch space."""
+    _, flow, longest, cycles, stock = group
+    price, spacing = _price_and_room(trucks, fleet, room), math.log(cycles[1] / cycles[0])
+    for n in range(len(near.least)):
+        j, step, holds = max(n - 1, 0) // 2, 0 if n == 0 else 1 if n % 2 else -1, longest
+        for d in range(len(flow)):
+            holds = min(holds, (room[d] + step * trucks.room[j, d]) / flow[d])
+        near.least[n], near.cycle[n] = np.inf, holds
+        if fleet[j] + step >= 0 and holds > 1e-9 * cycles[0]:
+            near.least[n] = near.freight[n] = (price + step * trucks.price[j]) / holds
+            k = int(np.floor(math.log(holds / cycles[0]) / spacing))
+            if holds == longest:
+                near.least[n] += at_longest
+            elif k >= 0:
+                near.least[n] += _at_least(cycles, stock, k, holds)
 
 
 @kernel
@@ -135,45 +255,21 @@ def local_search(
 
     `stock`, the group's table over `cycles`, only spares the exact cost of neighbours that are clearly dearer.
     """
-    longest, types = (terms[:, SHORTAGE] / terms[:, HOLDING]).min(), len(trucks.price)
-    at_longest, spacing = stock_cost(terms, longest), math.log(cycles[1] / cycles[0])
+    longest, size = (terms[:, SHORTAGE] / terms[:, HOLDING]).min(), 2 * len(trucks.price) + 1
+    group, at_longest = _Group(terms, flow, longest, cycles, stock), stock_cost(terms, longest)
+    near, room = _Neighbours(np.empty(size), np.empty(size), np.empty(size)), np.empty(len(flow))
     best, best_cycle, best_fleet = np.inf, 0.0, starts[0].copy()
-    least, cycle_of, freight, room = (
-        np.empty(2 * types + 1),
-        np.empty(2 * types + 1),
-        np.empty(2 * types + 1),
-        np.empty(len(flow)),
-    )
     for start in starts:
         fleet, cost, cycle = start.copy(), np.inf, 0.0
         while True:
-            price = 0.0
-            room[:] = 0
-            for j in range(types):
-                price += fleet[j] * trucks.price[j]
-                for d in range(len(flow)):
-                    room[d] += fleet[j] * trucks.room[j, d]
-            # Neighbour 0 is the fleet itself; 2j + 1 has one more of type j, and 2j + 2 one less.
-            for n in range(len(least)):
-                j, step, holds = max(n - 1, 0) // 2, 0 if n == 0 else 1 if n % 2 else -1, longest
-                for d in range(len(flow)):
-                    holds = min(holds, (room[d] + step * trucks.room[j, d]) / flow[d])
-                least[n], cycle_of[n] = np.inf, holds
-                if fleet[j] + step >= 0 and holds > 1e-9 * cycles[0]:
-                    freight[n], k = (
-                        (price + step * trucks.price[j]) / holds,
-                        int(np.floor(math.log(holds / cycles[0]) / spacing)),
-                    )
-                    least[n] = freight[n] + (
-                        at_longest if holds == longest else _at_least(cycles, stock, k, holds) if k >= 0 else 0
-                    )
+            _look_around(group, trucks, fleet, at_longest, room, near)
             chosen = 0
-            while least.min() < cost:
-                n = int(least.argmin())
-                trial = freight[n] + (at_longest if cycle_of[n] == longest else stock_cost(terms, cycle_of[n]))
-                least[n] = np.inf
+            while near.least.min() < cost:
+                n = int(near.least.argmin())
+                trial = near.freight[n] + (at_longest if near.cycle[n] == longest else stock_cost(terms, near.cycle[n]))
+                near.least[n] = np.inf
                 if trial < cost * (1 - 1e-13):
-                    cost, cycle, chosen = trial, cycle_of[n], n
+                    cost, cycle, chosen = trial, near.cycle[n], n
             if chosen == 0:
                 break
             fleet[(chosen - 1) // 2] += 1 if chosen % 2 else -1

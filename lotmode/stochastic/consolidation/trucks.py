@@ -97,15 +97,12 @@ def cover(trucks: Trucks, load: np.ndarray, fleet: np.ndarray, counts: np.ndarra
     """The least cost of the load; its trucks go to `fleet`. `counts` and `rest` are scratch space."""
     for d in range(len(load)):
         rest[d] = load[d] / FIT
-    corner = fractional(trucks, rest)[1]
+    worth, corner = fractional(trucks, rest)
     order, types = trucks.order[corner], trucks.order.shape[1]
     other, last = order[max(types - 2, 0)], order[types - 1]
     for j in range(len(counts)):
         counts[j] = 0
-    best, spent, worth = np.inf, 0.0, 0.0
-    for d in range(len(load)):
-        worth += trucks.duals[corner, d] * max(rest[d], 0.0)
-    waste = 0.0
+    best, spent, waste = np.inf, 0.0, 0.0
     # An odometer over all but the last two types, which skips every count that wastes too much.
     for _ in range(MOST_NODES):
         cost, first, second = _last_two(trucks, rest, other, last, best - spent)
