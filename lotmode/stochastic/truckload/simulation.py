@@ -5,18 +5,17 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lotmode._compiled import kernel
 from lotmode._runner import Progress
 from lotmode.errors import InputError
 from lotmode.rates.card import index_of
-from lotmode.rates.modes import curve_of
 from lotmode.results import Chart
 from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import mix_figures
 from lotmode.stochastic.problems import expect
-from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream
+from lotmode.stochastic.sampling import Effort, chunks, effort_of, replicate, stream, whole_cycles
 from lotmode.stochastic.solutions import Simulation
-from lotmode.stochastic.truckload.decisions import load_for, share_kept, share_out
+from lotmode.stochastic.truckload.kernels import Items, Rule, State, play_periods
+from lotmode.stochastic.truckload.loading import Loading
 from lotmode.stochastic.truckload.model import Problem, loading_of
 from lotmode.stochastic.truckload.policy import Policy
 
@@ -26,77 +25,22 @@ _PATH = 60
 _STEPS_PER_TRUCK = 200
 
 
-@kernel
-def _play(
-    demand: np.ndarray,
-    state: tuple[np.ndarray, np.ndarray, np.ndarray],
-    rule: tuple[float, float, float],
-    levels: np.ndarray,
-    items: np.ndarray,
-    costs: np.ndarray,
-    shares: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Returns each period's load and trucks' worth, and six sums.
-
-    The sums are the expected stock cost, holding, backlog, ordering, stock-outs and units short.
-    `items` has the rows size, holding, backlog and order cost, and the step of `costs`.
-    """
-    positions, stock, pipeline = state
-    count, periods = demand.shape
-    sizes, orders, loads, sums, last = (
-        items[0],
-        np.empty(count),
-        np.empty((2, periods)),
-        np.zeros(6),
-        costs.shape[1] - 1,
-    )
-    for t in range(periods):
-        total = 0.0
-        for i in range(count):
-            total += sizes[i] * positions[i]
-        loads[0, t] = load = load_for(total, rule[0], rule[1], rule[2])
-        share_out(levels, sizes, positions, load, orders)
-        loads[1, t] = load / rule[2]
-        for k in range(len(shares)):
-            loads[1, t] = max(loads[1, t], (shares[k] * orders).sum())
-        kept = share_kept(load / rule[2], loads[1, t])
-        if kept < 1:
-            for i in range(count):
-                orders[i] *= kept
-            loads[0, t], loads[1, t] = load * kept, loads[1, t] * kept
-        now, arriving = t % len(pipeline), (t + 1) % len(pipeline)
-        for i in range(count):
-            level, pipeline[now, i] = positions[i] + orders[i], orders[i]
-            x = level / items[4, i]
-            if x <= 0:
-                sums[0] += costs[i, 0] - items[2, i] * level
-            elif x >= last:
-                sums[0] += costs[i, last] + items[1, i] * (x - last) * items[4, i]
-            else:
-                sums[0] += costs[i, int(x)] + (x - int(x)) * (costs[i, int(x) + 1] - costs[i, int(x)])
-            positions[i] = level - demand[i, t]
-            stock[i] += pipeline[arriving, i] - demand[i, t]
-            owed = max(-stock[i], 0.0)
-            sums[1] += items[1, i] * (stock[i] + owed)
-            sums[2] += items[2, i] * owed
-            sums[3] += items[3, i] * (orders[i] > 1e-9)
-            sums[4] += owed > 1e-9
-            sums[5] += min(owed, demand[i, t])
-    return loads, sums
+def _items(loading: Loading) -> Items:
+    tables, items = loading.tables, loading.items
+    rows = [(getattr(i, loading.measure), i.holding_cost, i.backlog_cost, i.order_cost) for i in items]
+    # With contiguous sizes, `share_out` would add in another order, and seeded results would change in the last digit.
+    sizes, holding, backlog, order_cost = np.array(rows, float).T
+    others = {name: limit for name, limit in loading.limits.items() if name != loading.measure}
+    shares = np.array([[getattr(item, name) / limit for item in items] for name, limit in others.items()])
+    shares = shares.reshape(-1, len(items))
+    return Items(sizes, holding, backlog, order_cost, tables.levels, tables.steps, tables.costs, shares)
 
 
 class System:
     def __init__(self, problem: Problem, plain: bool = False) -> None:
-        self.problem, self.tables, self.truck = problem, loading_of(problem).tables, loading_of(problem).truck
-        self.plain, self.delay = plain or not loading_of(problem).is_erlang, self.truck.lead_time + 1
-        rows = [(item.holding_cost, item.backlog_cost, item.order_cost) for item in problem.items]
-        self.items = np.vstack([loading_of(problem).sizes, np.array(rows, float).T, self.tables.steps])
-        others = [
-            (name, limit) for name, limit in curve_of(self.truck).limits.items() if name != loading_of(problem).measure
-        ]
-        self.shares = np.array([[getattr(i, name) / limit for i in problem.items] for name, limit in others]).reshape(
-            -1, len(rows)
-        )
+        self.problem, self.loading = problem, loading_of(problem)
+        self.tables, self.truck, self.items = self.loading.tables, self.loading.truck, _items(self.loading)
+        self.plain, self.delay = plain or not self.loading.is_erlang, self.truck.lead_time + 1
         self._mixes = np.zeros((4, 0))
 
     def demand(self, streams: list[np.random.Generator], count: int) -> np.ndarray:
@@ -107,44 +51,56 @@ class System:
     def streams(self, seed: int, run: int) -> list[np.random.Generator]:
         return [stream(seed, run, item.name) for item in self.problem.items]
 
-    def start(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        return self.tables.ideal.copy(), self.tables.ideal.copy(), np.zeros((self.delay, len(self.tables.ideal)))
+    def start(self) -> State:
+        ideal = self.tables.ideal
+        return State(ideal.copy(), ideal.copy(), np.zeros((self.delay, len(ideal))))
 
-    def _freight(self, loads: np.ndarray) -> np.ndarray:
+    def _rule(self, policy: Policy) -> Rule:
+        return Rule(float(policy.target), float(policy.ceiling), self.tables.room)
+
+    def _freight(self, loads: np.ndarray, worths: np.ndarray) -> np.ndarray:
         """Per period: the cost, the vehicles, the CO2 and the room paid for, in trucks."""
-        if not loading_of(self.problem).companions:
+        if not self.loading.companions:
             co2 = math.nan if self.truck.co2 is None else self.truck.co2
-            return np.ceil(loads[1] - 1e-9) * np.array([[self.tables.price], [1], [co2], [1]])
+            return np.ceil(worths - 1e-9) * np.array([[self.tables.price], [1], [co2], [1]])
         # Loads are rounded up to a grid on which whole capacities and breaks lie.
         step = 2.0 ** math.floor(math.log2(self.tables.room / _STEPS_PER_TRUCK))
         step = step if self.tables.room % step == 0 else self.tables.room / _STEPS_PER_TRUCK
-        steps = np.ceil(loads[0] / step - 1e-6).astype(int)
+        steps = np.ceil(loads / step - 1e-6).astype(int)
         if steps.max() >= self._mixes.shape[1]:
-            self._mixes = mix_figures([self.truck, *loading_of(self.problem).companions], step, 2 * int(steps.max()))
-            self._mixes[3] /= self.tables.room
+            self._mixes = mix_figures([self.truck, *self.loading.companions], step, 2 * int(steps.max()))
+            *_, room = self._mixes
+            room /= self.tables.room
         return self._mixes[:, steps]
 
-    def play(self, policy: Policy, demands: Iterable[np.ndarray], state: tuple[np.ndarray, ...]) -> dict[str, float]:
+    def play(self, policy: Policy, demands: Iterable[np.ndarray], state: State) -> dict[str, float]:
         """The figures per period. All but the last of `demands` must last a multiple of the pipeline's length."""
-        rule, periods, demanded = (float(policy.target), float(policy.ceiling), self.tables.room), 0, 0.0
+        periods, demanded = 0, 0.0
         sums, freight, shipped = np.zeros(6), np.zeros(4), np.zeros(2)
         for demand in demands:
-            loads, added = _play(demand, state, rule, self.tables.levels, self.items, self.tables.costs, self.shares)
-            sums, freight, shipped = (
-                sums + added,
-                freight + self._freight(loads).sum(axis=1),
-                shipped + loads.sum(axis=1),
-            )
+            by_period, added = play_periods(demand, state, self._rule(policy), self.items)
+            sums += added
+            freight += self._freight(*by_period).sum(axis=1)
+            shipped += by_period.sum(axis=1)
             periods, demanded = periods + demand.shape[1], demanded + demand.sum()
-        expected, holding, backlog, ordering, outs, short = sums / periods
+        expected, holding, backlog, ordering, stock_outs, short = sums / periods
         cost, trucks, co2, room = freight / periods
-        stock = {"holding": holding, "backlog": backlog} if self.plain else {"holding and backlog": expected}
-        # In the long run all demand is shipped, so only the price of empty space need come from the sample.
-        cost += 0 if self.plain else self.tables.price * (self.tables.flow - shipped[0] / periods) / self.tables.room
-        figures = {"service_level": 1 - outs / len(state[0]), "fill_rate": 1 - short * periods / max(demanded, 1e-300)}
-        filled = shipped[1] / periods / room if room else math.nan
-        costs = {f"cost: {name}": value for name, value in (stock | {"ordering": ordering, "freight": cost}).items()}
-        return costs | figures | {"load_factor": filled, "co2": co2, "trucks": trucks}
+        load, worth = shipped / periods
+        if self.plain:
+            stock = {"cost: holding": holding, "cost: backlog": backlog}
+        else:
+            stock = {"cost: holding and backlog": expected}
+            # In the long run all demand is shipped, so only the price of empty space need come from the sample.
+            cost += self.tables.price * (self.tables.flow - load) / self.tables.room
+        return stock | {
+            "cost: ordering": ordering,
+            "cost: freight": cost,
+            "service_level": 1 - stock_outs / len(state.stock),
+            "fill_rate": 1 - short * periods / max(demanded, 1e-300),
+            "load_factor": worth / room if room else math.nan,
+            "co2": co2,
+            "trucks": trucks,
+        }
 
     def cost_on(self, policy: Policy, demand: np.ndarray) -> float:
         state, warm = self.start(), WARM_UP // self.delay * self.delay
@@ -156,7 +112,7 @@ class System:
     def simulate(self, policy: Policy, effort: Effort, progress: Progress | None = None) -> Simulation[Problem, Policy]:
         def run(number: int) -> dict[str, float]:
             streams, state = self.streams(effort.seed, number), self.start()
-            self.play(policy, [self.demand(streams, -(-WARM_UP // self.delay) * self.delay)], state)
+            self.play(policy, [self.demand(streams, whole_cycles(WARM_UP, self.delay))], state)
             return self.play(
                 policy, (self.demand(streams, n) for n in chunks(effort.length, len(streams), self.delay)), state
             )
@@ -166,19 +122,12 @@ class System:
         return Simulation(self.problem, policy, effort, costs, runs, self._path(policy, effort.seed))
 
     def _path(self, policy: Policy, seed: int) -> Chart:
-        demand, rule = (
-            self.demand(self.streams(seed, 0), _PATH),
-            (float(policy.target), float(policy.ceiling), self.tables.room),
-        )
-        loads = _play(demand, self.start(), rule, self.tables.levels, self.items, self.tables.costs, self.shares)[0][0]
-        demanded, card = loading_of(self.problem).sizes @ demand, self.problem.rates
-        position = self.tables.ideal @ loading_of(self.problem).sizes + (loads - demanded).cumsum()
+        demand = self.demand(self.streams(seed, 0), _PATH)
+        (loads, _), _ = play_periods(demand, self.start(), self._rule(policy), self.items)
+        demanded, card = self.loading.sizes @ demand, self.problem.rates
+        position = self.tables.ideal @ self.loading.sizes + (loads - demanded).cumsum()
         lines = {"demand": demanded.tolist(), "stock position": position.tolist()}
-        unit = (
-            f"quantity ({card.unit or 'units'})"
-            if loading_of(self.problem).measure == "size"
-            else loading_of(self.problem).measure
-        )
+        unit = f"quantity ({card.unit or 'units'})" if self.loading.measure == "size" else self.loading.measure
         return Chart(
             "A simulated path",
             range(1, _PATH + 1),

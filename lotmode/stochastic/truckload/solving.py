@@ -26,7 +26,7 @@ _TUNING_WORK = 300_000
 def _tuned(system: System, part_loads: bool, seed: int, progress: Progress | None) -> Policy:
     """Searches on one fixed path of demand: a coarse grid, in trucks from the ideal position, and then Nelder-Mead."""
     tables, trials = system.tables, 0
-    ideal, room = float(tables.ideal @ tables.sizes), tables.room
+    ideal, room = tables.ideal_total, tables.room
     demand = system.demand(
         system.streams(seed, -1), WARM_UP + min(30_000, max(5_000, _TUNING_WORK // len(tables.sizes)))
     )
@@ -42,7 +42,7 @@ def _tuned(system: System, part_loads: bool, seed: int, progress: Progress | Non
             progress("Tuning", trials, 0)
         return system.cost_on(policy(point), demand)
 
-    targets = [(tables.balanced[0] - ideal) / room, *np.linspace(-0.2, 0.6, 5)]
+    targets = [(tables.balanced.target - ideal) / room, *np.linspace(-0.2, 0.6, 5)]
     grid = [
         np.array(point) for point in (product(targets, (0.45, 0.2, -0.05, -0.3, -0.5)) if part_loads else zip(targets))
     ]
@@ -53,38 +53,45 @@ def _tuned(system: System, part_loads: bool, seed: int, progress: Progress | Non
 
 
 def _order_curve(problem: Problem, policy: Policy) -> Chart:
-    room = loading_of(problem).room
+    loading = loading_of(problem)
+    room = loading.room
     positions = np.linspace(policy.target - 2.6 * room, policy.target + 0.4 * room, 301)
     loads = [load_for(float(position), float(policy.target), float(policy.ceiling), room) for position in positions]
-    unit = problem.rates.unit or "units" if loading_of(problem).measure == "size" else loading_of(problem).measure
+    unit = problem.rates.unit or "units" if loading.measure == "size" else loading.measure
     labels = f"total stock position ({unit})", f"order ({unit})"
-    lines, series = {loading_of(problem).truck.name: loads}, list(index_of(problem.rates).positions)
+    lines, series = {loading.truck.name: loads}, list(index_of(problem.rates).positions)
     return Chart("Order by stock position", positions.tolist(), *labels, lines=lines, numeric=True, series=series)
+
+
+def _policy(system: System, method: str, seed: int, progress: Progress | None) -> Policy:
+    tables = system.tables
+    if method == "full service":
+        return Policy(tables.ideal_total + tables.room / 2, ceiling=tables.ideal_total)
+    if method == "published":
+        return Policy(tables.ideal_total)
+    if method == "balanced":
+        return Policy(tables.balanced.target)
+    return _tuned(system, method == "part loads", seed, progress)
 
 
 def _solution(system: System, method: str, effort: Effort, progress: Progress | None) -> Solution[Problem, Policy]:
     import pandas as pd
 
-    problem, tables = system.problem, system.tables
-    ideal = float(tables.ideal @ tables.sizes)
-    if method in ("tuned", "part loads"):
-        policy = _tuned(system, method == "part loads", effort.seed, progress)
-    else:
-        fixed = {"full service": (ideal + tables.room / 2, ideal), "published": (ideal,)}
-        policy = Policy(*(fixed.get(method) or tables.balanced[:1]))
+    problem, loading, tables = system.problem, system.loading, system.tables
+    policy = _policy(system, method, effort.seed, progress)
     simulation = system.simulate(policy, effort, progress)
     details = {
         "costs": simulation.costs,
         **{name: getattr(simulation, name) for name in ("trucks", "load_factor", "service_level")},
     }
-    exact = method == "full service" and loading_of(problem).is_exact
+    exact = method == "full service" and loading.is_exact
     if exact:
         details["costs"] = {
             "holding and backlog": tables.least_cost,
             "freight": tables.full_service - tables.least_cost,
         }
-    bounded = loading_of(problem).is_erlang and not loading_of(problem).companions
-    details |= {"method": method, "full_truck_bound": tables.balanced[1] if bounded else None}
+    bounded = loading.is_erlang and not loading.companions
+    details |= {"method": method, "full_truck_bound": tables.balanced.bound if bounded else None}
     details["ideal_levels"] = dict(zip((item.name for item in problem.items), tables.ideal.tolist(), strict=True))
     levels = pd.DataFrame(details["ideal_levels"].items(), columns=["item", "ideal_level"])
     note = "The bound covers every policy; the full truck bound, every policy that sends only full trucks."
@@ -108,11 +115,8 @@ def solve(
             ceiling too. "auto" is the cheapest of part loads, balanced, published and full service.
     """
     expect(problem, Problem)
-    method, effort, system = (
-        choose("method", method.replace("_", " "), ("auto", *METHODS)),
-        effort_of(seed, periods),
-        System(problem),
-    )
+    method = choose("method", method.replace("_", " "), ("auto", *METHODS))
+    effort, system = effort_of(seed, periods), System(problem)
     methods = [name for name in METHODS if name != "tuned"] if method == "auto" else [method]
     return min((_solution(system, name, effort, progress) for name in methods), key=lambda solution: solution.cost)
 

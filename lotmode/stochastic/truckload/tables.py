@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -17,6 +18,13 @@ _EDGE = 27.6
 _ROWS, _COST_POINTS = 3000, 4096
 FAR = 1e9
 """Times an item's mean demand: a level beyond any order."""
+
+
+class Balanced(NamedTuple):
+    """`bound` covers every policy that sends only full trucks."""
+
+    target: float
+    bound: float
 
 
 def _phases(demand: MixedErlangLaw, periods: int) -> tuple[float, np.ndarray]:
@@ -68,13 +76,12 @@ def _quantiles(columns: np.ndarray, log_odds: np.ndarray, start: float) -> np.nd
                 break
             low, high = (low, x) if miss > 0 else (x, high)
             step = x - miss * below * above / density if density > 0 else -1.0
-            x = (
-                step
-                if low < step < min(high, 2 * x) and below * above > 0
-                else 2 * x
-                if high == np.inf
-                else (low + high) / 2
-            )
+            if low < step < min(high, 2 * x) and below * above > 0:
+                x = step
+            elif high == np.inf:
+                x = 2 * x
+            else:
+                x = (low + high) / 2
         result[k] = x
     return result
 
@@ -118,6 +125,7 @@ class Tables:
         self.means = np.array([demand.mean for demand in self.demands], float)
         self.flow = float(self.means @ self.sizes)
         self.ideal = np.array([own.levels(math.log(own.backlog / own.holding))[0] for own in self.covered])
+        self.ideal_total = float(self.ideal @ self.sizes)
         self.least_cost = self.stock_cost(self.ideal)
         self.floors, self.tops = (
             np.array([getattr(own, name) for own in self.covered]) / self.sizes for name in ("backlog", "holding")
@@ -178,10 +186,8 @@ class Tables:
         return self.least_cost + self.price * trucks
 
     @cached_property
-    def balanced(self) -> tuple[float, float]:
-        """The target that has the same least stock cost half a truck either side, and the bound on full trucks it
-        gives.
-        """
+    def balanced(self) -> Balanced:
+        """The target that has the same least stock cost half a truck either side."""
         rows = self.levels[:-1][(self.levels[:-1] >= 0).all(axis=1)]
         costs = np.zeros(len(rows))
         for own, column in zip(self.covered, rows.T, strict=True):
@@ -189,14 +195,11 @@ class Tables:
         totals, beyond = rows @ self.sizes, 2 * self.room
         totals = np.r_[totals[0] - beyond, totals, totals[-1] + beyond]
         costs = np.r_[costs[0] + beyond * self.floors.min(), costs, costs[-1] + beyond * self.tops.min()]
-        ideal, half = float(self.ideal @ self.sizes), self.room / 2
+        ideal, half = self.ideal_total, self.room / 2
         low, high = ideal - half, ideal + half
         for _ in range(60):
             middle = (low + high) / 2
-            low, high = (
-                (middle, high)
-                if np.diff(np.interp([middle - half, middle + half], totals, costs))[0] < 0
-                else (low, middle)
-            )
+            below, above = np.interp([middle - half, middle + half], totals, costs)
+            low, high = (middle, high) if above < below else (low, middle)
         mean = np.interp(low + half * (np.arange(-9_999, 10_000, 2) / 10_000), totals, costs).mean()
-        return low, float(mean) + self.price * self.flow / self.room
+        return Balanced(low, float(mean) + self.price * self.flow / self.room)

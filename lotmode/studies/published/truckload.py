@@ -37,7 +37,7 @@ def _rows(task: tuple[tuple[int, float, int, int, float], int, int]) -> list[tup
     factors, seed, periods = task
     problem = instance(*factors)
     tables = loading_of(problem).tables
-    run = simulate(problem, Policy(float(tables.ideal @ tables.sizes)), seed, periods=periods)
+    run = simulate(problem, Policy(tables.ideal_total), seed, periods=periods)
     rows: list[tuple[float, ...]] = []
     for price in _PRICES:
         cost, bound = (own + (price - 1) / factors[4] for own in (run.cost, tables.bound))
