@@ -1,16 +1,27 @@
 """The commands for uncertain demand. All four work alike."""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 import lotmode as lm
+from lotmode._runner import Progress
 from lotmode.cli.sources import NUMBER, PER_PERIOD, pairs, taken
 from lotmode.cli.terminal import Decorator, check_outputs, deliver, output_options, say, together, working
 from lotmode.errors import InputError
 from lotmode.results import Result, Summary, plain, summary_of
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from lotmode.stochastic.policies import BasePolicy, Order
+    from lotmode.stochastic.problems import Model
+    from lotmode.stochastic.solutions import Solution
+
+Flags = dict[str, Any]
 _DAILY = ("day", "phase", "whole_units")
 
 
@@ -37,7 +48,7 @@ def _model_options(*own: Decorator) -> Decorator:
 class _WithTable(Result):
     """A result and one more table."""
 
-    def __init__(self, result: Any, name: str, table: Any) -> None:
+    def __init__(self, result: Solution, name: str, table: pd.DataFrame) -> None:
         self.problem, self.result, self.name, self.table = result.problem, result, name, table
 
     def to_dict(self) -> dict[str, Any]:
@@ -48,8 +59,8 @@ class _WithTable(Result):
         return replace(own, tables={self.name: self.table, **own.tables}, shown=own.shown + 1)
 
 
-def _problem(model: str, flags: dict[str, Any]) -> Any:
-    problem = lm.read_problem(flags["workbook"], decimal=flags["decimal"])
+def _problem(model: str, flags: Flags) -> Model:
+    problem: Model = lm.read_problem(flags["workbook"], decimal=flags["decimal"])
     if not isinstance(problem, getattr(lm.stochastic, model).Problem):
         kind = model.replace("_", "-")
         raise InputError(
@@ -58,66 +69,91 @@ def _problem(model: str, flags: dict[str, Any]) -> Any:
     return problem
 
 
-def _run(model: str, flags: dict[str, Any], solving: tuple[str, ...], comparing: tuple[str, ...]) -> None:
-    """`solving` and `comparing` name the flags that the model's `solve` and `compare` take."""
+def _clash(flags: Flags, solving: tuple[str, ...], comparing: tuple[str, ...]) -> list[str]:
+    """Two flags that do not go together, if there are such."""
+    if flags.get("sweep") and (stray := list(taken(flags, ("quantity", "save_policy")))):
+        return [stray[0], "sweep"]
+    if flags["policy"] and (stray := [name for name in taken(flags, solving) if name not in ("seed", "periods")]):
+        return [stray[0], "policy"]
+    if flags["compare"] and (stray := [name for name in taken(flags, solving) if name not in comparing]):
+        return [stray[0], "compare"]
+    asked = [name for name in ("compare", "simulate", "stock", "sweep", "shares") if flags.get(name)]
+    if len(asked) > 1:
+        return asked[:2]
+    if flags["policy"] and set(asked) - {"simulate", "stock"}:
+        return [*asked, "policy"]
+    return []
+
+
+def _check_flags(flags: Flags, solving: tuple[str, ...], comparing: tuple[str, ...]) -> None:
     saved = [flags["save_policy"]] if flags["save_policy"] else []
     check_outputs(flags["out"], [flags["workbook"], flags["policy"], *saved])
     check_outputs(saved, [flags["workbook"], flags["policy"]], [".json"])
-    asked = [f"`{name}`" for name in ("compare", "simulate", "stock", "sweep", "shares") if flags.get(name)]
-    clash = (
-        asked[:2]
-        if len(asked) > 1
-        else [*asked, "`policy`"]
-        if flags["policy"] and set(asked) - {"`simulate`", "`stock`"}
-        else None
-    )
-    if stray := [f"`{name}`" for name in taken(flags, solving) if flags["compare"] and name not in comparing]:
-        clash = [stray[0], "`compare`"]
-    if flags["policy"] and (
-        stray := [f"`{name}`" for name in taken(flags, solving) if name not in ("seed", "periods")]
-    ):
-        clash = [stray[0], "`policy`"]
-    if flags.get("sweep") and (stray := [f"`{name}`" for name in taken(flags, ("quantity", "save_policy"))]):
-        clash = [stray[0], "`sweep`"]
     if not flags["stock"] and (daily := [name for name in _DAILY if flags.get(name)]):
         raise InputError(f"`{daily[0]}` belongs to today's order; give `stock` too")
-    if clash:
-        raise InputError(f"{' and '.join(clash)} do not go together; run one after the other")
-    problem, module = _problem(model, flags), getattr(lm.stochastic, model)
-    policy: Any = None
+    if clash := _clash(flags, solving, comparing):
+        first, second = clash
+        raise InputError(f"`{first}` and `{second}` do not go together; run one after the other")
+
+
+def _todays_order(problem: Model, policy: BasePolicy, flags: Flags) -> Order:
+    texts, options = flags["stock"], taken(flags, _DAILY)
+    named = all("=" in text for text in texts)
+    stock = pairs("--stock", texts, NUMBER) if named else [NUMBER.convert(text, None, None) for text in texts]
+    if isinstance(problem, lm.stochastic.tbs.Problem):
+        (only,) = lm.stochastic.policies.stock_of(stock, [problem.item.name])
+        return policy.order(only, **options)
+    if isinstance(problem, lm.stochastic.truckload.Problem):
+        options["problem"] = problem
+    return policy.order(stock, **options)
+
+
+class _Answer(NamedTuple):
+    """`policy` is what `--save-policy` writes. A sweep has none."""
+
+    result: Result
+    policy: BasePolicy | None
+
+
+def _answer(
+    model: str,
+    problem: Model,
+    flags: Flags,
+    solving: tuple[str, ...],
+    comparing: tuple[str, ...],
+    progress: Progress | None,
+) -> _Answer:
+    module = getattr(lm.stochastic, model)
+    if flags.get("sweep"):
+        values = flags["values"] if isinstance(flags["values"], list) else [flags["values"]]
+        return _Answer(
+            module.sweep(problem, flags["sweep"], values, progress=progress, **taken(flags, ("cycle",))), None
+        )
+    if flags["compare"]:
+        comparison = module.compare(problem, progress=progress, **taken(flags, comparing))
+        return _Answer(comparison, comparison[comparison.best].policy)
+    solution = None if flags["policy"] else module.solve(problem, progress=progress, **taken(flags, solving))
+    policy = module.Policy.load(flags["policy"]) if solution is None else solution.policy
+    if flags["stock"]:
+        return _Answer(_todays_order(problem, policy, flags), policy)
+    if flags["simulate"] or solution is None:
+        return _Answer(module.simulate(problem, policy, progress=progress, **taken(flags, ("seed", "periods"))), policy)
+    if flags.get("shares"):
+        shares = module.shapley(problem, progress=progress, **taken(flags, ("polish", "seed", "periods")))
+        return _Answer(_WithTable(solution, "Shares", shares), policy)
+    return _Answer(solution, policy)
+
+
+def _run(model: str, flags: Flags, solving: tuple[str, ...], comparing: tuple[str, ...]) -> None:
+    """`solving` and `comparing` name the flags that the model's `solve` and `compare` take."""
+    _check_flags(flags, solving, comparing)
+    problem = _problem(model, flags)
     with working() as progress:
-        if flags.get("sweep"):
-            values = flags["values"] if isinstance(flags["values"], list) else [flags["values"]]
-            result = module.sweep(problem, flags["sweep"], values, progress=progress, **taken(flags, ("cycle",)))
-        elif flags["compare"]:
-            result = module.compare(problem, progress=progress, **taken(flags, comparing))
-            policy = result[result.best].policy
-        elif flags["policy"]:
-            result, policy = None, module.Policy.load(flags["policy"])
-        else:
-            result = module.solve(problem, progress=progress, **taken(flags, solving))
-            policy = result.policy
-        if flags["stock"]:
-            named = all("=" in text for text in flags["stock"])
-            stock: Any = (
-                pairs("--stock", flags["stock"], NUMBER)
-                if named
-                else [NUMBER.convert(t, None, None) for t in flags["stock"]]
-            )
-            if model == "tbs":
-                (stock,) = lm.stochastic.policies.stock_of(stock, [problem.item.name])
-            result = policy.order(
-                stock, **taken(flags, _DAILY), **({"problem": problem} if model == "truckload" else {})
-            )
-        elif flags["simulate"] or result is None:
-            result = module.simulate(problem, policy, progress=progress, **taken(flags, ("seed", "periods")))
-        elif flags.get("shares"):
-            shares = module.shapley(problem, progress=progress, **taken(flags, ("polish", "seed", "periods")))
-            result = _WithTable(result, "Shares", shares)
+        result, policy = _answer(model, problem, flags, solving, comparing, progress)
     deliver(result, flags["out"], flags["as_json"])
-    for path in saved if policy else ():
-        policy.save(path)
-        say(f"Wrote {path}")
+    if policy and flags["save_policy"]:
+        policy.save(flags["save_policy"])
+        say(f"Wrote {flags['save_policy']}")
 
 
 @click.command()
@@ -174,7 +210,8 @@ def consolidate(**flags: Any) -> None:
 )
 def truckload(**flags: Any) -> None:
     """Fill whole trucks with many items."""
-    flags["method"] = flags["method"] and flags["method"].replace("-", " ")
+    if flags["method"]:
+        flags["method"] = flags["method"].replace("-", " ")
     _run("truckload", flags, ("method", "seed", "periods"), ("seed", "periods"))
 
 

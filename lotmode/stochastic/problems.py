@@ -1,7 +1,9 @@
 """What the four problems share: their base, and the checks and notes on their items and modes."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import Field
 from operator import attrgetter
+from typing import ClassVar
 
 from lotmode._checks import Checker, Record, is_sequence, remarks_of, suggest
 from lotmode._text import listing, spaced
@@ -18,6 +20,7 @@ class Model(Record):
 
     _name: str
     rates: RateCard
+    __dataclass_fields__: ClassVar[dict[str, Field[object]]]
 
     @property
     def _items(self) -> Sequence[Item]:
