@@ -105,43 +105,36 @@ def _row(task: tuple[int, int, int, int]) -> dict[str, float]:
     }
 
 
+def _shown(column: str, value: float) -> str:
+    if column.startswith("extra") or column.endswith(("gap", "saving")):
+        return f"{value:z.1%}"
+    return f"{value:,.{0 if value > 999 else 1 if value > 5 else 3}f}"
+
+
+def _notes(means: pd.Series, instances: int, seed: int) -> list[str]:
+    return [
+        f"The genetic algorithm's plans really cost {means['genetic_true_gap']:.1%} more than it reports. Our "
+        f"default, which minimises the true cost, is {means['default_saving']:.1%} cheaper than they are.",
+        "Table 2 behaves as if its fleets were as many times larger as there are items, and Table 3 like a search "
+        "that stalled. These are inferences from the numbers.",
+        f"Means over {instances} instances with seed {seed}. Cycles are limited to shortage cost over holding cost, "
+        "without which the model has no optimum.",
+    ]
+
+
 def run(settings: Run) -> Study:
     sizes, types, draws = ((5, 10), (5,), 2) if settings.quick else ((5, 10, 15, 20, 25), (5, 10, 15), 3)
     table = pd.DataFrame(settings.each(_row, list(product(sizes, types, [settings.seed], range(draws)))))
     means = table.mean()
 
-    def shown(column: str, value: float) -> str:
-        return (
-            f"{value:z.1%}"
-            if column.startswith("extra") or column.endswith(("gap", "saving"))
-            else f"{value:,.{0 if value > 999 else 1 if value > 5 else 3}f}"
-        )
-
     claims, headline = claims_table(
-        (title, shown(column, printed), shown(column, means[column]), abs(means[column] - printed) <= margin)
+        (title, _shown(column, printed), _shown(column, means[column]), abs(means[column] - printed) <= margin)
         for column, (title, printed, margin) in _PRINTED.items()
     )
     by_size = table.groupby("items", as_index=False)[["genetic_cost", "genetic_true_gap", "default_saving"]].mean()
-    notes = [
-        f"The genetic algorithm's plans really cost {means['genetic_true_gap']:.1%} more than it reports. Our "
-        "default, which "
-        f"minimises the true cost, is {means['default_saving']:.1%} cheaper than they are.",
-        "Table 2 behaves as if its fleets were as many times larger as there are items, and Table 3 like a search "
-        "that stalled. "
-        "These are inferences from the numbers.",
-        f"Means over {len(table)} instances with seed {settings.seed}. Cycles are limited to shortage cost over "
-        "holding cost, "
-        "without which the model has no optimum.",
-    ]
     saving = {"saving": (100 * by_size["default_saving"]).tolist()}
     chart = Chart(
         "True saving of the default on the genetic algorithm", by_size["items"].tolist(), "items", "saving (%)", saving
     )
-    return Study(
-        "The consolidation study",
-        headline,
-        {"Published results": claims, "By size": by_size, "Instances": table},
-        2,
-        notes,
-        [chart],
-    )
+    tables = {"Published results": claims, "By size": by_size, "Instances": table}
+    return Study("The consolidation study", headline, tables, 2, _notes(means, len(table), settings.seed), [chart])

@@ -5,7 +5,9 @@ and the decomposition leaves out the order cost of the company that sends the tr
 """
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from itertools import product
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -73,80 +75,121 @@ def baseline(problem: Problem, variant: Variant, effort: Effort) -> Simulation[P
     policy, caps = methods.reviewed(problem, lines_of(problem).truck.fixed, 1).policy, variant.caps(problem)
     if caps:
         policy = policy.replace(
-            order_up_to=[[min(cap, int(own[0] or 0))] for cap, own in zip(caps, policy.order_up_to, strict=True)]
+            order_up_to=[[min(cap, int(level or 0))] for cap, (level,) in zip(caps, policy.order_up_to, strict=True)]
         )
     return simulated(problem, policy, effort, caps=caps)
 
 
-def _without_train_price(task: tuple[tuple[int, ...], Effort]) -> dict[str, Any]:
-    """The train's price only adds a constant, so three settings share each solve."""
-    problem, effort = setting(*task[0], 0), task[1]  # type: ignore[call-arg, arg-type]
+class _Prices(NamedTuple):
+    """A key of `SETTINGS`."""
+
+    backlog_cost: int
+    order_cost: int
+    truck_price: int
+    train_price: int
+
+
+class _Outcome(NamedTuple):
+    """Of one simulation. `loads` has the `_LOAD_FIGURES`."""
+
+    cost: float
+    half_width: float
+    loads: tuple[float, ...]
+
+
+class _Solved(NamedTuple):
+    """A setting with a free train. `outcomes` and `bounds` are by model: "replica" or "true"."""
+
+    outcomes: dict[str, dict[str, _Outcome]]
+    bounds: dict[str, float]
+    truck_bound: float
+    polished: float
+
+
+def _outcome(simulation: Simulation[Problem, Policy]) -> _Outcome:
+    return _Outcome(simulation.cost, simulation.half_width, tuple(mean_of(simulation, name) for name in _LOAD_FIGURES))
+
+
+def _solved(prices: _Prices, effort: Effort) -> _Solved:
+    problem = setting(*prices)
     strategies = Strategies(problem, True, effort)
-    can_order = strategies.decomposed("none")
-    result: dict[str, Any] = {"truck bound": methods.bound(problem, Variant("none"))}
-    for name, variant in (("replica", REPLICA), ("true", TRUE)):
-        plain = variant._replace(free_initiator=False)
-        policies = {
-            "reactive split": methods.reactive_split(problem, plain),
-            "joint TBS": methods.decomposition(problem, variant, effort.seed),
+    can_order, outcomes, bounds = strategies.decomposed("none"), {}, {}
+    for model, variant in (("replica", REPLICA), ("true", TRUE)):
+        plain, caps = variant._replace(free_initiator=False), variant.caps(problem)
+        simulations = {
+            "(s,S)": baseline(problem, variant, effort),
+            "can-order": can_order,
+            "reactive split": simulated(problem, methods.reactive_split(problem, plain), effort, caps=caps),
+            "joint TBS": simulated(problem, methods.decomposition(problem, variant, effort.seed), effort, caps=caps),
         }
-        runs = {"(s,S)": baseline(problem, variant, effort), "can-order": can_order} | {
-            key: simulated(problem, policy, effort, caps=variant.caps(problem)) for key, policy in policies.items()
-        }
-        result[name] = {
-            key: (run.cost, run.half_width, *(mean_of(run, figure) for figure in _LOAD_FIGURES))
-            for key, run in runs.items()
-        }
-        result[f"{name} bound"] = methods.bound(problem, plain)
-    result["polished"] = strategies.decomposed("all").cost
-    return result
+        outcomes[model] = {name: _outcome(simulation) for name, simulation in simulations.items()}
+        bounds[model] = methods.bound(problem, plain)
+    return _Solved(outcomes, bounds, methods.bound(problem, Variant("none")), strategies.decomposed("all").cost)
 
 
-def _figures(result: dict[str, Any], model: str, train: float) -> list[float]:
-    alone, can_order, reactive, joint = (result[model][name][0] for name in _LOADS)
+def _solve_all(chosen: list[_Prices], settings: Run, effort: Effort) -> dict[_Prices, _Solved]:
+    """The train's price only adds a constant, so three settings share each solve."""
+    free = {prices: prices._replace(train_price=0) for prices in chosen}
+    tasks = list(dict.fromkeys(free.values()))
+    solved = dict(zip(tasks, settings.each(partial(_solved, effort=effort), tasks), strict=True))
+    return {prices: solved[free[prices]] for prices in chosen}
+
+
+def _figures(solved: _Solved, model: str, train: float) -> list[float]:
+    """Our `_FIGURES`, if the train costs `train` a period."""
+    alone, can_order, reactive, joint = (solved.outcomes[model][name].cost for name in _LOADS)
     gains = [1 - cost / alone for cost in (can_order, reactive + train, joint + train)]
-    return [*gains, (joint + train) / (result[f"{model} bound"] + train) - 1, can_order / result["truck bound"] - 1]
+    return [*gains, (joint + train) / (solved.bounds[model] + train) - 1, can_order / solved.truck_bound - 1]
+
+
+def _figures_table(results: dict[_Prices, _Solved]) -> pd.DataFrame:
+    rows = []
+    for number, (prices, solved) in enumerate(results.items(), 1):
+        ours = (_figures(solved, model, prices.train_price / CYCLE) for model in ("replica", "true"))
+        for name, printed, replica, true in zip(_FIGURES, SETTINGS[prices], *ours, strict=True):
+            rows.append((number, name, printed / 100, replica, true))
+    return pd.DataFrame(rows, columns=["setting", "figure", "published_share", "replica_share", "true_share"])
+
+
+def _loads_table(results: dict[_Prices, _Solved]) -> pd.DataFrame:
+    """Means over the settings."""
+    rows = []
+    for solved, (name, means) in product(results.values(), _LOADS.items()):
+        ours = (solved.outcomes[model][name].loads for model in ("replica", "true"))
+        for figure, printed, replica, true in zip(_LOAD_FIGURES, means, *ours, strict=True):
+            if printed:
+                rows.append((name, figure.replace("_", " "), printed, replica, true))
+    table = pd.DataFrame(rows, columns=["strategy", "figure", "published", "replica", "true"])
+    return table.groupby(["strategy", "figure"], sort=False, as_index=False).mean()
+
+
+def _costs_table(results: dict[_Prices, _Solved]) -> pd.DataFrame:
+    rows = []
+    for number, (prices, solved) in enumerate(results.items(), 1):
+        joint, train = solved.outcomes["true"]["joint TBS"], prices.train_price / CYCLE
+        costs = solved.bounds["true"] + train, joint.cost + train, solved.polished + train
+        rows.append((number, *prices, *costs, joint.half_width))
+    return pd.DataFrame(rows, columns=["setting", *_Prices._fields, "bound", "decomposition", "polished", "half_width"])
+
+
+def _gain_chart(by_setting: pd.DataFrame) -> Chart:
+    joint = by_setting[by_setting["figure"] == "gain, joint TBS"]
+    marks = {name: (100 * joint[f"{name}_share"]).tolist() for name in ("published", "replica", "true")}
+    return Chart(
+        "Gain of joint TBS", joint["setting"].tolist(), "setting", "gain on (s,S) (%)", marks=marks, series=list(marks)
+    )
 
 
 def run(settings: Run) -> Study:
-    chosen = dict(list(SETTINGS.items())[: 3 if settings.quick else None])
-    effort, keys = (
-        Effort(settings.seed, 1_000_000 if settings.quick else 10_000_000, 10),
-        list({key[:3]: 0 for key in chosen}),
-    )
-    results = dict(zip(keys, settings.each(_without_train_price, [(key, effort) for key in keys]), strict=True))
-    figures, costs, loads = [], [], []
-    for number, (key, printed) in enumerate(chosen.items(), 1):
-        result, train = results[key[:3]], key[3] / CYCLE
-        ours = (_figures(result, model, train) for model in ("replica", "true"))
-        figures += [
-            (number, name, value / 100, *own) for name, value, *own in zip(_FIGURES, printed, *ours, strict=True)
-        ]
-        cost, width = result["true"]["joint TBS"][:2]
-        costs.append((number, *key, result["true bound"] + train, cost + train, result["polished"] + train, width))
-        for name, means in _LOADS.items():
-            ours_by_figure = zip(
-                _LOAD_FIGURES, means, result["replica"][name][2:], result["true"][name][2:], strict=True
-            )
-            loads += [(name, figure.replace("_", " "), *values) for figure, *values in ours_by_figure if values[0]]
-    by_setting = pd.DataFrame(figures, columns=["setting", "figure", "published_share", "replica_share", "true_share"])
+    chosen = [_Prices(*key) for key in SETTINGS][: 3 if settings.quick else None]
+    effort = Effort(settings.seed, 1_000_000 if settings.quick else 10_000_000, 10)
+    results = _solve_all(chosen, settings, effort)
+    by_setting = _figures_table(results)
     overall = by_setting.drop(columns="setting").groupby("figure", sort=False).mean()
-    load_table = pd.DataFrame(loads, columns=["strategy", "figure", "published", "replica", "true"])
-    columns = [
-        "setting",
-        "backlog_cost",
-        "order_cost",
-        "truck_price",
-        "train_price",
-        "bound",
-        "decomposition",
-        "polished",
-        "half_width",
-    ]
     tables = {
         "Means": overall.reset_index(),
-        "Trucks and loads": load_table.groupby(["strategy", "figure"], sort=False, as_index=False).mean(),
-        "True costs": pd.DataFrame(costs, columns=columns),
+        "Trucks and loads": _loads_table(results),
+        "True costs": _costs_table(results),
         "By setting": by_setting,
     }
     printed_gain, replica, true = overall.loc["gain, joint TBS"]
@@ -155,16 +198,10 @@ def run(settings: Run) -> Study:
         "model as stated."
     )
     notes = [
-        "The replica lets stock above twice a cycle's mean demand vanish, and leaves the sender's order "
-        "cost out of the "
-        "decomposition. The source states neither, and its figures do not reproduce without them.",
+        "The replica lets stock above twice a cycle's mean demand vanish, and leaves the sender's order cost out of "
+        "the decomposition. The source states neither, and its figures do not reproduce without them.",
         "Trucks and loads of can-order depend on the search, and the published gap of setting 13 looks "
         "like a misprint.",
         f"Costs are simulated over {effort.periods:,} periods with seed {effort.seed}; half-widths are at 95%.",
     ]
-    joint = by_setting[by_setting["figure"] == "gain, joint TBS"]
-    marks = {name: (100 * joint[f"{name}_share"]).tolist() for name in ("published", "replica", "true")}
-    chart = Chart(
-        "Gain of joint TBS", joint["setting"].tolist(), "setting", "gain on (s,S) (%)", marks=marks, series=list(marks)
-    )
-    return Study("The joint TBS study", headline, tables, 3, notes, [chart])
+    return Study("The joint TBS study", headline, tables, 3, notes, [_gain_chart(by_setting)])

@@ -3,7 +3,9 @@
 The source has trends but no tables, and omits its means and holding cost.
 """
 
+from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -23,6 +25,7 @@ MEANS = {
 }
 _FACTORS = ["items", "cv", "lead_time", "backlog_cost", "truck_size", "price"]
 _PRICES = (250, 500, 1000, 2000)
+_CVS, _TRUCK_SIZES = (0.4, 1, 1.6), (0.5, 1, 2, 4)
 _NOISE = 0.0002
 
 
@@ -33,22 +36,30 @@ def instance(items: int, cv: float, lead_time: int, backlog: float, size: float)
     return Problem(goods, RateCard([FTL("truck", size * sum(means), 1, lead_time=lead_time)]))
 
 
-def _rows(task: tuple[tuple[int, float, int, int, float], int, int]) -> list[tuple[float, ...]]:
-    factors, seed, periods = task
+class _Factors(NamedTuple):
+    """The arguments of `instance`."""
+
+    items: int
+    cv: float
+    lead_time: int
+    backlog_cost: int
+    truck_size: float
+
+
+def _rows(factors: _Factors, seed: int, periods: int) -> list[tuple[float, ...]]:
     problem = instance(*factors)
     tables = loading_of(problem).tables
     run = simulate(problem, Policy(tables.ideal_total), seed, periods=periods)
     rows: list[tuple[float, ...]] = []
     for price in _PRICES:
-        cost, bound = (own + (price - 1) / factors[4] for own in (run.cost, tables.bound))
+        cost, bound = (own + (price - 1) / factors.truck_size for own in (run.cost, tables.bound))
         full_service = tables.least_cost + price * (tables.full_service - tables.least_cost)
         rows.append((*factors, price, cost, run.half_width, cost / bound - 1, 1 - cost / full_service))
     return rows
 
 
-def _default_row(task: tuple[tuple[float, ...], int, int]) -> tuple[float, ...]:
+def _default_row(setting: tuple[float, ...], seed: int, periods: int) -> tuple[float, ...]:
     """Our default against full service, in one setting. Its truck has the setting's price."""
-    setting, seed, periods = task
     items, cv, lead_time, backlog, size, price = setting
     problem = instance(int(items), cv, int(lead_time), backlog, size)
     problem = problem.replace(rates=problem.rates.adjusted(factor=price))
@@ -60,8 +71,9 @@ def _default_where_published_loses(table: pd.DataFrame, settings: Run, periods: 
     """The worst setting for each truck size and number of items."""
     losing = table[table["saving"] < 0].sort_values("saving").drop_duplicates(["items", "truck_size"])
     worst = losing.head(2 if settings.quick else len(losing))
-    tasks = [(tuple(row), settings.seed, periods) for row in worst[_FACTORS].itertuples(index=False)]
-    rows = pd.DataFrame(settings.each(_default_row, tasks), columns=[*_FACTORS, "cost", "half_width", "default_saving"])
+    tasks = [tuple(row) for row in worst[_FACTORS].itertuples(index=False)]
+    found = settings.each(partial(_default_row, seed=settings.seed, periods=periods), tasks)
+    rows = pd.DataFrame(found, columns=[*_FACTORS, "cost", "half_width", "default_saving"])
     return rows.assign(published_saving=worst["saving"].to_numpy())
 
 
@@ -72,61 +84,73 @@ def _trend(table: pd.DataFrame, figure: str, sign: int, factor: str) -> tuple[st
     return f"{holds.sum()} of {len(holds)} series", holds.mean() >= 0.9
 
 
-def run(settings: Run) -> Study:
-    periods, sizes = (10_000, (4, 16)) if settings.quick else (60_000, MEANS)
-    grid = product(
-        sizes,
-        (0.4, 1, 1.6),
-        (1, 4) if settings.quick else (1, 4, 8),
-        (9, 99) if settings.quick else (9, 19, 99),
-        (0.5, 1, 2, 4),
-    )
-    rows = settings.each(_rows, [(factors, settings.seed, periods) for factors in grid])
-    table = pd.DataFrame(
-        [row for own in rows for row in own], columns=[*_FACTORS, "cost", "half_width", "gap", "saving"]
-    )
-    small, steady, erratic = table[table["truck_size"] <= 1], table[table["cv"] == 0.4], table[table["cv"] == 1.6]
-    worst = table.set_index(_FACTORS).loc[(16, 0.4, 1, 99, 4, 1000), "gap"]
-    trends = {
-        "gap against lead time": (table, "gap", -1, "lead_time"),
-        "gap against cv": (table, "gap", -1, "cv"),
-        "gap against truck size": (table, "gap", 1, "truck_size"),
-        "gap against truck price": (table, "gap", -1, "price"),
-        "gap against the number of items": (table, "gap", 1, "items"),
-        "gap against backlog cost, at cv 0.4": (steady, "gap", 1, "backlog_cost"),
-        "gap against backlog cost, at cv 1.6": (erratic, "gap", -1, "backlog_cost"),
-        "saving against truck price": (table, "saving", 1, "price"),
-        "saving against the number of items, trucks of one period": (
-            table.query("truck_size == 1 and lead_time == 1 and price == 1000"),
-            "saving",
-            -1,
-            "items",
+def _settings_table(settings: Run, periods: int) -> pd.DataFrame:
+    """The published policy in every setting."""
+    if settings.quick:
+        grid = product([4, 16], _CVS, [1, 4], [9, 99], _TRUCK_SIZES)
+    else:
+        grid = product(MEANS, _CVS, [1, 4, 8], [9, 19, 99], _TRUCK_SIZES)
+    found = settings.each(partial(_rows, seed=settings.seed, periods=periods), [_Factors(*own) for own in grid])
+    rows = [row for own in found for row in own]
+    return pd.DataFrame(rows, columns=[*_FACTORS, "cost", "half_width", "gap", "saving"])
+
+
+def _mostly(holds: pd.Series) -> tuple[str, bool]:
+    return f"in {holds.sum()} of {len(holds)} settings", holds.mean() >= 0.9
+
+
+def _claims_on_size(table: pd.DataFrame) -> list[tuple[str, str, str, bool]]:
+    small = table[table["truck_size"] <= 1]
+    (worst,) = table.query(
+        "items == 16 and cv == 0.4 and lead_time == 1 and backlog_cost == 99 and truck_size == 4 and price == 1000"
+    )["gap"]
+    return [
+        (
+            "gap with large trucks, steady demand and a high backlog cost",
+            "near 400%",
+            f"{worst:.0%}",
+            abs(worst - 4) < 0.5,
         ),
+        ("gap below 5% with trucks of at most one period's demand", "small", *_mostly(small["gap"] < 0.05)),
+        ("beats full service with such trucks", "yes", *_mostly(small["saving"] > 0)),
+    ]
+
+
+def _claims_on_trends(table: pd.DataFrame) -> list[tuple[str, str, str, bool]]:
+    steady, erratic = table[table["cv"] == 0.4], table[table["cv"] == 1.6]
+    usual = table.query("truck_size == 1 and lead_time == 1 and price == 1000")
+    trends = {
+        "gap against lead time": (table, "gap", "falls", "lead_time"),
+        "gap against cv": (table, "gap", "falls", "cv"),
+        "gap against truck size": (table, "gap", "rises", "truck_size"),
+        "gap against truck price": (table, "gap", "falls", "price"),
+        "gap against the number of items": (table, "gap", "rises", "items"),
+        "gap against backlog cost, at cv 0.4": (steady, "gap", "rises", "backlog_cost"),
+        "gap against backlog cost, at cv 1.6": (erratic, "gap", "falls", "backlog_cost"),
+        "saving against truck price": (table, "saving", "rises", "price"),
+        "saving against the number of items, trucks of one period": (usual, "saving", "falls", "items"),
     }
+    return [
+        (name, way, *_trend(rows, figure, 1 if way == "rises" else -1, factor))
+        for name, (rows, figure, way, factor) in trends.items()
+    ]
 
-    def mostly(holds: pd.Series) -> tuple[str, bool]:
-        return f"in {holds.sum()} of {len(holds)} settings", holds.mean() >= 0.9
 
-    claims, headline = claims_table(
-        [
-            (
-                "gap with large trucks, steady demand and a high backlog cost",
-                "near 400%",
-                f"{worst:.0%}",
-                abs(worst - 4) < 0.5,
-            ),  # type: ignore[operator, arg-type]
-            ("gap below 5% with trucks of at most one period's demand", "small", *mostly(small["gap"] < 0.05)),
-            ("beats full service with such trucks", "yes", *mostly(small["saving"] > 0)),
-            *((name, "rises" if trend[2] > 0 else "falls", *_trend(*trend)) for name, trend in trends.items()),
-        ]
-    )
-    by_size = table.groupby("truck_size", as_index=False).agg(
+def _by_truck_size(table: pd.DataFrame) -> pd.DataFrame:
+    return table.groupby("truck_size", as_index=False).agg(
         median_gap=("gap", "median"),
         largest_gap=("gap", "max"),
         median_saving=("saving", "median"),
         least_saving=("saving", "min"),
         losing_share=("saving", lambda savings: (savings < 0).mean()),
     )
+
+
+def run(settings: Run) -> Study:
+    periods = 10_000 if settings.quick else 60_000
+    table = _settings_table(settings, periods)
+    claims, headline = claims_table([*_claims_on_size(table), *_claims_on_trends(table)])
+    by_size = _by_truck_size(table)
     default = _default_where_published_loses(table, settings, periods)
     least, most = default["default_saving"].agg(["min", "max"])
     notes = [
@@ -134,22 +158,10 @@ def run(settings: Run) -> Study:
         "With large trucks the published policy often loses to full service. In the "
         f"{len(default)} settings where it loses most, our default saves from {least:.1%} to {most:.1%}.",
         f"{len(table):,} settings with a holding cost of 1, each over {periods:,} periods with seed "
-        f"{settings.seed}. A trend "
-        "reproduces if it holds in 90% of its series or settings.",
+        f"{settings.seed}. A trend reproduces if it holds in 90% of its series or settings.",
     ]
     lines = {name.replace("_", " "): (100 * by_size[name]).tolist() for name in ("median_gap", "median_saving")}
-    chart = Chart(
-        "The published policy by truck size",
-        by_size["truck_size"].tolist(),
-        "truck size (periods of demand)",
-        "%",
-        lines=lines,
-    )
-    return Study(
-        "The truckload study",
-        headline,
-        {"Published results": claims, "By truck size": by_size, "Our default": default, "Settings": table},
-        2,
-        notes,
-        [chart],
-    )
+    sizes = by_size["truck_size"].tolist()
+    chart = Chart("The published policy by truck size", sizes, "truck size (periods of demand)", "%", lines=lines)
+    tables = {"Published results": claims, "By truck size": by_size, "Our default": default, "Settings": table}
+    return Study("The truckload study", headline, tables, 2, notes, [chart])
