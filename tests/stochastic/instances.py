@@ -1,10 +1,13 @@
-"""The sources' settings, and the acceptance cases."""
+"""Modes with containers, bands and a lead time; and the acceptance cases."""
 
 import csv
 
 import lotmode as lm
 from lotmode.stochastic import Item, MixedErlang, Normal, consolidation, truckload
 from tests.known import CASES
+
+TRUCK, BOX = lm.FTL("truck", 30, 1300), lm.FTL("box", 24, 800, lead_time=2)
+GROUPAGE = lm.LTL("groupage", [1, 6, 12], [80, 64, 52], capacity=20, min_charge=110)
 
 
 def rows(name, **where):
@@ -40,3 +43,6 @@ def truckload_case(case):
     return truckload.Problem(
         items, lm.RateCard([lm.FTL("truck", float(row["V"]), float(row["A"]), lead_time=int(row["L"]))])
     )
+
+
+MIXED = truckload_case("D10")

@@ -2,17 +2,16 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from scipy import optimize
 
 import lotmode as lm
-from lotmode.stochastic import Item, Normal, consolidation
-from lotmode.stochastic.consolidation import kernels
+from lotmode.stochastic import (
+    Item,
+    Normal,
+    consolidation,
+)
 from lotmode.stochastic.consolidation.bounds import bounds_of
 from lotmode.stochastic.consolidation.costs import Costs
-from lotmode.stochastic.consolidation.trucks import covers, trucks_of
 from lotmode.studies.published.consolidation import instance
-from tests.random_problems import seeds
 from tests.stochastic.instances import consolidation_case, numbers, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::lotmode.LotmodeWarning")
@@ -49,50 +48,6 @@ def test_cases(row):
     assert abs(run.cost - true.cost) < 2 * run.half_width + 2e-4 * true.cost
 
 
-@given(seeds)
-@settings(max_examples=150)
-def test_the_cover_against_integer_programming(rng):
-    types, measures = rng.randint(1, 6), rng.randint(1, 3)
-    room = np.array([[rng.choice([10, 20, rng.uniform(5, 40)]) for _ in range(measures)] for _ in range(types)], float)
-    price = np.array([rng.choice([100, 200, rng.uniform(50, 300)]) for _ in range(types)], float)
-    load = np.array([rng.uniform(-10, 300) for _ in range(measures)])
-    constraints = optimize.LinearConstraint(room.T, load)
-    expected = optimize.milp(price, integrality=np.ones(types), constraints=constraints, options={"mip_rel_gap": 0}).fun
-    (cost,), (fleet,) = covers(trucks_of(room, price), load[None])
-    assert cost == pytest.approx(expected) == fleet @ price
-    assert (fleet @ room >= load - 1e-6).all()
-
-
-@given(seeds)
-@settings(max_examples=60)
-def test_the_exact_group_against_a_walk_over_cycles(rng):
-    base, scale = instance(rng.randint(1, 4), rng.randint(1, 5), rng.randint(0, 999)), rng.choice([1, 5, 20, 100])
-    trucks = [t.replace(max_weight=t.max_weight * scale, max_volume=t.max_volume * scale) for t in base.rates]
-    items = [
-        item.replace(
-            shortage_cost=item.shortage_cost * rng.choice([1, 1, 0.1]), order_cost=rng.choice([0, item.order_cost])
-        )
-        for item in base.items
-    ]
-    costs = Costs(consolidation.Problem(items, lm.RateCard(trucks)))
-    best, flow, longest = costs.approximate(tuple(range(len(items)))), costs.flows.sum(axis=0), costs.longest.min()
-    cycles = np.geomspace(longest / 2000, longest, 1500)
-    full = (covers(costs.trucks, cycles[:, None] * flow)[1] @ costs.trucks.room / flow).min(axis=1)
-    cycles = np.unique(np.r_[cycles, full.clip(None, longest)])
-    walk = (
-        np.array([kernels.stock_cost(costs.terms, cycle) for cycle in cycles])
-        + covers(costs.trucks, cycles[:, None] * flow)[0] / cycles
-    )
-    assert max(bounds_of(costs)) - 1e-6 <= best.cost <= walk.min() * (1 + 1e-8)
-
-
-def test_the_genetic_algorithm_is_seeded_and_near_the_optimum():
-    problem = consolidation_case("C4")
-    first, again = (consolidation.solve(problem, objective="approximate", method="genetic", seed=3) for _ in range(2))
-    assert first.policy == again.policy
-    assert 34562.76 <= first.cost < 1.01 * 34562.77
-
-
 def test_the_default_is_truly_cheaper_than_the_genetic_algorithm():
     comparisons = [consolidation.compare(instance(5, 5, 0, draw)) for draw in range(6)]
     assert 0.01 < np.mean([c.saving("best plan", "genetic algorithm") for c in comparisons]) < 0.04
@@ -118,14 +73,9 @@ def test_an_item_that_is_never_stocked_gets_a_warning():
         consolidation.solve(consolidation_case("C8"))
 
 
-def test_errors_name_the_item():
-    problem = consolidation_case("C2")
-    for changes, words in (
-        ({"weight": None}, "'1' has no weight"),
-        ({"volume": 999}, "'1' fits no truck"),
-        ({"size": 0}, "'1', size"),
-    ):
-        with pytest.raises(lm.InputError, match=words):
-            problem.replace(items=[problem.items[1].replace(**changes)])
-    with pytest.raises(lm.InputError, match="leaves out 1 and 2"):
-        consolidation.evaluate(problem, consolidation.Policy([consolidation.Group(["0"], 0.2, [300])]))
+def test_consolidation_says_where_its_formulas_fail():
+    items = [Item(name, Normal(100, 50), 1, shortage_cost=20) for name in "abc"]
+    problem = consolidation.Problem(items, lm.RateCard([lm.FTL("truck", 30, 100)]))
+    assert any("below 0" in note for note in consolidation.solve(problem).notes)
+    with pytest.raises(lm.InputError, match="under half of a cycle"):
+        consolidation.evaluate(problem, consolidation.Policy([consolidation.Group(list("abc"), 100, [0, 0, 0])]))

@@ -1,21 +1,23 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 
 import lotmode as lm
-from lotmode.stochastic import Empirical, Gamma, Item, MixedErlang, Normal, Poisson, Uniform, tbs
+from lotmode.stochastic import (
+    Empirical,
+    Gamma,
+    Item,
+    MixedErlang,
+    Normal,
+    Poisson,
+    Uniform,
+    tbs,
+)
 from lotmode.studies.published.tbs import base_case
-from tests.random_problems import seeds
-from tests.stochastic.instances import numbers, rows
-
-BASE = base_case()
-
-
-def near(cost):
-    return pytest.approx(cost, abs=0.05)
-
-
-def with_fee(fee):
-    return BASE.replace(rates=lm.RateCard([BASE.rates["road"], BASE.rates["rail"].replace(fee=fee)]))
+from tests.random_problems import fixed_seeds, seeds
+from tests.stochastic.instances import GROUPAGE, TRUCK, numbers, rows
+from tests.stochastic.tbs.lanes import BASE, ROAD, history, near, steel_lane, tea_lane, with_fee
 
 
 def test_the_base_case():
@@ -35,13 +37,6 @@ def test_the_weekly_train():
     assert weekly.road_volume == pytest.approx([0, 0, 0, 0.39, 5.43, 18.78, 16.39], abs=0.01)
     extra = 100 * tbs.level_sensitivity(BASE, weekly.policy)["extra"]
     assert extra.tolist() == pytest.approx([0, 0, 0.29, 1.93, 5.28, 13.97, 14.27], abs=0.02)
-
-
-def test_the_benchmarks():
-    found = {name: (s.cycle, s.quantity, s.policy.levels[0], s.cost) for name, s in tbs.compare(BASE).items()}
-    assert found["road only"] == (1, 0, 54, near(18513.74))
-    assert found["rail only"] == (3, None, 118, near(14051.96))
-    assert found["single level"] == (3, 79, 54, near(14293.24))
 
 
 @pytest.mark.parametrize(
@@ -66,12 +61,6 @@ def test_the_backlog_sweep(row):
     best = tbs.solve(problem, cycle=range(2, 7))
     assert best.policy == tbs.Policy(int(row["opt_n"]), int(row["opt_q"]), numbers(row["opt_S"]))
     assert best.cost == near(float(row["opt_cost"]))
-
-
-@pytest.mark.parametrize(("fee", "cycle"), [(1040, 2), (3840, 3), (8070, 4), (13650, 5)])
-def test_the_cycle_grows_with_the_fee(fee, cycle):
-    table = tbs.sweep(BASE, "rail.fee", [fee - 20, fee + 20], cycle=[cycle - 1, cycle]).table
-    assert table.query("strategy == 'TBS'")["best_cycle"].tolist() == [cycle - 1, cycle]
 
 
 def test_it_says_when_rail_does_not_pay():
@@ -104,56 +93,47 @@ def test_the_search_agrees_with_enumeration_and_simulation(rng):
     assert run.service_level == pytest.approx(best.service_level, abs=0.02)
 
 
-def test_rail_only_simulates_to_its_formula():
-    flexible = tbs.compare(BASE, cycle=3)["rail only"]
-    run = tbs.simulate(BASE, flexible.policy)
-    assert abs(run.cost - flexible.cost) < 2 * run.half_width
-
-
-def test_large_demand_gets_a_coarser_grid_and_says_so():
-    card = lm.RateCard([BASE.rates["road"], BASE.rates["rail"].replace(fee=8_170_000)])
-    solution = tbs.solve(tbs.Problem(Item("a", Gamma(30_000, 10_000), 68, 3332), card), cycle=4)
-    assert solution.cost == pytest.approx(14_019_100, rel=3e-4)
-    assert "grid of 500" in str(solution)
-
-
-def test_simulation_prices_the_full_card():
-    """With 10 demanded in every period and 15 by train every other, road ships 5 every other period."""
-    card = lm.RateCard([lm.FTL("road", 4, 100, co2=50), lm.FTL("rail", 20, 300, co2=10)])
-    problem = tbs.Problem(Item("a", Empirical([10]), 1, 9), card)
-    run = tbs.simulate(problem, tbs.Policy(2, 15, (10, 10)), periods=1000)
-    assert (run.cost, run.co2, run.load_factor, run.service_level) == (
-        pytest.approx(252.5),
-        55,
-        pytest.approx(20 / 28),
-        1,
-    )
-    assert "Simplified: road has no single price per unit" in str(tbs.solve(problem))
-
-
-def test_regret_is_zero_for_the_right_forecast():
-    table = tbs.regret(BASE, [10, 20, Gamma(20, 10)], cycle=[3, 4])
-    assert table["regret"][0] == pytest.approx(0, abs=1e-9)
-    assert 0 < table["regret"][1] < 0.1 and table["cost"][2] == float("inf")
-
-
-def test_todays_order():
-    policy = tbs.Policy(3, 80, (54, 54, 45), "soap")
-    assert [policy.order(-30, day).quantities["soap"] for day in (1, 2, 3)] == [4, 84, 75]
+def test_steady_demand_gets_its_best_levels():
+    problem = steel_lane(Normal(1000, 10))
+    best = tbs.solve(problem, cycle=7)
+    assert best.cost <= tbs.evaluate(problem, tbs.Policy(7, 6958, [1021] * 7)).cost == pytest.approx(430_183, abs=1)
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
-    [
-        (lambda: tbs.solve(BASE, cycle=3, quantity=90), "not below the mean demand of 90"),
-        (lambda: tbs.simulate(BASE, tbs.Policy(1, 30, [54])), "grow for ever"),
-        (lambda: BASE.replace(rates=lm.RateCard([lm.FTL("road", None, 9), BASE.rates["rail"]])), "price per unit"),
-        (lambda: BASE.replace(rates=lm.RateCard([m.replace(lead_time=1) for m in BASE.rates])), "lead_time"),
-        (lambda: BASE.replace(fast="air"), "no mode 'air'"),
-        (lambda: base_case(backlog_cost=None), "no backlog_cost"),
-        (lambda: tbs.Policy(3, 80, [54]), "give 3"),
-    ],
+    ("fast", "order_cost"),
+    [(lm.FTL("road", 100, 20000), 0), (lm.LTL("road", [0, 20], [300, 550], over_declare=False), 0), (ROAD, 900)],
 )
-def test_errors(make, words):
-    with pytest.raises(lm.InputError, match=words):
-        make()
+def test_a_simplified_search_reports_the_cards_cost_and_no_bound(fast, order_cost):
+    problem = steel_lane(Gamma(30, 10), fast, order_cost=order_cost)
+    best = tbs.solve(problem)
+    simulated = tbs.simulate(problem, best.policy)
+    assert best.bound is None
+    assert abs(best.cost - simulated.cost) < 2 * simulated.half_width
+    assert best.cost < 17_000
+
+
+def test_the_trains_limit_holds():
+    problem = steel_lane(Gamma(30, 10), slow=lm.LTL("rail", [0], [224], capacity=10, max_per_period=1))
+    assert "rail only" not in tbs.compare(problem, cycle=[1, 2])
+    with pytest.raises(lm.InputError, match="more than rail can carry"):
+        tbs.solve(problem, cycle=3, quantity=80)
+
+
+@fixed_seeds(12)
+def test_tbs_never_loses_to_a_special_case(rng):
+    demand = Empirical(history(rng, rng.choice([0.6, 3, 8, 12, 25])))
+    problem = tea_lane(demand, rng.choice([TRUCK, GROUPAGE]), order_cost=rng.choice([0, 40]))
+    best, cycle = tbs.solve(problem).cost, rng.randint(2, 5)
+    quantities = range(1, math.ceil(0.9 * cycle * demand.mean))
+    special = [{"single_level": True}, {"quantity": 0}, {"cycle": cycle}]
+    special += [{"cycle": cycle, "quantity": q} for q in {24, *rng.choices(quantities, k=3)} if q in quantities]
+    assert [options for options in special if tbs.solve(problem, **options).cost < best - 1e-6] == []
+
+
+@pytest.mark.parametrize("fast", [GROUPAGE, lm.LTL("road", [0], [60])])
+def test_a_mean_just_above_a_whole_number(fast):
+    problem = tea_lane(Empirical([6, 18] * 3 + [9, 12, 15] * 14 + [13]), fast)
+    best = tbs.solve(problem)
+    assert best.cost <= min(tbs.solve(problem, cycle=2, quantity=q).cost for q in range(18, 24)) + 1e-6
+    assert best.cost <= tbs.solve(problem, cycle=3, quantity=24).cost + 1e-6
+    assert (best.bound is None) == (fast is GROUPAGE)

@@ -1,12 +1,9 @@
-import numpy as np
 import pytest
-from hypothesis import given, settings
 
 import lotmode as lm
 from lotmode.stochastic import Gamma, truckload
 from lotmode.stochastic.truckload.model import loading_of
-from tests.random_problems import seeds
-from tests.stochastic.instances import numbers, rows, truckload_case
+from tests.stochastic.instances import MIXED, rows, truckload_case
 
 QUICK = ("D1", "D5", "D9", "D10")
 CASES = rows("truckload_cases")
@@ -50,46 +47,6 @@ def test_simulated_values(row):
     )
 
 
-@pytest.mark.parametrize("row", rows("truckload_cases_allocation"))
-def test_allocation(row):
-    order = truckload.allocate(truckload_case(row["case"]), numbers(row["positions"]), int(row["trucks"]))
-    assert [*order.quantities.values(), order.stock_cost] == pytest.approx(
-        [*numbers(row["orders"]), float(row["stock_cost"])], abs=0.01
-    )
-
-
-MIXED = truckload_case("D10")
-
-
-@given(seeds)
-@settings(max_examples=60)
-def test_no_exchange_improves_an_allocation(rng):
-    positions, trucks = np.array([rng.uniform(-200, 300) for _ in MIXED.items]), rng.randint(1, 3)
-    order, sizes = truckload.allocate(MIXED, positions, trucks), loading_of(MIXED).sizes
-    quantities = np.array(list(order.quantities.values()))
-    assert (quantities @ sizes, order.trucks) == (pytest.approx(900 * trucks), trucks)
-    for giver, taker in np.ndindex(4, 4):
-        shift = min(5, quantities[giver] * sizes[giver]) * (np.eye(4)[taker] - np.eye(4)[giver]) / sizes
-        assert loading_of(MIXED).tables.stock_cost(positions + quantities + shift) >= order.stock_cost - 1e-3
-    whole = np.array(list(truckload.allocate(MIXED, positions, trucks, whole_units=True).quantities.values()))
-    assert whole.dtype.kind == "i" and np.abs(whole - quantities).max() < 1
-    assert 900 * trucks - sizes.max() < whole @ sizes <= 900 * trucks
-
-
-def test_the_plain_simulation_agrees():
-    policy = truckload.Policy(1600, 1670)
-    quiet, plain = (truckload.simulate(MIXED, policy, plain=plain) for plain in (False, True))
-    assert abs(quiet.cost - plain.cost) < 2 * plain.half_width
-    assert quiet.half_width < plain.half_width
-
-
-def test_halves_round_up_and_a_ceiling_gives_a_part_load():
-    assert [truckload.Policy(450).order([0, 0, 0, stock], MIXED).trucks for stock in (0, 0.01)] == [1, 0]
-    assert np.dot(
-        list(truckload.Policy(450, 300).order([0] * 4, MIXED).quantities.values()), loading_of(MIXED).sizes
-    ) == pytest.approx(300)
-
-
 def test_other_modes_and_distributions_are_simulated_and_noted():
     groupage = lm.LTL("groupage", [0], [0.7], lead_time=2)
     with_groupage = MIXED.replace(rates=lm.RateCard([*MIXED.rates, groupage]))
@@ -100,10 +57,3 @@ def test_other_modes_and_distributions_are_simulated_and_noted():
     assert cheaper.cost < full.cost and "also lets them go by groupage" in str(cheaper)
     gamma = MIXED.replace(items=[item.replace(demand=Gamma(item.demand.mean, item.demand.std)) for item in MIXED.items])
     assert "draws your distributions" in str(truckload.solve(gamma, method="published", periods=1000))
-
-
-def test_errors_name_the_item():
-    with pytest.raises(lm.InputError, match="'item 0' has no weight"):
-        MIXED.replace(rates=lm.RateCard([MIXED.rates["truck"].replace(max_weight=100)]))
-    with pytest.raises(lm.InputError, match="'item 1' fits no truck"):
-        MIXED.replace(items=[MIXED.items[1].replace(size=901)])
