@@ -36,22 +36,6 @@ class _Trial(NamedTuple):
 
 
 @helper
-def _look_ahead(
-    chances: np.ndarray, charge: np.ndarray, value: np.ndarray, padded: np.ndarray, ahead: np.ndarray
-) -> None:
-    """`ahead` gets each state's stock cost, plus its expected `value` after the demand. `padded` is scratch space."""
-    states, reach = len(value), len(chances) - 1
-    for x in range(states + reach):
-        padded[x] = value[max(0, x - reach)]
-    for x in range(states):
-        ahead[x] = charge[x]
-    for d in range(reach + 1):
-        chance = chances[d]
-        for x in range(states):
-            ahead[uint64(x)] += chance * padded[uint64(x + reach - d)]
-
-
-@helper
 def _worth_ordering(total: np.ndarray, state: int, with_order: float) -> int:
     """The highest state, from `state` down, in which waiting costs more than `with_order`; or else 0."""
     while state > 0 and total[state] <= with_order:
@@ -81,7 +65,15 @@ def _iterate(
     for turn in range(_MOST_ROUNDS):
         before = value.copy()
         for phase in range(len(others)):
-            _look_ahead(chances, charge, value, padded, ahead)
+            # Each state's stock cost, plus its expected value after the demand. As a helper, this is slower.
+            for x in range(states + reach):
+                padded[x] = value[max(0, x - reach)]
+            for x in range(states):
+                ahead[x] = charge[x]
+            for d in range(reach + 1):
+                chance = chances[d]
+                for x in range(states):
+                    ahead[uint64(x)] += chance * padded[uint64(x + reach - d)]
             least, up_to, added = np.inf, 0, quantity if phase == 0 else 0
             for x in range(states - 1, -1, -1):
                 total[x] = ahead[min(x + added, cap)]

@@ -44,36 +44,20 @@ class Items(NamedTuple):
 
 
 @helper
-def _decide(items: Items, rule: Rule, positions: np.ndarray, orders: np.ndarray) -> tuple[float, float]:
-    """Fills in `orders`. Returns their load, and what they are worth in trucks by the limit that binds."""
-    total = 0.0
-    for i in range(len(orders)):
-        total += items.sizes[i] * positions[i]
-    load = load_for(total, rule.target, rule.ceiling, rule.room)
-    share_out(items.levels, items.sizes, positions, load, orders)
-    worth = load / rule.room
-    for k in range(len(items.shares)):
+def _trimmed(shares: np.ndarray, orders: np.ndarray, load: float, room: float) -> tuple[float, float]:
+    """Trims `orders` where another limit binds. Returns their load, and what they are worth in trucks."""
+    worth = load / room
+    for k in range(len(shares)):
         trucks = 0.0
         for i in range(len(orders)):
-            trucks += items.shares[k, i] * orders[i]
+            trucks += shares[k, i] * orders[i]
         worth = max(worth, trucks)
-    kept = share_kept(load / rule.room, worth)
+    kept = share_kept(load / room, worth)
     if kept < 1:
         for i in range(len(orders)):
             orders[i] *= kept
         return load * kept, worth * kept
     return load, worth
-
-
-@helper
-def _expected_cost(costs: np.ndarray, i: int, level: float, step: float, holding: float, backlog: float) -> float:
-    """Item `i`'s stock cost at a position of `level`: from its row of `costs`, and linear beyond either end."""
-    x, last = level / step, costs.shape[1] - 1
-    if x <= 0:
-        return costs[i, 0] - backlog * level
-    if x >= last:
-        return costs[i, last] + holding * (x - last) * step
-    return costs[i, int(x)] + (x - int(x)) * (costs[i, int(x) + 1] - costs[i, int(x)])
 
 
 @kernel
@@ -83,20 +67,33 @@ def play_periods(demand: np.ndarray, state: State, rule: Rule, items: Items) -> 
     The sums are the expected stock cost, holding, backlog, ordering, stock-outs and units short.
     """
     positions, stock, pipeline = state
-    count, periods = demand.shape
+    sizes, holding, backlog, order_cost, levels, steps, costs, shares = items
+    (count, periods), last = demand.shape, costs.shape[1] - 1
     orders, shipped, sums = np.empty(count), np.empty((2, periods)), np.zeros(_SUMS)
     for t in range(periods):
-        shipped[0, t], shipped[1, t] = _decide(items, rule, positions, orders)
+        total = 0.0
+        for i in range(count):
+            total += sizes[i] * positions[i]
+        load = load_for(total, rule.target, rule.ceiling, rule.room)
+        share_out(levels, sizes, positions, load, orders)
+        shipped[0, t], shipped[1, t] = _trimmed(shares, orders, load, rule.room)
         now, arriving = t % len(pipeline), (t + 1) % len(pipeline)
         for i in range(count):
             level, pipeline[now, i] = positions[i] + orders[i], orders[i]
-            sums[_EXPECTED] += _expected_cost(items.costs, i, level, items.steps[i], items.holding[i], items.backlog[i])
+            # The expected cost is in the table, and linear beyond either end of it. As a helper, this is slower.
+            x = level / steps[i]
+            if x <= 0:
+                sums[_EXPECTED] += costs[i, 0] - backlog[i] * level
+            elif x >= last:
+                sums[_EXPECTED] += costs[i, last] + holding[i] * (x - last) * steps[i]
+            else:
+                sums[_EXPECTED] += costs[i, int(x)] + (x - int(x)) * (costs[i, int(x) + 1] - costs[i, int(x)])
             positions[i] = level - demand[i, t]
             stock[i] += pipeline[arriving, i] - demand[i, t]
             owed = max(-stock[i], 0.0)
-            sums[_HOLDING] += items.holding[i] * (stock[i] + owed)
-            sums[_BACKLOG] += items.backlog[i] * owed
-            sums[_ORDERING] += items.order_cost[i] * (orders[i] > 1e-9)
+            sums[_HOLDING] += holding[i] * (stock[i] + owed)
+            sums[_BACKLOG] += backlog[i] * owed
+            sums[_ORDERING] += order_cost[i] * (orders[i] > 1e-9)
             sums[_STOCK_OUTS] += owed > 1e-9
             sums[_SHORT] += min(owed, demand[i, t])
     return shipped, sums
