@@ -40,7 +40,7 @@ class Grid:
         if self.step != 1:
             notes.append(
                 f"Demand, the rail quantity and the levels are on a grid of {amount(self.step)} units. A policy "
-                " off the grid may cost a little less, also than the bound."
+                "off the grid may cost a little less, also than the bound."
             )
         if abs(self.mean / demand.mean - 1) > 0.005:
             notes.append(f"Rounded to the grid and cut at 0, demand averages {self.mean:.4g}, not {demand.mean:g}.")
