@@ -1,12 +1,12 @@
 """Validation of the arguments that problems with one item and with several have in common."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from lotmode._checks import Checker, Record, is_sequence, suggest
 from lotmode._warnings import WARNINGS, Remark
 from lotmode.planning.data.commitment import Commitment
-from lotmode.planning.data.terms import BY_MODE, COSTS, LaneTerms, StockTerms, Term, terms_of
+from lotmode.planning.data.terms import BY_MODE, LaneTerms, StockTerms, Term, given_terms
 from lotmode.planning.data.values import ByName, Column, each, greatest
 from lotmode.rates import RateCard
 from lotmode.rates.segments import round_down, round_up
@@ -77,13 +77,10 @@ class HorizonChecker(Checker):
             self.fault(argument, cause)
         return values
 
-    def terms(self, source: Record, table: Iterable[Term]) -> dict[str, Any]:
-        """The arguments in `table` that were given, checked. Most have their default, and are passed over."""
-        terms, given = {}, vars(source)
-        for row in table:
-            if given[row.name] is not row.default and not row.by_mode:
-                terms[row.name] = self._term(row, row.name, given[row.name])
-        return terms
+    def terms(self, source: Record) -> dict[str, Any]:
+        """The rows of the table that were given, checked; but not yet those that name a mode."""
+        rows = given_terms(source)
+        return {row.name: self._term(row, row.name, getattr(source, row.name)) for row in rows if not row.by_mode}
 
     def _term(self, row: Term, place: str, given: object) -> object:
         value = (self.per_period if row.per_period else self.number)(place, given, **row.checks)
@@ -93,7 +90,7 @@ class HorizonChecker(Checker):
 
     def stock_terms(self, source: StockTerms) -> dict[str, Any]:
         """The rows of the table that `source` has, and the checks of one item's stock that span several."""
-        terms = self.terms(source, COSTS + terms_of(type(source)))
+        terms = self.terms(source)
         if source.backlog_cost is None and (terms.get("opening_stock") or 0) < 0:
             self.fault("opening_stock", "is negative; give a backlog_cost, or add the shortage to the first demand")
         if source.backlog_cost is not None and greatest(terms.get("safety_stock")):

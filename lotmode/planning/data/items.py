@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from lotmode._checks import is_sequence
 from lotmode.planning.data.inputs import HorizonChecker, relabelled
-from lotmode.planning.data.terms import LaneTerms, StockTerms, terms_of
+from lotmode.planning.data.terms import LaneTerms, StockTerms
 from lotmode.planning.data.values import Column, Limit, PerPeriod
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.rates.modes import curve_of
@@ -93,11 +93,10 @@ class MultiItemProblem(LaneTerms):
         labelled = [item.periods for item in items if item.periods != tuple(range(1, len(item.demand) + 1))]
         check.set_periods(next(iter(labelled), None) if self.periods is None else self.periods, len(items[0].demand))
         check.unique("items", (item.name for item in items), "item")
-        terms = check.terms(self, terms_of(type(self)))
+        terms = check.terms(self)
         self._store(
             items=items,
             periods=check.labels,
-            order_cost=check.per_period("order_cost", self.order_cost),
             storage_capacity=check.per_period("storage_capacity", self.storage_capacity, optional=True),
             **terms,
             **check.freight_terms(self, self.rates, terms),

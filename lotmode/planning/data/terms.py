@@ -1,8 +1,10 @@
 """The table of a problem's costs and limits. Validation, the workbook and the flags all read it here."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
+from itertools import compress
+from operator import attrgetter, is_not
 from typing import Any, NamedTuple
 
 from lotmode._checks import Record
@@ -120,3 +122,17 @@ PER_PERIOD = tuple(row.name for row in TERMS if row.per_period)
 WHOLE_HORIZON = tuple(row.name for row in TERMS if not row.per_period)
 BY_MODE = tuple(row for row in _ROWS if row.by_mode)
 PER_MODE_AND_PERIOD = tuple(row.name for row in BY_MODE if row.per_period)
+
+
+@cache
+def _table_of(kind: type) -> tuple[tuple[Term, ...], Callable[[Record], tuple[object, ...]], list[float | None]]:
+    own = {field.name for field in fields(kind)}
+    rows = tuple(row for row in (*COSTS, *terms_of(kind)) if row.name in own)
+    return rows, attrgetter(*(row.name for row in rows)), [row.default for row in rows]
+
+
+def given_terms(record: Record) -> Iterator[Term]:
+    """The rows whose argument is not its default. Most are, so a long table must not make a small solve slow."""
+    kind: type = type(record)
+    rows, values, defaults = _table_of(kind)
+    return compress(rows, map(is_not, values(record), defaults))

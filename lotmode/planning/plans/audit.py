@@ -65,15 +65,18 @@ def _price_freight(ledger: Ledger) -> None:
 
 def _check_steps(ledger: Ledger, step: float) -> None:
     """One item's loads are multiples of its step, and each container holds whole steps."""
-    modes = ledger.instance.modes
-    for period, at, quantity, vehicles, _ in ledger.loads:
-        mode = modes[at]
-        if quantity % step and not is_multiple(quantity, step):
-            ledger.breach(period, "step", f"a load of {amount(quantity)} is not a multiple of the step, {amount(step)}")
-        elif mode.capacity and mode.capacity % step and isinstance(mode, FTL):
-            room = vehicles * round_down(mode.capacity / step) * step
-            if exceeds(quantity, room):
-                ledger.breach(period, "step", f"{vehicles} x {mode.name} hold only {amount(room)} in whole steps")
+    for load in ledger.loads:
+        if load.quantity % step and not is_multiple(load.quantity, step):
+            text = f"a load of {amount(load.quantity)} is not a multiple of the step, {amount(step)}"
+            ledger.breach(load.period, "step", text)
+    for at, mode in enumerate(ledger.instance.modes):
+        if not (mode.capacity and mode.capacity % step and isinstance(mode, FTL)):
+            continue
+        for load in ledger.loads:
+            room = load.vehicles * round_down(mode.capacity / step) * step
+            if load.mode == at and exceeds(load.quantity, room):
+                text = f"{load.vehicles} x {mode.name} hold only {amount(room)} in whole steps"
+                ledger.breach(load.period, "step", text)
 
 
 def _check_cargo(ledger: Ledger) -> None:

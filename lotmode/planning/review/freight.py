@@ -24,9 +24,8 @@ def doubts(instance: Instance) -> Iterator[str]:
     if "doubts" not in index_of(card).memo:
         index_of(card).memo["doubts"] = tuple(_of_the_card(card))
     yield from index_of(card).memo["doubts"]
-    for mode in card.modes:
-        if reason := _why_unusable(instance, mode):
-            yield reason
+    if _may_rule_out_a_mode(instance):
+        yield from filter(None, (_why_unusable(instance, mode) for mode in card.modes))
     if instance.problem.price_factor:
         yield from _price_factors(instance)
     if instance.problem.co2_price:
@@ -96,6 +95,16 @@ def _basis(mode: LTL) -> Iterator[str]:
             f"{place(mode, 'totals')}: the totals of {mode.name} fall with the quantity, and each pays for a whole "
             "shipment; if they are prices per unit, give them as rates"
         )
+
+
+def _may_rule_out_a_mode(instance: Instance) -> bool:
+    """A quick test, which most problems pass."""
+    problem, item, memo = instance.problem, instance.item, instance.index.memo
+    if instance.is_shared or problem.vehicle_limit or problem.commitments or item.max_order is not None:
+        return True
+    if "smallest" not in memo:
+        memo["smallest"] = min(curve_of(mode).full_load if mode.max_per_period != 0 else 0 for mode in instance.modes)
+    return bool(memo["smallest"] <= (item.step or 0))
 
 
 def _why_unusable(instance: Instance, mode: Mode) -> str | None:

@@ -27,7 +27,10 @@ class Carbon(LaneRule):
 
     def audit(self, ledger: Ledger) -> None:
         problem, curves = ledger.instance.problem, ledger.instance.curves
-        emitted = [curves[load.mode].emissions(load.quantity, load.vehicles) for load in ledger.loads]
+        emitted = [
+            curves[mode].co2_per_load * vehicles + curves[mode].co2_per_unit * quantity
+            for _, mode, quantity, vehicles, _ in ledger.loads
+        ]
         ledger.emissions = total = math.fsum(emitted)
         if problem.co2_price:
             prices = (in_period(problem.co2_price, load.period) for load in ledger.loads)
