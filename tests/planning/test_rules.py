@@ -136,6 +136,19 @@ class WithFleet(Problem):
     most_vehicles: int | None = term(default=None, meaning="In all", per_period=False, optional=True)
 
 
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ItemsWithFleet(lm.MultiItemProblem):
+    most_vehicles: int | None = term(default=None, meaning="In all", per_period=False, optional=True)
+
+
+def test_a_made_up_rule_on_freight_with_several_items(request):
+    LANE_RULES.append(MostVehicles())
+    request.addfinalizer(LANE_RULES.pop)
+    card = lm.RateCard([lm.FTL("big", 10, 100), lm.FTL("small", 5, 40)])
+    problem = ItemsWithFleet([Item(name, [5, 5], 50) for name in "ab"], card, most_vehicles=2)
+    assert lm.evaluate(problem, {"a": [5, 5], "b": [5, 5]}).total_cost == lm.solve(problem).total_cost == 200
+
+
 def test_a_made_up_rule_on_freight(request):
     LANE_RULES.append(MostVehicles())
     request.addfinalizer(LANE_RULES.pop)

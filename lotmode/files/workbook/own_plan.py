@@ -52,6 +52,8 @@ def read_plan(path: str | Path, sheet: str | None = None, *, decimal: str | None
 
 
 def _sheet_name(book: Book, sheet: str | None) -> str:
+    if sheet is None and book.find("Summary") and book.find("Comparison") and not book.find(OWN_PLAN_SHEET):
+        raise InputError(f"{book.source}: is a comparison, which holds several plans; pass the result of one solve")
     if sheet is None:
         sheet = next(filter(None, map(book.find, (OWN_PLAN_SHEET, *_RESULT_SHEETS))), None)
     if sheet is None and len(book.names) > 1:

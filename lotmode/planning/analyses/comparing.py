@@ -8,7 +8,7 @@ from typing import Any, Unpack, overload
 from lotmode._checks import choose
 from lotmode.errors import InputError
 from lotmode.planning.analyses.baselines import BASELINES, FixedQuantity, by_rule
-from lotmode.planning.analyses.comparison import Comparison, Outcome, outcome
+from lotmode.planning.analyses.comparison import OWN_PLAN, Comparison, Outcome, outcome
 from lotmode.planning.analyses.evaluation import evaluated
 from lotmode.planning.analyses.given_plans import GivenPlan
 from lotmode.planning.analyses.separate import separately
@@ -18,11 +18,9 @@ from lotmode.planning.data.instance import AnyProblem, Instance
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.plans.plan import ALONE, AnyPlan, MultiItemPlan, Plan
-from lotmode.planning.plans.schedule import Schedule
+from lotmode.planning.plans.schedule import Schedule, that_hold
 from lotmode.planning.review import reviewed
 from lotmode.planning.solvers.options import Options, SolveOptions, Task, options_of
-
-OWN_PLAN = "own plan"
 
 
 class _CompareOptions(SolveOptions, total=False):
@@ -76,19 +74,24 @@ def compare(
         practice[rule] = outcome(partial(by_rule, instance, rule, widest, quantity))
     if own_plan is not None:
         practice[OWN_PLAN] = outcome(partial(evaluated, instance, own_plan, "MM"))
-    entries = _by_strategy(instance, strategies, settings) | practice
+    entries = _by_strategy(instance, strategies, settings, practice.values()) | practice
     if not entries:
         raise InputError("there is nothing to compare; name at least one strategy")
     return Comparison(entries, _reference(entries))
 
 
-def _by_strategy(instance: Instance, strategies: Sequence[str], options: Options) -> dict[str, Outcome]:
-    """Each strategy allows the plan of the one before, and starts from it."""
-    entries, start = {}, None
+def _by_strategy(
+    instance: Instance, strategies: Sequence[str], options: Options, practice: Iterable[Outcome]
+) -> dict[str, Outcome]:
+    """Each strategy allows the plan of the one before, and starts from that or from a cheaper one of `practice`."""
+    entries, known = {}, [own for own in practice if isinstance(own, Schedule)]
     for strategy in strategies:
+        allowed = (own for own in known if own.strategy == strategy or that_hold(instance, strategy, [own.loads], ""))
+        start = min(allowed, key=lambda own: own.total_cost, default=None)
         entries[strategy] = found = outcome(partial(best_schedule, Task(instance, strategy, options), start))
-        start = found if isinstance(found, Schedule) else start
-    if instance.is_shared and start is not None:
+        if isinstance(found, Schedule):
+            known.append(found)
+    if instance.is_shared and any(isinstance(own, Schedule) for own in entries.values()):
         entries[ALONE] = outcome(partial(separately, Task(instance, strategies[-1], options)))
     return entries
 

@@ -20,6 +20,7 @@ from lotmode.results import Chart, Result, Summary
 if TYPE_CHECKING:
     import pandas as pd
 
+OWN_PLAN = "own plan"
 Outcome = Schedule | InfeasibleError
 Kind = TypeVar("Kind", bound=FreightPlan)
 
@@ -137,6 +138,8 @@ class Comparison(Result, Mapping[str, Kind]):
             f"{best} is cheapest{'' if proven else ' among the plans found'}, at "
             f"{money(self[best].total_cost, currency)}"
         )
+        if self.reference == OWN_PLAN and best != OWN_PLAN and not self.saving(best, OWN_PLAN):
+            return f"{text}; your own plan costs the same."
         dearest = max(self, key=lambda name: self[name].total_cost)
         on = self.reference if self.saving(best, self.reference) > 0 else dearest
         if saving := self.saving(best, on):

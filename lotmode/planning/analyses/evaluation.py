@@ -6,16 +6,24 @@ from typing import overload
 from lotmode._checks import choose
 from lotmode._text import count
 from lotmode.errors import InfeasibleError
-from lotmode.planning.analyses.given_plans import GivenPlan, as_table, deliveries_of, has_loads, loads_of_table
+from lotmode.planning.analyses.given_plans import (
+    GivenPlan,
+    as_table,
+    deliveries_of,
+    has_loads,
+    loads_of_plan,
+    loads_of_table,
+)
 from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.instance import AnyProblem, Instance
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.plans.audit import audit_deliveries
-from lotmode.planning.plans.plan import AnyPlan, MultiItemPlan, Plan, plan_of
+from lotmode.planning.plans.plan import AnyPlan, FreightPlan, MultiItemPlan, Plan, plan_of, schedule_of
 from lotmode.planning.plans.schedule import Schedule, audited, that_hold
 from lotmode.planning.review import reviewed
+from lotmode.planning.rules import tying_periods
 from lotmode.planning.solvers.loading import Loading, freight_only, period_by_period
 from lotmode.planning.solvers.options import Task
 
@@ -46,6 +54,9 @@ def evaluate(problem: AnyProblem, deliveries: GivenPlan, strategy: str = "MM") -
 
 
 def evaluated(instance: Instance, given: GivenPlan, strategy: str) -> Schedule:
+    if isinstance(given, FreightPlan):
+        earlier = schedule_of(given)
+        return audited(instance, strategy, loads_of_plan(instance, earlier.instance, earlier.loads), "evaluated")
     table = as_table(given)
     if table is not None and has_loads(table):
         return audited(instance, strategy, loads_of_table(instance, table), "evaluated")
@@ -67,7 +78,7 @@ def cheapest_loads(instance: Instance, delivered: list[list[float]], strategy: s
         loading = period_by_period(task.instance, strategy)
         if loading.failed is not None:
             raise _cannot_carry(task, loading.failed, ["rates"])
-        if not (instance.has_horizon_limits or instance.has_switch_cost(strategy)):
+        if not tying_periods(task.instance, strategy):
             return loading
         start = next(iter(that_hold(task.instance, strategy, [loading.loads], "milp")), None)
     try:

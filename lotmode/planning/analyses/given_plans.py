@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from lotmode._checks import is_blank, is_sequence, suggest
-from lotmode.errors import InputError
+from lotmode.errors import Fault, InputError
 from lotmode.planning.data.inputs import HorizonChecker
 from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.loads import Loads, PlannedLoad, Vehicle, in_order, loads_of_vehicles
 from lotmode.planning.data.tolerances import is_multiple
 from lotmode.planning.data.values import Column
+from lotmode.planning.data.views import alone, as_shared
 from lotmode.planning.plans.plan import FreightPlan, schedule_of
 from lotmode.planning.plans.tables import ContentRow, content_rows
 from lotmode.rates import FTL, LTL
@@ -94,7 +95,9 @@ class _Reader(HorizonChecker):
 
     def _check_items(self, table: pd.DataFrame) -> None:
         if "item" not in table.columns and len(self.items) > 1:
-            raise InputError("with several items, a table needs the column item; a plan has it in its `contents`")
+            raise InputError(
+                "with several items, a table needs the column item, as the sheet Contents of a result in .xlsx has"
+            )
         if "item" in table.columns and not self.instance.is_shared and table["item"].nunique() > 1:
             raise InputError("the table has several items, but the problem has one; keep the rows of that item")
 
@@ -175,9 +178,23 @@ def loads_of_table(instance: Instance, table: pd.DataFrame) -> Loads:
     for row in reader.rows(table, "quantity"):
         if (mode := reader.named("mode", row.entry["mode"], instance.index.positions, row.number)) is not None:
             rows.append((row, mode))
-    loads = _shared_loads(reader, rows) if instance.is_shared else _own_loads(reader, rows)
+    if not instance.is_shared:
+        loads = _own_loads(reader, instance, rows)
+    elif len(instance.items) == 1 and "vehicles" in table.columns:
+        loads = as_shared(instance, 0, _own_loads(reader, alone(instance, instance.item), rows))
+    else:
+        loads = _shared_loads(reader, rows)
     reader.finish()
     return loads
+
+
+def loads_of_plan(instance: Instance, earlier: Instance, loads: Loads) -> Loads:
+    """Another instance's loads, with their periods, modes and items matched by name."""
+    try:
+        return loads_of_table(instance, table_of_loads(earlier, loads))
+    except InputError as error:
+        # The user never saw this table, so its rows mean nothing to them.
+        raise InputError(Fault("the plan", fault.cause) for fault in error.faults) from None
 
 
 def _count(reader: _Reader, row: _Row, column: str) -> int | None:
@@ -185,11 +202,11 @@ def _count(reader: _Reader, row: _Row, column: str) -> int | None:
     return reader.number(column, given, whole=True, positive=True, optional=True, position=row.number)
 
 
-def _own_loads(reader: _Reader, rows: Sequence[tuple[_Row, int]]) -> Loads:
+def _own_loads(reader: _Reader, instance: Instance, rows: Sequence[tuple[_Row, int]]) -> Loads:
     """For one item, a row is a load."""
-    step, loads = reader.instance.item.step, []
+    step, loads = instance.item.step, []
     for row, at in rows:
-        mode, vehicles = reader.instance.modes[at], _count(reader, row, "vehicles")
+        mode, vehicles = instance.modes[at], _count(reader, row, "vehicles")
         if isinstance(mode, FTL) and vehicles is None:
             if step and round_down((mode.capacity or step) / step):
                 vehicles = vehicles_for(mode, round_up(row.quantity / step), step)

@@ -37,6 +37,8 @@ def explain_horizon(task: Task) -> InfeasibleError:
         if cleanest is not None:
             least = f"the least {'attainable' if cleanest.is_optimal else 'found'} is {amount(cleanest.total_cost)} kg"
             cause = f"the CO2 cap is {amount(cap)} kg, but {least}"
+            if task.booked.periods:
+                cause += ", with the orders already placed"
             return InfeasibleError(f"no {task.strategy} plan exists: {cause}.", rules=["co2_cap"])
     return _explain_commitments(task)
 

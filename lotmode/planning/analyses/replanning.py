@@ -1,8 +1,9 @@
 """Planning again once some orders have been placed."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any, Unpack, overload
+from typing import Any, NamedTuple, Unpack, overload
 
 from lotmode._checks import checked, choose, is_sequence
 from lotmode._text import count
@@ -14,20 +15,21 @@ from lotmode.planning.analyses.given_plans import (
     as_table,
     deliveries_of,
     has_loads,
+    loads_of_plan,
     loads_of_table,
-    table_of_loads,
 )
 from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.instance import AnyProblem
 from lotmode.planning.data.items import MultiItemProblem
-from lotmode.planning.data.loads import NOTHING_BOOKED, Booked, booked_of
+from lotmode.planning.data.loads import NOTHING_BOOKED, Booked, Loads, booked_of
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.data.views import window
-from lotmode.planning.plans.audit import audit
+from lotmode.planning.plans.audit import audit, audit_deliveries
 from lotmode.planning.plans.plan import AnyPlan, FreightPlan, MultiItemPlan, Plan, plan_of, schedule_of
-from lotmode.planning.plans.schedule import Schedule, audited
+from lotmode.planning.plans.schedule import Schedule, audited, that_hold
 from lotmode.planning.review import reviewed
+from lotmode.planning.rules.ledger import Ledger
 from lotmode.planning.solvers.options import DEFAULT_TIME_LIMIT, SolveOptions, Task, options_of
 
 _LEAST_SECONDS = 1
@@ -63,43 +65,80 @@ def replan(
     strategy, keep = choose("strategy", strategy, STRATEGIES), checked("keep", keep, whole=True)
     if keep > instance.horizon:
         raise InputError(f"keep: {keep} periods is more than the problem's {instance.horizon}")
-    booked = _placed(instance, plan, keep, strategy)
-    so_far = audit(instance, strategy, booked.loads)
-    so_far.breaches = [breach for breach in so_far.breaches if breach.rule in _ON_LOADS]
-    so_far.finish()
-    schedule = best_schedule(Task(instance, strategy, options_of(**options), booked))
-    schedule.notes += (f"The orders of the first {count(keep, 'period')} were kept as they are.",)
+    task = Task(instance, strategy, options_of(**options), Booked(keep))
+    given = _as_loads(task, plan)
+    task = task._replace(booked=booked_of(instance, given.loads, keep))
+    _raise_breaches(audit(instance, strategy, task.booked.loads), _ON_LOADS)
+    start = next(iter(that_hold(instance, strategy, [given.loads], "milp")), None) if given.is_whole else None
+    schedule = best_schedule(task, start)
+    schedule.notes += (f"The orders of the first {count(keep, 'period')} were kept as they are.", *given.notes)
     return plan_of(schedule)
 
 
-def _placed(instance: Instance, given: GivenPlan, keep: int, strategy: str) -> Booked:
+class _Given(NamedTuple):
+    """The user's plan as loads. Unless it `is_whole`, they are only those that may have been placed."""
+
+    loads: Loads
+    is_whole: bool
+    notes: tuple[str, ...] = ()
+
+
+def _raise_breaches(ledger: Ledger, rules: Collection[str]) -> None:
+    ledger.breaches = [breach for breach in ledger.breaches if breach.rule in rules]
+    ledger.finish()
+
+
+def _as_loads(task: Task, given: GivenPlan) -> _Given:
     if isinstance(given, FreightPlan):
-        return _placed_by(instance, schedule_of(given), keep)
+        return _from_plan(task, schedule_of(given))
     table = as_table(given)
     if table is not None and has_loads(table):
-        return booked_of(instance, loads_of_table(instance, table), keep)
+        return _Given(loads_of_table(task.instance, table), True)
+    loads = _from_deliveries(task, deliveries_of(task.instance, given, whole=False))
+    assumed = ("They name no modes, so each was taken to go by its cheapest loads.",)
+    return _Given(loads, False, assumed if loads and len(task.instance.modes) > 1 else ())
+
+
+def _from_plan(task: Task, earlier: Schedule) -> _Given:
+    """The earlier plan's own lead times say what was placed."""
+    instance, keep = task.instance, task.booked.periods
+    placed = loads_of_plan(instance, earlier.instance, booked_of(earlier.instance, earlier.loads, keep).loads)
+    kept = booked_of(instance, placed, keep).loads
+    if late := next((load for load in placed if load not in kept), None):
+        raise InputError(
+            f"the load by {instance.modes[late.mode].name} for {instance.period_name(late.period)} was ordered in the "
+            "plan's first periods, but under a longer lead time or from a later start than the problem has; keep "
+            "those, or enter the load under `receipts` and pass the other loads as a table"
+        )
+    with suppress(InputError):
+        whole = loads_of_plan(instance, earlier.instance, earlier.loads)
+        if booked_of(instance, whole, keep).loads == kept:
+            return _Given(whole, True)
+    return _Given(placed, False)
+
+
+def _from_deliveries(task: Task, delivered: list[list[float]]) -> Loads:
+    instance, strategy, keep = task.instance, task.strategy, task.booked.periods
     leads = {mode.lead_time for mode in instance.modes}
     may_be_placed = [t < keep or any(0 <= t - lead < keep for lead in leads) for t in range(instance.horizon)]
-    delivered = [
-        [quantity if is_placed else 0 for quantity, is_placed in zip(own, may_be_placed, strict=True)]
-        for own in deliveries_of(instance, given, whole=False)
-    ]
+
+    def followed_by(later: Sequence[Sequence[float]]) -> list[list[float]]:
+        rows = zip(delivered, later, strict=True)
+        return [[own[t] if may_be_placed[t] else other[t] for t in range(instance.horizon)] for own, other in rows]
+
+    early = followed_by([[0] * instance.horizon] * len(delivered))
+    _raise_breaches(audit_deliveries(instance, early), ["step"])
     unlimited = instance.replace(co2_cap=None, commitments=None)
-    return booked_of(instance, cheapest_loads(unlimited, delivered, strategy).loads, keep)
-
-
-def _placed_by(instance: Instance, earlier: Schedule, keep: int) -> Booked:
-    """The earlier plan's periods, modes and items are matched by name, and its own lead times say what was placed."""
-    placed = booked_of(earlier.instance, earlier.loads, keep).loads
-    loads = loads_of_table(instance, table_of_loads(earlier.instance, placed))
-    booked = booked_of(instance, loads, keep)
-    if late := next((load for load in loads if load not in booked.loads), None):
-        raise InputError(
-            f"the load by {instance.modes[late.mode].name} for {instance.period_name(late.period)} was ordered under a "
-            "longer lead time; keep that lead time, or enter the load under `receipts` and pass the other loads as a "
-            "table"
-        )
-    return booked
+    loads = cheapest_loads(unlimited, early, strategy).loads
+    if not instance.has_horizon_limits:
+        return loads
+    # Under a cap or a commitment, the best modes for the first deliveries depend on those that follow.
+    with suppress(InfeasibleError):
+        if audit_deliveries(instance, delivered).breaches:
+            rest = best_schedule(task._replace(instance=unlimited, booked=booked_of(instance, loads, keep)))
+            delivered = followed_by(rest.ledger.delivered)
+        return cheapest_loads(instance, delivered, strategy).loads
+    return loads
 
 
 @overload

@@ -10,8 +10,10 @@ from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.items import Item
 from lotmode.planning.data.loads import PlannedLoad
 from lotmode.planning.data.views import alone, as_shared
+from lotmode.planning.plans.audit import audit
 from lotmode.planning.plans.plan import ALONE
 from lotmode.planning.plans.schedule import Schedule
+from lotmode.planning.rules import LANE_RULES
 from lotmode.planning.rules.ledger import Ledger
 from lotmode.planning.solvers.options import Task
 from lotmode.rates import FTL
@@ -37,11 +39,17 @@ def separately(task: Task) -> Schedule:
         with about(instance, item):
             schedules.append(best_schedule(task.on(alone(instance, item)).with_options(method="auto")))
     result = Schedule(_side_by_side(task, [schedule.ledger for schedule in schedules]), ALONE)
-    has_few_containers = any(mode.max_per_period is not None for mode in instance.modes if isinstance(mode, FTL))
-    has_limits = instance.has_horizon_limits or instance.problem.vehicle_limit or instance.storage_capacity is not None
-    if has_few_containers or has_limits:
+    if _shares_a_limit(task, result.ledger):
         result.notes = (_NOT_SHARED,)
     return result
+
+
+def _shares_a_limit(task: Task, ledger: Ledger) -> bool:
+    """Whether the items' own plans ignore something that they share. Each follows the strategy by itself."""
+    if task.instance.has_horizon_limits:
+        return True
+    together = audit(task.instance, "MM", ledger.loads)
+    return any(breach.rule == rule.argument for breach in together.breaches for rule in LANE_RULES)
 
 
 class _Entry(NamedTuple):

@@ -9,7 +9,7 @@ from lotmode.planning.data.loads import NOTHING_BOOKED
 from lotmode.planning.data.needs import cumulative_need
 from lotmode.planning.data.offers import most_carried
 from lotmode.planning.data.views import alone, share_of
-from lotmode.planning.rules.stock_levels import SharedStorage
+from lotmode.planning.rules import lane_rules
 from lotmode.planning.solvers.options import Task
 
 
@@ -59,10 +59,10 @@ def _together(task: Task) -> InfeasibleError:
     if instance.has_horizon_limits and has_plan(free):
         return explain_horizon(task)
     rules, cause = ["max_per_period"], "the vehicles on offer"
-    if (storage := SharedStorage()).applies(instance, task.strategy) and has_plan(
-        task.on(storage.dropped(free.instance))
-    ):
-        rules, cause = [storage.argument], storage.title
+    for rule in lane_rules(free.instance, task.strategy):
+        if rule.can_collide and rule.ties_periods(instance) and has_plan(task.on(rule.dropped(free.instance))):
+            rules, cause = [rule.argument], rule.title
+            break
     if task.booked.periods and has_plan(free._replace(booked=NOTHING_BOOKED)):
         rules, cause = [*rules, "booked"], f"{cause}, given {BOOKED}"
     message = f"no {task.strategy} plan exists: each item has one alone, but together they do not fit {cause}."

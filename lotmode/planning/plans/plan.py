@@ -21,6 +21,7 @@ from lotmode.planning.plans.tables import (
     fill_of,
     mode_rows,
     shipment_rows,
+    tidy,
 )
 from lotmode.planning.review import notes_on
 from lotmode.rates import FTL
@@ -170,8 +171,8 @@ class Plan(FreightPlan):
             {
                 "period": problem.periods,
                 "demand": problem.demand,
-                "delivered": [_tidy(quantity) for quantity in ledger.delivered[0]],
-                "stock": [_tidy(level) for level in ledger.closing[0]],
+                "delivered": [tidy(quantity) for quantity in ledger.delivered[0]],
+                "stock": [_rounded(level) for level in ledger.closing[0]],
                 "receipts": problem.receipts,
             }
         )
@@ -193,7 +194,7 @@ class MultiItemPlan(FreightPlan):
 
         instance, ledger = self._schedule.instance, self._schedule.ledger
         rows = [
-            (label, item.name, item.demand[t], _tidy(delivered[t]), _tidy(stock[t]))
+            (label, item.name, item.demand[t], tidy(delivered[t]), _rounded(stock[t]))
             for t, label in enumerate(instance.periods)
             for item, delivered, stock in zip(instance.items, ledger.delivered, ledger.closing, strict=True)
         ]
@@ -220,6 +221,6 @@ def plan_of(schedule: Schedule) -> AnyPlan:
     return MultiItemPlan(schedule) if schedule.instance.is_shared else Plan(schedule)
 
 
-def _tidy(quantity: float) -> float:
+def _rounded(quantity: float) -> float:
     """Adding 0 turns a negative zero into zero."""
     return round(quantity, 9) + 0

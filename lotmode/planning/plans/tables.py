@@ -49,6 +49,12 @@ class ContentRow(NamedTuple):
     volume: float
 
 
+def tidy(quantity: float) -> float:
+    """Without the noise of a float, and yet precise enough to be read back as the same plan."""
+    short = round(quantity, 9)
+    return short if abs(short - quantity) <= 1e-13 * abs(quantity) else quantity
+
+
 def fill_of(instance: Instance, load: PlannedLoad) -> float:
     """How full its vehicles are, by whichever limit is nearest; NaN if they have none."""
     limits = instance.curves[load.mode].limits
@@ -68,7 +74,7 @@ def shipment_rows(schedule: Schedule) -> list[ShipmentRow]:
                 order_period=instance.periods[load.period - mode.lead_time],
                 mode=mode.name,
                 vehicles=load.vehicles,
-                quantity=round(load.quantity, 9),
+                quantity=tidy(load.quantity),
                 billed=round(billed, 9),
                 cost=float(cost),
                 load_factor=fill_of(instance, load),
@@ -116,5 +122,5 @@ def content_rows(instance: Instance, loads: Loads) -> list[ContentRow]:
             where = instance.periods[load.period], instance.modes[load.mode].name, sent[load.period, load.mode]
             for position, quantity in sorted(cargo.items()):
                 measures = (measure(instance.items, {position: quantity}, name) for name in MEASURES)
-                rows.append(ContentRow(*where, instance.items[position].name, round(quantity, 9), *measures))
+                rows.append(ContentRow(*where, instance.items[position].name, tidy(quantity), *measures))
     return rows

@@ -30,3 +30,7 @@ def in_force(item: Item) -> list[Rule]:
 
 def lane_rules(instance: Instance, strategy: str) -> list[LaneRule]:
     return [rule for rule in LANE_RULES if rule.applies(instance, strategy)]
+
+
+def tying_periods(instance: Instance, strategy: str) -> list[LaneRule]:
+    return [rule for rule in lane_rules(instance, strategy) if rule.ties_periods(instance)]

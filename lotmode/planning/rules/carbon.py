@@ -25,6 +25,9 @@ class Carbon(LaneRule):
     def applies(self, instance: Instance, strategy: str) -> bool:
         return instance.index.has_co2
 
+    def ties_periods(self, instance: Instance) -> bool:
+        return instance.problem.co2_cap is not None
+
     def audit(self, ledger: Ledger) -> None:
         problem, curves = ledger.instance.problem, ledger.instance.curves
         emitted = [

@@ -35,6 +35,9 @@ class Strategy(LaneRule):
     def applies(self, instance: Instance, strategy: str) -> bool:
         return strategy != "MM"
 
+    def ties_periods(self, instance: Instance) -> bool:
+        return False
+
     def audit(self, ledger: Ledger) -> None:
         modes, single = ledger.instance.modes, ledger.instance.single_mode
         if ledger.strategy == "SM":
@@ -83,6 +86,9 @@ class Switching(LaneRule):
         _detect_switches(model)
         cost = each(freight.instance.problem.switch_cost, len(model.periods))
         model.switching_cost = pyo.Expression(expr=sum(cost[t - 1] * model.switch[t] for t in model.periods))
+
+    def dropped(self, instance: Instance) -> Instance:
+        return instance.replace(switch_cost=0)
 
 
 def _track_modes(model: ConcreteModel, freight: Freight) -> None:

@@ -98,6 +98,10 @@ class LaneRule(ABC):
     def constrain(self, model: ConcreteModel, freight: Freight) -> None:
         """Adds the rule to the MILP, which has its freight and its stock by then."""
 
+    def ties_periods(self, instance: Instance) -> bool:
+        """Whether the loads of one period bear on those of another."""
+        return True
+
     def dropped(self, instance: Instance) -> Instance:
         """The instance without this rule."""
         return instance.replace(**{self.argument: None})

@@ -33,7 +33,12 @@ def _cap_vehicles(model: ConcreteModel, m: str, t: int, limit: int | None) -> No
         vehicles.setub(limit)
 
 
-class VehicleLimit(LaneRule):
+class _PerPeriod(LaneRule):
+    def ties_periods(self, instance: Instance) -> bool:
+        return False
+
+
+class VehicleLimit(_PerPeriod):
     argument, title = "vehicle_limit", "the vehicle limits"
 
     def applies(self, instance: Instance, strategy: str) -> bool:
@@ -51,7 +56,7 @@ class VehicleLimit(LaneRule):
             _cap_vehicles(model, m, t, freight.instance.vehicle_limit(freight.modes[m], t - 1))
 
 
-class MaxPerPeriod(LaneRule):
+class MaxPerPeriod(_PerPeriod):
     argument, title = "max_per_period", "the modes' limits per period"
 
     def applies(self, instance: Instance, strategy: str) -> bool:
@@ -74,7 +79,7 @@ class MaxPerPeriod(LaneRule):
         return instance.replace_modes([mode.replace(max_per_period=unlimited) for mode in instance.modes])
 
 
-class LeadTime(LaneRule):
+class LeadTime(_PerPeriod):
     argument, title = "lead_time", "the lead times"
 
     def applies(self, instance: Instance, strategy: str) -> bool:

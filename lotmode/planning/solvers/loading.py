@@ -2,14 +2,15 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from lotmode.errors import SolverError
 from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.loads import Loads, PlannedLoad, shared_load
-from lotmode.planning.data.views import window
-from lotmode.planning.plans.schedule import Schedule
-from lotmode.planning.rules import RULES
+from lotmode.planning.data.views import MEASURES, window
+from lotmode.planning.plans.schedule import Schedule, from_solver
+from lotmode.planning.rules import RULES, tying_periods
 from lotmode.planning.solvers.options import DEFAULT_TIME_LIMIT, Options, Task
 from lotmode.planning.solvers.standing import Standing
 
@@ -40,7 +41,8 @@ class Loading(NamedTuple):
 
 def period_by_period(instance: Instance, strategy: str) -> Loading:
     """Loads the demand of a `freight_only` instance with several items. It ignores what ties the periods together."""
-    instance = instance.replace(switch_cost=0, co2_cap=None, commitments=None)
+    for rule in tying_periods(instance, strategy):
+        instance = rule.dropped(instance)
     busy = [period for period in range(instance.horizon) if any(item.demand[period] for item in instance.items)]
     options = Options(time_limit=max(_SECONDS_IN_ALL / max(len(busy), 1), _LEAST_SECONDS))
     loads: list[PlannedLoad] = []
@@ -70,18 +72,35 @@ def _one_delivery(instance: Instance, period: int, positions: Sequence[int]) -> 
 
 
 def _load(task: Task) -> Schedule | None:
+    """A load within a solver's tolerance of a limit may be neither taken nor refused, and is then nudged."""
+    for nudge in (1, 1 - 4e-11, 1 + 1e-6):
+        nudged = task if nudge == 1 else task.on(_scaled(task.instance, nudge))
+        with suppress(SolverError):
+            found = _by_milp(nudged)
+            if found is None or nudge == 1:
+                return found
+            loads = [shared_load(task.instance.items, load.period, load.mode, load.cargo) for load in found.loads]
+            return from_solver(task.instance, task.strategy, loads, "milp")
+    raise SolverError("the solver found no loads for a delivery, nor proved that there are none; give the loads too")
+
+
+def _scaled(instance: Instance, factor: float) -> Instance:
+    measures = ({name: getattr(item, name) for name in MEASURES} for item in instance.items)
+    return instance.replace_items([{name: value and value * factor for name, value in own.items()} for own in measures])
+
+
+def _by_milp(task: Task) -> Schedule | None:
     """HiGHS gets ever more time until it has loads, or has shown that there are none."""
     from lotmode.planning.solvers.milp.item_solver import solve_items
     from lotmode.planning.solvers.milp.search import Request
 
     seconds = task.options.time_limit or _LEAST_SECONDS
-    while seconds < 5 * DEFAULT_TIME_LIMIT:
+    while True:
         standing = Standing(task, time.perf_counter())
         outcome, plans = solve_items(task, None, Request(standing.started + seconds))
         standing.offer(plans, outcome.bound)
-        if standing.plan is not None:
-            return standing.result()
-        if outcome.infeasible:
+        if outcome.infeasible and standing.plan is None:
             return None
+        if standing.plan is not None or seconds > DEFAULT_TIME_LIMIT:
+            return standing.result()
         seconds *= 5
-    raise SolverError("the solver found no loads for a delivery, nor proved that there are none; give the loads too")

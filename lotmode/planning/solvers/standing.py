@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable
 
 from lotmode._text import money
-from lotmode.planning.plans.schedule import Schedule, cost_tolerance, from_solver
+from lotmode.planning.plans.schedule import SEARCHES, Schedule, cost_tolerance, that_hold
 from lotmode.planning.solvers.options import Task, out_of_time
 
 
@@ -47,9 +47,10 @@ class Standing:
         self.show()
 
     def offer_start(self, start: Schedule | None) -> None:
-        """`start` may have been found under another strategy or at other prices."""
+        """`start` may have been found under another strategy or at other prices, or be the user's own."""
         if start is not None:
-            self.offer([from_solver(self.task.instance, self.task.strategy, start.loads, start.method)])
+            method = start.method if start.method in SEARCHES else "milp"
+            self.offer(that_hold(self.task.instance, self.task.strategy, [start.loads], method))
 
     def show(self, cost: float | None = None, bound: float | None = None) -> None:
         """Reports progress. `cost` and `bound` are those of a solver that is still running."""

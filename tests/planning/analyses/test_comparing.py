@@ -41,3 +41,9 @@ def test_ex_works_against_delivered(problem):
     comparison = lm.compare_alternatives(offers)
     assert comparison.best == "delivered"
     assert comparison["ex works"].total_cost == lm.solve(problem).total_cost + 130_000
+
+
+def test_items_alone_are_not_recommended_beyond_one_ltl_shipment():
+    card = lm.RateCard([lm.FTL("truck", 10, 100), lm.LTL("part", [0], [5], capacity=4)])
+    comparison = lm.compare(lm.MultiItemProblem([lm.Item(name, [4, 4], 1) for name in "ab"], card))
+    assert (comparison["each item alone"].total_cost, comparison[comparison.best].total_cost) == (80, 134)

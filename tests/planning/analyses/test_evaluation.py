@@ -115,3 +115,20 @@ def test_a_breach_names_its_item(two_items):
 def test_several_items_are_not_added_up_as_one():
     with pytest.raises(lm.InputError, match="has several items"):
         lm.evaluate(lm.Problem({"Jan": 12, "Feb": 8, "Mar": 2}), LONG)
+
+
+def test_a_plan_in_small_continuous_quantities_reads_back_as_itself():
+    """Rounded to nine decimals, a twelfth fell just short of the break at 500 and cost twice as much."""
+    card = lm.RateCard([lm.LTL("part", [0, 500], [2, 1], capacity=1000, over_declare=False)])
+    problem = lm.MultiItemProblem([lm.Item("a", [0.08], 1, size=6000, step=None), lm.Item("b", [0], 1)], card)
+    plan = lm.solve(problem)
+    again = [lm.evaluate(problem, form) for form in (plan, plan.contents, plan.periods)]
+    assert [own.total_cost for own in (*again, lm.replan(problem, plan, 1))] == [same(500 + 1 / 12 - 0.08)] * 4
+
+
+@pytest.mark.parametrize("full", [20000 / 750, 26.666666667])
+def test_a_truck_that_is_full_by_weight(full):
+    card = lm.RateCard([lm.FTL("truck", 33, 1000, max_weight=20000)])
+    items = [lm.Item("a", [20, 30], 1, weight=750, step=None), lm.Item("b", [0, 1], 8, weight=300)]
+    plan = lm.evaluate(lm.MultiItemProblem(items, card), {"a": [full, 50 - full], "b": [0, 1]})
+    assert plan.total_cost == same(2000 + full - 20)

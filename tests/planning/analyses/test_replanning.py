@@ -90,6 +90,7 @@ def test_annealing_keeps_placed_orders_and_its_bound_holds(seed, monkeypatch):
     best = lm.replan(problem, earlier, 2, gap=0.01)
     monkeypatch.setattr("lotmode.planning.solvers.sharing.search._SMALL", 0)
     monkeypatch.setattr("lotmode.planning.solvers.sharing.search._by_milp", lambda *_: True)
+    monkeypatch.setattr("lotmode.planning.solvers.standing.Standing.offer_start", lambda *_: None)
     annealed = lm.replan(problem, earlier, 2)
     assert annealed.method == "annealing"
     assert annealed.bound <= best.total_cost + 1e-6
@@ -108,3 +109,27 @@ def test_a_rolling_horizon_for_several_items(two_items):
 def test_placed_orders_that_leave_an_item_short_are_blamed(two_items):
     with pytest.raises(lm.InfeasibleError, match=r"for sugar, .* down to the orders already placed"):
         lm.replan(two_items, {"tea": [8], "sugar": [3]}, keep=1)
+
+
+@pytest.mark.parametrize(
+    "terms", [{"co2_cap": 50}, {"commitments": {"rail": lm.Commitment(minimum=20, shortfall_fee=30)}}]
+)
+@pytest.mark.parametrize("deliveries", [[10], [10, 10]])
+def test_kept_quantities_get_modes_that_suit_a_cap_or_a_commitment(terms, deliveries):
+    card = lm.RateCard([lm.FTL("road", 10, 80, co2=100), lm.FTL("rail", 10, 90, co2=10)])
+    assert lm.replan(lm.Problem([10, 10], card, holding_cost=50, **terms), deliveries, 1).total_cost == 180
+
+
+def test_a_kept_quantity_is_not_rounded_to_the_step():
+    with pytest.raises(lm.InfeasibleError, match="7 is not a multiple of the step, 5"):
+        lm.replan(lm.Problem([4, 4, 4], order_cost=20, holding_cost=1, step=5), [7], 1)
+
+
+def test_a_plan_that_still_holds_is_never_replaced_by_a_dearer_one(two_items, monkeypatch):
+    best = lm.solve(two_items)
+    monkeypatch.setattr("lotmode.planning.solvers.sharing.search._by_milp", lambda *_: True)
+    monkeypatch.setattr("lotmode.planning.solvers.sharing.search._Annealing", None)
+    assert lm.replan(two_items, best, 0).total_cost == best.total_cost
+    comparison = lm.compare(two_items, ["MM"], own_plan=best)
+    assert comparison["MM"].total_cost == best.total_cost
+    assert "your own plan costs the same" in str(comparison)
