@@ -30,6 +30,9 @@ from .planning.data.commitment import Commitment as Commitment
 from .planning.data.items import Item as Item
 from .planning.data.items import MultiItemProblem as MultiItemProblem
 from .planning.data.problem import Problem as Problem
+from .planning.data.suppliers import PriceBreaks as PriceBreaks
+from .planning.data.suppliers import Supplier as Supplier
+from .planning.data.suppliers import Terms as Terms
 from .planning.plans.plan import MultiItemPlan as MultiItemPlan
 from .planning.plans.plan import Plan as Plan
 from .planning.solvers.milp.export import write_model as write_model

@@ -1,4 +1,4 @@
-"""The three ways in which inner loops are compiled. Numba keeps the results on disk where it can."""
+"""The ways in which inner loops are compiled. Numba keeps the results on disk where it can."""
 
 from collections.abc import Callable
 from typing import Any
@@ -33,3 +33,5 @@ helper = _compiler(**without_runtime())
 """For a function that allocates nothing."""
 summing_helper = _compiler(**without_runtime(), fastmath={"reassoc", "nsz"})
 """A helper that may add in any order, so that its sums are vectorised."""
+inlined = _njit(**without_runtime(), forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+"""A helper that only compiled code calls. Passing its records would take longer than its work."""

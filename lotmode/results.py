@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lotmode._text import amount, money, spaced
 
@@ -39,11 +39,18 @@ class Chart:
     series: Sequence[str] = ()
 
 
+class Section(NamedTuple):
+    """A table under a title that says what it comes to. The table may be empty."""
+
+    title: str
+    table: pd.DataFrame
+
+
 @dataclass(frozen=True)
 class Summary:
     """`headline` is the answer in a sentence. The first `shown` tables go to a terminal; reports have them all.
 
-    `main` names the table that a CSV file gets, if not the first.
+    `main` names the table that a CSV file gets, if not the first. The `opening` comes before all but the headline.
     """
 
     title: str
@@ -54,6 +61,7 @@ class Summary:
     notes: Sequence[str] = ()
     shown: int = 1
     main: str | None = None
+    opening: Sequence[Section] = ()
 
 
 def plain(value: Any) -> Any:
@@ -105,7 +113,18 @@ def decimals(values: Sequence[Any]) -> int:
 
 def is_label(name: Any) -> bool:
     """Whether numbers under this name are labels, which take no thousands mark."""
-    return spaced(str(name)) in ("period", "order period", "seed", "item", "name")
+    return spaced(str(name)) in (
+        "period",
+        "order period",
+        "order by",
+        "dispatch",
+        "arrival",
+        "first",
+        "last",
+        "seed",
+        "item",
+        "name",
+    )
 
 
 def cells(name: Any, values: Sequence[Any]) -> list[str]:
@@ -155,6 +174,8 @@ def _aligned(rows: list[list[str]], right: Sequence[bool]) -> str:
 
 def as_text(summary: Summary, most: int | None = MOST_ROWS_SHOWN) -> str:
     parts = [printable(summary.headline)]
+    for title, table in summary.opening:
+        parts.append(f"{printable(title)}\n{_aligned(*grid(table))}" if len(table) else printable(title))
     if facts := fact_rows(summary):
         parts.append(_aligned(facts, [False, True]))
     for name, table in list(summary.tables.items())[: summary.shown]:
@@ -197,6 +218,8 @@ class Result:
     def _repr_html_(self) -> str:
         summary = self._summary()
         parts = [f"<p><strong>{html.escape(summary.headline)}</strong></p>"]
+        for title, table in summary.opening:
+            parts += [f"<p>{html.escape(title)}</p>", html_table(*grid(table)) if len(table) else ""]
         if facts := fact_rows(summary):
             parts.append(html_table(facts, [False, True], header=False))
         for name, table in list(summary.tables.items())[: summary.shown]:

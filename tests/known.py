@@ -1,6 +1,7 @@
 """Instances with known answers."""
 
 import json
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -22,9 +23,13 @@ def as_params(entries, quick=None):
     ]
 
 
+def mode_of(entry):
+    return getattr(lm, entry["kind"])(**{name: value for name, value in entry.items() if name != "kind"})
+
+
 def problem_of(case):
     arguments = dict(case["problem"])
-    modes = [getattr(lm, m["kind"])(**{k: v for k, v in m.items() if k != "kind"}) for m in arguments.pop("modes")]
+    modes = [mode_of(mode) for mode in arguments.pop("modes")]
     return lm.Problem(rates=lm.RateCard(modes), **arguments)
 
 
@@ -47,3 +52,28 @@ def cost_or_none(analysis, *arguments, **options):
         return analysis(*arguments, **options).total_cost
     except lm.InfeasibleError:
         return None
+
+
+def supplier_of(entry):
+    def terms(own):
+        price = own.get("price", 0)
+        return lm.Terms(**own | {"price": lm.PriceBreaks(**price) if isinstance(price, dict) else price})
+
+    arguments = dict(entry)
+    modes = arguments.pop("modes")
+    arguments["terms"] = {item: terms(own) for item, own in entry["terms"].items()}
+    return lm.Supplier(**arguments, rates=modes and lm.RateCard([mode_of(mode) for mode in modes]))
+
+
+def buying_problem(case):
+    given = case["problem"]
+    items, suppliers = [lm.Item(**item) for item in given["items"]], list(map(supplier_of, given["suppliers"]))
+    return lm.MultiItemProblem(items, suppliers=suppliers, best_effort=given.get("best_effort", False))
+
+
+def as_one_item(problem):
+    """A `MultiItemProblem` with one item and suppliers, as a `Problem`."""
+    (item,) = problem.items
+    names = [field.name for field in fields(item) if field.name not in ("size", "volume", "extra", "periods")]
+    arguments = {name: getattr(item, name) for name in names}
+    return lm.Problem(**arguments, suppliers=problem.suppliers, best_effort=problem.best_effort)

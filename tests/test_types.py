@@ -21,6 +21,7 @@ assert_type(lm.solve(items, "SSM"), lm.MultiItemPlan)
 assert_type(lm.solve_many([items], jobs=1), list[lm.MultiItemPlan | lm.LotmodeError])
 assert_type(lm.replan(items, lm.evaluate(items, {"tea": [4]}), 1, gap=0.1), lm.MultiItemPlan)
 assert_type(lm.compare(items, baselines=True)["MM"], lm.MultiItemPlan)
+lm.Problem([4], receipts={"May": 1}, suppliers=[lm.Supplier("A", lm.Terms(1, lead_time="7 days"))])
 assert_type(lm.__version__, str)
 lm.stochastic.tbs.solve
 lm.solve("nonsense")  # wrong
@@ -28,7 +29,7 @@ lm.compare("nonsense")  # wrong
 lm.compare(problem, time_limt=5)  # wrong
 lm.slove  # wrong
 lm.Problem(4)  # wrong
-lm.solve(problem).contents  # wrong
+lm.solve(problem).problem.items  # wrong
 """
 
 

@@ -11,7 +11,7 @@ from lotmode._checks import Checker, Record, checked, is_sequence, remarks_of, s
 from lotmode._text import amount, count, listing, money
 from lotmode._warnings import Remark, warn
 from lotmode.errors import InputError
-from lotmode.rates.conversion import repriced, resized
+from lotmode.rates.conversion import by_size, repriced, resized
 from lotmode.rates.modes import FTL, LTL, Mode, curve_of
 from lotmode.results import Result, Summary, printable
 
@@ -59,7 +59,10 @@ class CardIndex:
         self.modes = modes
         self.curves = [curve_of(mode) for mode in modes]
         self.positions = {mode.name: at for at, mode in enumerate(modes)}
-        self.longest_lead_time = max(mode.lead_time for mode in modes)
+        leads = [mode.lead_time for mode in modes if isinstance(mode.lead_time, int)]
+        self.has_durations, self.longest_lead_time = len(leads) < len(modes), max(leads, default=0)
+        self.has_density = any(isinstance(mode, LTL) and mode.density for mode in modes)
+        self.has_min_load = any(curve.least for curve in self.curves)
         self.has_limits = any(mode.max_per_period is not None for mode in modes)
         self.has_co2 = all(mode.co2 is not None for mode in modes)
         self.memo: dict[Hashable, Any] = {}
@@ -74,7 +77,8 @@ class CardIndex:
         """The mode of the SM strategy: the lowest full-load unit price, FTL before LTL, and the larger on a tie."""
 
         def rank(at: int) -> tuple[bool, bool, float, float]:
-            mode, curve = self.modes[at], self.curves[at]
+            mode = self.modes[at]
+            curve = curve_of(by_size(mode))
             unit_price = float(f"{curve.unit_price:.12g}")
             return mode.max_per_period == 0, isinstance(mode, LTL), unit_price, -curve.full_load
 
@@ -124,16 +128,18 @@ class RateCard(Record, Result):
     def quote(self, quantity: float, step: float = 1) -> Quote:
         """The cheapest mix of modes for `quantity` in one period, within each mode's `max_per_period`.
 
-        Loads are multiples of `step`; if `quantity` is not, one load takes the remainder.
+        Loads are multiples of `step`; if `quantity` is not, one load takes the remainder. A mode with a `density`
+        charges on the size.
         """
         from lotmode.rates.offers import Offer, cheapest_split
 
         quantity, step = checked("quantity", quantity), checked("step", step, positive=True)
-        offers = [Offer(at, mode, mode.max_per_period) for at, mode in enumerate(self.modes)]
-        split = cheapest_split(self.modes, offers, quantity, step)
+        modes = [by_size(mode) for mode in self.modes]
+        offers = [Offer(at, mode, mode.max_per_period) for at, mode in enumerate(modes)]
+        split = cheapest_split(modes, offers, quantity, step)
         loads = []
         for at, carried, vehicles in split or ():
-            mode = self.modes[at]
+            mode = modes[at]
             price, billed = curve_of(mode).charge(carried, vehicles)
             loads.append(Load(mode.name, vehicles, carried, billed, float(price + mode.fee * vehicles)))
         cost = math.inf if split is None else math.fsum(load.cost for load in loads)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from lotmode.rates.modes import FTL, Mode, curve_of
+from lotmode.rates.modes import FTL, LTL, Mode, chargeable, curve_of
 
 
 def _mapped(value: Any, change: Callable[[float], float]) -> Any:
@@ -41,11 +41,27 @@ def resized(mode: Mode, size: float) -> Mode:
         return rate * size
 
     if isinstance(mode, FTL):
-        return mode.replace(capacity=_mapped(mode.capacity, fewer))
+        return mode.replace(capacity=_mapped(mode.capacity, fewer), min_load=_mapped(mode.min_load, fewer))
+    if mode.unit:
+        return mode.replace(density=_mapped(mode.density, dearer), co2=_mapped(mode.co2, dearer))
     return mode.replace(
+        density=_mapped(mode.density, dearer),
         breaks=_mapped(mode.breaks, fewer),
         ends=_mapped(mode.ends, fewer),
         capacity=_mapped(mode.capacity, fewer),
         rates=_mapped(mode.rates, dearer),
         co2=_mapped(mode.co2, dearer),
     )
+
+
+def per_unit(mode: Mode, size: float, weight: float | None) -> Mode:
+    """The mode for goods that are all alike, counted in their own unit. It has no density left."""
+    if isinstance(mode, FTL) or mode.density is None:
+        return resized(mode, size)
+    plain = resized(mode.replace(density=None, unit=None), chargeable(mode, size, weight))
+    return plain.replace(co2=_mapped(mode.co2, lambda co2: co2 * size))
+
+
+def by_size(mode: Mode) -> Mode:
+    """The mode for goods that are light enough to be charged on their size, counted in the card's unit."""
+    return per_unit(mode, 1, None) if isinstance(mode, LTL) and mode.density else mode

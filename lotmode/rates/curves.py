@@ -25,19 +25,21 @@ class Band(NamedTuple):
 
 
 class Curve:
-    """The base of the two kinds of curve.
+    """The base of the two kinds of curve. Loads count as the mode's bands do.
 
     Attributes:
         segments: The price of one load, before its fee, as straight pieces. The solvers work on these.
         bands: The rows of an LTL price list.
         largest: No load is larger.
         limits: What fills one container, by the item's argument that counts against it.
+        least: The least that each container must carry.
     """
 
     segments: tuple[Segment, ...]
     bands: tuple[Band, ...] = ()
     largest: float
     limits: Mapping[str, float] = {}
+    least = 0.0
     co2_per_load = 0.0
     co2_per_unit = 0.0
 
@@ -62,18 +64,29 @@ class Curve:
         """The largest load that is offered."""
         return self.segments[-1].high
 
+    @property
+    def never_falls(self) -> bool:
+        """Whether every smaller load is offered, at no higher price."""
+        rises = (a.high == b.low and a.price(a.high) <= b.price(b.low) + 1e-9 for a, b in pairwise(self.segments))
+        return self.segments[0].low == 0 and all(rises)
+
     def emissions(self, quantity: float, vehicles: int) -> float:
         return self.co2_per_load * vehicles + self.co2_per_unit * quantity
 
 
 class ContainerCurve(Curve):
-    def __init__(self, price: float, fee: float, limits: Mapping[str, float | None], co2: float | None) -> None:
+    def __init__(
+        self, price: float, fee: float, limits: Mapping[str, float | None], co2: float | None, least: float
+    ) -> None:
+        self.least = least
         self.container_price, self.fee, self.co2_per_load = price, fee, co2 or 0.0
         self.limits = {measure: limit for measure, limit in limits.items() if limit is not None}
         self.largest = limits["size"] or math.inf
-        self.segments = (Segment(0, self.largest, price, 0, open_low=True),)
+        self.segments = (Segment(least, self.largest, price, 0, open_low=not least),)
 
     def charge(self, quantity: float, vehicles: int = 1) -> tuple[float, float]:
+        if self.least and quantity + slack(quantity) < vehicles * self.least:
+            return math.inf, quantity
         if self.largest == math.inf:
             return vehicles * self.container_price, quantity
         room = vehicles * self.largest

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lotmode._text import amount, count, listing
+from lotmode.rates.conversion import by_size
 from lotmode.rates.modes import FTL, LTL, Mode, curve_of
 from lotmode.rates.offers import Offer, cheapest
 from lotmode.rates.segments import in_steps, round_up
@@ -32,7 +33,8 @@ def _tariff(modes: Sequence[Mode]) -> pd.DataFrame:
                 charges = {"min_charge": band.floor or None, "max_charge": mode.max_charge, **shared}
                 rows.append(row | (charges if offered else {"note": "not offered"}))
     columns = ["from", "to", "rate", "total", "per_container", "min_charge", "max_charge", "fee", "lead_time", "co2"]
-    return pd.DataFrame(rows, columns=["mode", *columns, "note"]).astype(dict.fromkeys(columns, float))
+    numeric = [name for name in columns if not any(isinstance(row.get(name), str) for row in rows)]
+    return pd.DataFrame(rows, columns=["mode", *columns, "note"]).astype(dict.fromkeys(numeric, float))
 
 
 def _reach(mode: Mode) -> float:
@@ -128,9 +130,22 @@ def _offered(prices: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(prices), prices, math.nan)
 
 
+def _special_terms(modes: Sequence[Mode], unit: str) -> Iterator[str]:
+    for mode in modes:
+        if isinstance(mode, FTL) and mode.min_load:
+            yield f"{mode.name}: each container carries at least {count(mode.min_load, unit)}."
+        elif isinstance(mode, LTL) and mode.density:
+            bands = " Its bands and rates count kg." if mode.unit else ""
+            yield (
+                f"{mode.name}: one {unit} counts as {amount(mode.density)} kg, and heavier goods pay on their weight."
+                f"{bands} The sample prices are for lighter goods."
+            )
+
+
 def describe(modes: Sequence[Mode], unit: str | None, currency: str | None) -> Summary:
-    prices = _Prices(modes)
-    notes = [note for mode in modes if isinstance(mode, LTL) for note in prices.notes(mode)]
+    prices = _Prices([by_size(mode) for mode in modes])
+    notes = [note for mode in prices.modes if isinstance(mode, LTL) for note in prices.notes(mode)]
+    notes += _special_terms(modes, unit or "unit")
     terms = f"by the {unit or 'unit'}{f', in {currency}' if currency else ''}"
     headline = f"{count(len(modes), 'mode')}, priced {terms}: {listing(prices.curves)}."
     tables = {"Tariff": _tariff(modes), "Sample prices": prices.samples()}

@@ -7,6 +7,7 @@ from itertools import pairwise
 from operator import attrgetter
 
 from lotmode._checks import Checker, Record, checked, is_sequence
+from lotmode._durations import LeadTime, checked_lead_time
 from lotmode.rates.curves import Band, BandCurve, ContainerCurve, Curve
 from lotmode.rates.segments import TOLERANCE, round_up
 
@@ -24,10 +25,21 @@ def _shared_terms(mode: "Mode", check: Checker) -> dict[str, object]:
         "name": check.text("name", mode.name),
         "capacity": check.number("capacity", mode.capacity, positive=True, optional=True),
         "max_per_period": check.number("max_per_period", mode.max_per_period, whole=True, optional=True),
-        "lead_time": check.number("lead_time", mode.lead_time, whole=True),
+        "lead_time": checked_lead_time(check, mode.lead_time),
         "fee": check.number("fee", mode.fee),
         "co2": check.number("co2", mode.co2, optional=True),
     }
+
+
+def _chargeable_terms(mode: "LTL", check: Checker) -> dict[str, object]:
+    if mode.unit is None and mode.density is None:
+        return {}
+    if mode.unit is not None and str(mode.unit).strip().lower() != "kg":
+        check.fault("unit", f"can only be 'kg', got {mode.unit!r}; leave it out for the rate card's unit")
+    elif mode.unit is not None and mode.density is None:
+        check.fault("density", "is needed with the unit kg; give the kilograms that one of the card's units counts as")
+    density = check.number("density", mode.density, positive=True, optional=True)
+    return {"density": density, "unit": None if mode.unit is None else "kg"}
 
 
 @dataclass(frozen=True)
@@ -39,10 +51,11 @@ class FTL(_Priced):
         capacity: Units per container; None is unlimited.
         price: Per container.
         max_per_period: Containers per period; None is unlimited.
-        lead_time: Whole periods from order to delivery.
+        lead_time: From dispatch to delivery: whole periods, or a duration such as "42 days".
         fee: Per container, on top of the price. Discounts and price factors leave it alone.
         co2: Kilograms per container.
         max_weight, max_volume: Per container, for items that have a weight and a volume.
+        min_load: The least that each container must carry.
     """
 
     name: str
@@ -50,11 +63,12 @@ class FTL(_Priced):
     price: float
     _: KW_ONLY
     max_per_period: int | None = None
-    lead_time: int = 0
+    lead_time: LeadTime = 0
     fee: float = 0
     co2: float | None = None
     max_weight: float | None = None
     max_volume: float | None = None
+    min_load: float = 0
 
     def __post_init__(self) -> None:
         check = Checker(f"FTL mode {self.name!r}")
@@ -63,10 +77,13 @@ class FTL(_Priced):
             price=check.number("price", self.price),
             max_weight=check.number("max_weight", self.max_weight, positive=True, optional=True),
             max_volume=check.number("max_volume", self.max_volume, positive=True, optional=True),
+            min_load=check.number("min_load", self.min_load, optional=True) or 0,
         )
+        if not check.faults and self.capacity is not None and self.min_load > self.capacity:
+            check.fault("min_load", f"{self.min_load:g} is above the capacity of {self.capacity:g}")
         check.finish()
         limits = {"size": self.capacity, "weight": self.max_weight, "volume": self.max_volume}
-        self._store(_curve=ContainerCurve(self.price, self.fee, limits, self.co2))
+        self._store(_curve=ContainerCurve(self.price, self.fee, limits, self.co2, self.min_load))
 
     def vehicles(self, quantity: float) -> int:
         """The fewest containers that hold `quantity`."""
@@ -75,11 +92,11 @@ class FTL(_Priced):
         return 1 if self.capacity is None else max(1, round_up(quantity / self.capacity))
 
     def cost(self, quantity: float) -> float:
-        """The price of the containers that `quantity` needs, with fees; `math.inf` beyond `max_per_period`."""
+        """The price of the containers that `quantity` needs, with fees; `math.inf` where that is not offered."""
         vehicles = self.vehicles(checked("quantity", quantity))
         if self.max_per_period is not None and vehicles > self.max_per_period:
             return math.inf
-        return float(vehicles * (self.price + self.fee))
+        return float(self._curve.price(quantity, vehicles) + vehicles * self.fee) if vehicles else 0.0
 
 
 @dataclass(frozen=True)
@@ -100,9 +117,12 @@ class LTL(_Priced):
         max_charge: The greatest price of a shipment.
         over_declare: Whether the shipper may pay for a larger quantity when that is cheaper.
         max_per_period: Shipments per period; None is unlimited.
-        lead_time: Whole periods from order to delivery.
+        lead_time: From dispatch to delivery: whole periods, or a duration such as "42 days".
         fee: Per shipment, on top of the price. Discounts and price factors leave it alone.
         co2: Kilograms per unit shipped.
+        density: The kilograms that one of the card's units counts as. A shipment is then charged on the greater of
+            its size and its weight divided by this, and the bands and the capacity count that.
+        unit: "kg" if the bands, the rates and the capacity count chargeable kilograms. It needs a `density`.
     """
 
     name: str
@@ -116,9 +136,11 @@ class LTL(_Priced):
     max_charge: float | None = None
     over_declare: bool = True
     max_per_period: int | None = 1
-    lead_time: int = 0
+    lead_time: LeadTime = 0
     fee: float = 0
     co2: float | None = None
+    density: float | None = None
+    unit: str | None = None
 
     def __post_init__(self) -> None:
         check = Checker(f"LTL mode {self.name!r}")
@@ -150,6 +172,7 @@ class LTL(_Priced):
             else check.number("min_charge", least, optional=True) or 0,
             max_charge=check.number("max_charge", self.max_charge, optional=True),
             over_declare=check.flag("over_declare", self.over_declare),
+            **_chargeable_terms(self, check),
         )
         check.finish()
         self._store(_curve=BandCurve(self._bands(), self.capacity, self.over_declare, self.co2))
@@ -171,7 +194,7 @@ class LTL(_Priced):
             check.fault("rates", "no band has a price; give rates (per unit) or totals (per shipment)")
 
     def cost(self, quantity: float) -> float:
-        """The price of one shipment, with its fee; `math.inf` where the quantity is not offered."""
+        """The price of one shipment, with its fee; `math.inf` where it is not offered. It counts as the bands do."""
         quantity = checked("quantity", quantity)
         return 0.0 if quantity <= TOLERANCE else float(self._curve.price(quantity) + self.fee)
 
@@ -194,3 +217,21 @@ class LTL(_Priced):
 
 
 Mode = FTL | LTL
+
+
+def lead_of(mode: Mode) -> int:
+    """The lead time of a mode whose duration, if it had one, has been turned into periods."""
+    assert isinstance(mode.lead_time, int)
+    return mode.lead_time
+
+
+def bands_per_unit(mode: Mode) -> float:
+    """What one of the card's units counts as in the mode's bands."""
+    return mode.density if isinstance(mode, LTL) and mode.unit and mode.density else 1
+
+
+def chargeable(mode: Mode, size: float, weight: float | None) -> float:
+    """The load that a mode prices, in the unit of its bands."""
+    if isinstance(mode, FTL) or mode.density is None:
+        return size
+    return max(size, (weight or 0) / mode.density) * bands_per_unit(mode)

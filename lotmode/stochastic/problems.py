@@ -65,12 +65,23 @@ def checked_items(
         check.fault(argument, f"has {len(items):,} items, and the limit is {MOST_ITEMS:,}")
     if not isinstance(rates, RateCard):
         check.fault("rates", f"expected a RateCard, got {rates!r}")
+    else:
+        _refuse_planning_terms(check, rates)
     check.finish()
     check.unique(argument, (item.name for item in items), "item")
     for position, item in enumerate(items):
         if getattr(item, cost) is None:
             check.fault(argument, f"{item.name!r} has no {cost}, which this model needs; give it one", position)
     return items
+
+
+def _refuse_planning_terms(check: Checker, card: RateCard) -> None:
+    for mode in card:
+        for term in ("min_load", "density"):
+            if getattr(mode, term, None):
+                check.fault("rates", f"{mode.name} has a {term}, which only plans for known demand take; remove it")
+        if isinstance(mode.lead_time, str):
+            check.fault("rates", f"{mode.name} takes {mode.lead_time}, and this model has no calendar; give periods")
 
 
 def two_modes(check: Checker, card: RateCard, fast: str | None, slow: str | None) -> dict[str, str | None]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pytest
 
 import lotmode as lm
+from lotmode.planning.data.intake import instance_of
 from lotmode.planning.data.terms import COSTS, TERMS, term
 from lotmode.planning.data.values import Limit
 from lotmode.planning.rules import LANE_RULES, RULES
@@ -95,9 +96,11 @@ def test_it_is_validated_audited_and_named_in_an_infeasibility():
 
 
 def test_no_term_is_unknown_to_the_recursion_and_without_a_rule():
-    """Every solver would ignore such a term."""
-    known = {*honours.RECURSION, *(rule.argument for rule in RULES), *(row.name for row in COSTS)}
-    assert {row.name for row in TERMS} <= known
+    """Every solver would ignore such a term, unless it is turned into others before they see the problem."""
+    known = {*honours.RECURSION, *honours.TABLES, *(rule.argument for rule in RULES), *(row.name for row in COSTS)}
+    unknown = {row.name: row.default for row in TERMS if row.name not in known}
+    given = Problem(DEMAND, CARD, unit_cost=5, **dict.fromkeys(unknown, 1))
+    assert {name: getattr(instance_of(given).problem, name) for name in unknown} == unknown
 
 
 def test_a_subclass_may_give_a_term_another_default():

@@ -1,7 +1,7 @@
 """What an ERP does: each item is ordered by a classic lot-sizing rule, and vehicles come afterwards."""
 
 from collections.abc import Mapping
-from typing import overload
+from typing import Any, overload
 
 from lotmode._checks import Checker, checked, choose, suggest
 from lotmode.errors import InputError
@@ -9,10 +9,14 @@ from lotmode.planning.analyses.evaluation import with_cheapest_loads
 from lotmode.planning.analyses.lot_rules import lots_by
 from lotmode.planning.analyses.separate import about
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.instance import Instance, Source
+from lotmode.planning.data.intake import open_slots
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
-from lotmode.planning.data.views import alone
+from lotmode.planning.data.resolving import AnyProblem, Context
+from lotmode.planning.data.suppliers import listed_prices
+from lotmode.planning.data.values import each, in_period
+from lotmode.planning.data.views import alone, stock_terms
 from lotmode.planning.plans.plan import AnyPlan, MultiItemPlan, Plan, plan_of
 from lotmode.planning.plans.schedule import Schedule
 from lotmode.planning.review import reviewed
@@ -32,6 +36,7 @@ def baseline(problem: AnyProblem, rule: str, strategy: str = "MM", *, quantity: 
     """The plan of a classic lot-sizing rule, with the cheapest loads for each period's deliveries.
 
     With several items, the rule sizes each item's lots as if it were alone, and so paid the shared order cost too.
+    With suppliers, it orders from the one with the lowest first price, at the lead time of its SM mode.
 
     Args:
         rule: "lot-for-lot", "fixed-quantity", "part-period", "least-unit-cost", "silver-meal" or "wagner-whitin".
@@ -52,10 +57,54 @@ def baseline(problem: AnyProblem, rule: str, strategy: str = "MM", *, quantity: 
 
 def by_rule(instance: Instance, rule: str, strategy: str, quantity: FixedQuantity) -> Schedule:
     delivered = []
-    for item, lot in zip(instance.items, _fixed_lots(instance, quantity), strict=True):
+    for position, lot in enumerate(_fixed_lots(instance, quantity)):
+        item = instance.items[position]
         with about(instance, item):
-            delivered.append(lots_by(rule, alone(instance, item), strategy, lot))
-    return with_cheapest_loads(instance, delivered, strategy, rule)
+            own = _as_an_erp_sees_it(instance, position) if instance.by_dispatch else alone(instance, item)
+            delivered.append(lots_by(rule, own, strategy, lot, plans_ahead=instance.by_dispatch))
+    within = _with_usual_suppliers(instance) if instance.sources else None
+    return with_cheapest_loads(instance, delivered, strategy, rule, within)
+
+
+def _usual_supplier(instance: Instance, position: int) -> Source:
+    """The one with the lowest price for a small order; on a tie, the first."""
+    sellers = [source for source in instance.sources if position in source.terms]
+    return min(sellers, key=lambda source: listed_prices(source.terms[position])[0])
+
+
+def _with_usual_suppliers(instance: Instance) -> Instance:
+    usual = [_usual_supplier(instance, position) for position in range(len(instance.items))]
+    suppliers = [
+        source.supplier.replace(
+            terms={instance.items[at].name: terms for at, terms in source.terms.items() if usual[at] is source}
+        )
+        for source in instance.sources
+    ]
+    return instance.replace(suppliers=suppliers)
+
+
+def _as_an_erp_sees_it(instance: Instance, position: int) -> Instance:
+    """One item without freight, whose deliveries follow the terms and the lead time of its usual supplier and mode."""
+    item, horizon = instance.items[position], instance.horizon
+    source = _usual_supplier(instance, position) if instance.sources else None
+    mode = next(at for at in instance.single_modes if source is None or at in source.modes)
+    dispatches = {period: slot for slot, period in open_slots(instance, position, mode)}
+    own: dict[str, Any] = {
+        name: list(each(getattr(item, name), horizon))
+        for name in ("min_order", "max_order", "order_multiple", "order_cost")
+    }
+    for period in range(horizon):
+        own["order_cost"][period] += in_period(instance.order_cost, period)
+        if period not in dispatches:
+            own["max_order"][period] = 0
+        elif source is not None:
+            own["order_cost"][period] += in_period(source.supplier.order_cost, dispatches[period])
+            for name in ("min_order", "max_order", "order_multiple"):
+                own[name][period] = (
+                    in_period(getattr(source.terms[position], name), dispatches[period]) or own[name][period]
+                )
+    context = Context(instance.given, grace={item.name: instance.grace(item)})
+    return Instance(Problem(**stock_terms(item) | own, periods=instance.periods, name=item.name), context)
 
 
 def _fixed_lots(instance: Instance, quantity: FixedQuantity) -> list[float | None]:

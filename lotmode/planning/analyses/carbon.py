@@ -12,6 +12,7 @@ from lotmode.errors import InputError
 from lotmode.planning.analyses.horizon_limits import emissions_as_cost
 from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
+from lotmode.planning.data.intake import instance_of
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.plans.plan import AnyPlan, plan_of, schedule_of
@@ -86,7 +87,7 @@ def frontier(
     task = Task(instance, choose("strategy", strategy, STRATEGIES), options_of(**options))
     if (points := checked("points", points, whole=True)) < 2 or points > 200:
         raise InputError(f"points: must be from 2 to 200, got {points}")
-    cheapest = best_schedule(task.on(instance.replace(co2_cap=None)))
+    cheapest = best_schedule(task.on(instance_of(problem.replace(co2_cap=None))))
     cleanest = best_schedule(task.on(emissions_as_cost(instance)).with_options(gap=0))
     notes = []
     if problem.co2_cap is not None:
@@ -108,7 +109,7 @@ def _under_caps(task: Task, cleanest: Schedule, most: float, points: int) -> Ite
         if task.options.progress:
             task.options.progress("Tracing the frontier", point + 1, points)
         cap = least + (most - least) * point / (points - 1)
-        start = best_schedule(task.on(task.instance.replace(co2_cap=cap)), start)
+        start = best_schedule(task.on(instance_of(task.instance.given.replace(co2_cap=cap))), start)
         yield start
 
 

@@ -14,9 +14,10 @@ from lotmode.planning.analyses.given_plans import GivenPlan
 from lotmode.planning.analyses.separate import separately
 from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.resolving import AnyProblem
 from lotmode.planning.plans.plan import ALONE, AnyPlan, MultiItemPlan, Plan
 from lotmode.planning.plans.schedule import Schedule, that_hold
 from lotmode.planning.review import reviewed
@@ -54,7 +55,7 @@ def compare(
 ) -> Comparison[Any]:
     """The best plan under each strategy. One that has no plan is reported as such and does not hide the others.
 
-    With several items, the comparison also has "each item alone", which shows what sharing saves.
+    With several items on one lane, the comparison also has "each item alone", which shows what sharing saves.
 
     Args:
         baselines: True for all of the classic lot-sizing rules, or a list of their names; see `baseline`. Their
@@ -86,12 +87,13 @@ def _by_strategy(
     """Each strategy allows the plan of the one before, and starts from that or from a cheaper one of `practice`."""
     entries, known = {}, [own for own in practice if isinstance(own, Schedule)]
     for strategy in strategies:
+        is_widest = strategy == strategies[-1]
         allowed = (own for own in known if own.strategy == strategy or that_hold(instance, strategy, [own.loads], ""))
         start = min(allowed, key=lambda own: own.total_cost, default=None)
-        entries[strategy] = found = outcome(partial(best_schedule, Task(instance, strategy, options), start))
+        entries[strategy] = found = outcome(partial(best_schedule, Task(instance, strategy, options), start, is_widest))
         if isinstance(found, Schedule):
             known.append(found)
-    if instance.is_shared and any(isinstance(own, Schedule) for own in entries.values()):
+    if instance.is_shared and not instance.by_dispatch and any(isinstance(own, Schedule) for own in entries.values()):
         entries[ALONE] = outcome(partial(separately, Task(instance, strategies[-1], options)))
     return entries
 

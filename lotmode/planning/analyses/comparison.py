@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from lotmode._checks import suggest
 from lotmode._text import money
 from lotmode.errors import InfeasibleError
-from lotmode.planning.data.instance import AnyProblem
+from lotmode.planning.data.resolving import AnyProblem
 from lotmode.planning.plans.chart import deliveries_chart
 from lotmode.planning.plans.plan import ALONE, FreightPlan, plan_of, schedule_of
 from lotmode.planning.plans.schedule import SEARCHES, Schedule, cost_tolerance
 from lotmode.planning.plans.tables import mode_shares
-from lotmode.planning.rules.ledger import COMPONENTS
+from lotmode.planning.rules.ledger import COMPONENTS, EXTRA_COMPONENTS
 from lotmode.results import Chart, Result, Summary
 
 if TYPE_CHECKING:
@@ -77,12 +77,13 @@ class Comparison(Result, Mapping[str, Kind]):
         least = min(usable.values())
         return next(name for name, cost in usable.items() if cost <= least + cost_tolerance(least))
 
-    def saving(self, name: str, on: str) -> float:
-        """What `name` saves, as a share of the cost of `on`."""
+    def saving(self, name: str, on: str, *, avoidable: bool = False) -> float:
+        """What `name` saves, as a share of the cost of `on`; or of its `avoidable` cost alone."""
         before, after = self[on].total_cost, self[name].total_cost
         if abs(before - after) <= cost_tolerance(before):
             return 0.0
-        return (before - after) / abs(before) if before else math.nan
+        base = before - self[on].unavoidable_cost if avoidable else before
+        return (before - after) / abs(base) if base else math.nan
 
     @property
     def savings(self) -> pd.DataFrame:
@@ -143,28 +144,29 @@ class Comparison(Result, Mapping[str, Kind]):
         dearest = max(self, key=lambda name: self[name].total_cost)
         on = self.reference if self.saving(best, self.reference) > 0 else dearest
         if saving := self.saving(best, on):
-            return (
-                f"{text}: it saves {money(self[on].total_cost - self[best].total_cost, currency)} "
-                f"({saving:.1%}) on {on}."
-            )
+            share = f"{saving:.1%}"
+            if self[on].unavoidable_cost:
+                share += f", or {self.saving(best, on, avoidable=True):.1%} of the avoidable cost"
+            return f"{text}: it saves {money(self[on].total_cost - self[best].total_cost, currency)} ({share}) on {on}."
         same = len(self) > 1 and not any(self.saving(best, name) for name in self)
         return f"{text}; the other plans cost the same." if same else f"{text}."
 
     def _summary(self) -> Summary:
         table, card = self.table.reset_index(), schedule_of(self[self.best]).instance.card
-        used = [name for name in COMPONENTS if table[name].any()]
-        table = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].any()])
+        components = [name for name in (*COMPONENTS, *EXTRA_COMPONENTS) if name in table]
+        used = [name for name in components if table[name].any()]
+        table = table.drop(columns=[name for name in (*components, "gap") if not table[name].any()])
         table.attrs["sideways"] = len(table) <= 5
         tables = {"Comparison": table}
         if len(table) > 5:
-            brief = [name for name in table.columns if not name.startswith("share") and name not in COMPONENTS]
+            brief = [name for name in table.columns if not name.startswith("share") and name not in components]
             tables = {"Comparison": table[brief], "Costs and mode use": table.drop(columns=brief[1:])}
         savings = self.savings.add_prefix("saving on: ").reset_index()
         tables |= {"Savings": savings, "Modes": self.modes}
         tables |= {"Shipments": self._stacked("shipments"), "Periods": self._stacked("periods")}
-        bars = {name: [plan.costs[name] for plan in self.values()] for name in used}
+        bars = {name: [plan.costs.get(name, 0) for plan in self.values()] for name in used}
         chart = Chart(
-            "Cost by component", list(self), "", f"cost ({card.currency or 'total'})", bars, series=COMPONENTS
+            "Cost by component", list(self), "", f"cost ({card.currency or 'total'})", bars, series=components
         )
         notes = [f"{name}: {reason}" for name, reason in self.infeasible.items()]
         notes += dict.fromkeys(note for plan in self.values() for note in plan.notes)

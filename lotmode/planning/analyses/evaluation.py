@@ -6,19 +6,14 @@ from typing import overload
 from lotmode._checks import choose
 from lotmode._text import count
 from lotmode.errors import InfeasibleError
-from lotmode.planning.analyses.given_plans import (
-    GivenPlan,
-    as_table,
-    deliveries_of,
-    has_loads,
-    loads_of_plan,
-    loads_of_table,
-)
+from lotmode.planning.analyses.given_loads import loads_of_plan, loads_of_table
+from lotmode.planning.analyses.given_plans import GivenPlan, as_table, deliveries_of, has_loads
 from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.resolving import AnyProblem
 from lotmode.planning.plans.audit import audit_deliveries
 from lotmode.planning.plans.plan import AnyPlan, FreightPlan, MultiItemPlan, Plan, plan_of, schedule_of
 from lotmode.planning.plans.schedule import Schedule, audited, that_hold
@@ -27,6 +22,7 @@ from lotmode.planning.rules import tying_periods
 from lotmode.planning.solvers.loading import Loading, freight_only, period_by_period
 from lotmode.planning.solvers.options import Task
 
+_SECONDS_FOR_SUPPLIERS = 20
 _MAYBE_CHEAPER = "The loads are the cheapest that were found in the time; cheaper ones may exist."
 
 
@@ -42,6 +38,7 @@ def evaluate(problem: AnyProblem, deliveries: GivenPlan, strategy: str = "MM") -
             item's name to those. They then travel by the cheapest loads that `strategy` allows. To fix the loads too,
             pass a plan, or a table with the columns period, mode and quantity. For one item it may have `vehicles`,
             their number. For several it has `item`, and may have `vehicle`, as a plan's `contents` does.
+            With suppliers it may be a plan's `purchase_orders`; quantities alone get their cheapest suppliers.
 
     Raises:
         InfeasibleError: The plan breaks a rule. The message says which, and in which periods.
@@ -63,9 +60,12 @@ def evaluated(instance: Instance, given: GivenPlan, strategy: str) -> Schedule:
     return with_cheapest_loads(instance, deliveries_of(instance, given), strategy, "evaluated")
 
 
-def with_cheapest_loads(instance: Instance, delivered: list[list[float]], strategy: str, method: str) -> Schedule:
+def with_cheapest_loads(
+    instance: Instance, delivered: list[list[float]], strategy: str, method: str, within: Instance | None = None
+) -> Schedule:
+    """`within` is the instance with only the suppliers' terms that may be used."""
     audit_deliveries(instance, delivered).finish()
-    loading = cheapest_loads(instance, delivered, strategy)
+    loading = cheapest_loads(within or instance, delivered, strategy)
     schedule = audited(instance, strategy, loading.loads, method)
     if not loading.is_cheapest:
         schedule.notes = (_MAYBE_CHEAPER,)
@@ -74,7 +74,9 @@ def with_cheapest_loads(instance: Instance, delivered: list[list[float]], strate
 
 def cheapest_loads(instance: Instance, delivered: list[list[float]], strategy: str) -> Loading:
     task, start = Task(freight_only(instance, delivered), strategy), None
-    if len(instance.items) > 1:
+    if instance.by_dispatch:
+        task = task.with_options(time_limit=_SECONDS_FOR_SUPPLIERS)
+    elif len(instance.items) > 1:
         loading = period_by_period(task.instance, strategy)
         if loading.failed is not None:
             raise _cannot_carry(task, loading.failed, ["rates"])
@@ -95,5 +97,7 @@ def _cannot_carry(task: Task, period: int, rules: Sequence[str]) -> InfeasibleEr
     instance = task.instance
     load = count(sum(item.size * item.demand[period] for item in instance.items), instance.card.unit)
     cause = f"the modes on offer cannot carry {load} under {task.strategy}"
+    if instance.sources:
+        cause = f"the suppliers cannot deliver just this, given their terms, lead times and modes under {task.strategy}"
     message = f"the plan breaks the rules: {instance.period_name(period)}: {cause}"
     return InfeasibleError(message, instance.periods[period], rules)

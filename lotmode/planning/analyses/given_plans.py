@@ -1,23 +1,18 @@
-"""Reads a plan that a user passes in: as deliveries, or as loads."""
+"""Reads a plan that a user passes in: its table, and the deliveries in it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from lotmode._checks import is_blank, is_sequence, suggest
-from lotmode.errors import Fault, InputError
+from lotmode.errors import InputError
 from lotmode.planning.data.inputs import HorizonChecker
 from lotmode.planning.data.instance import Instance
-from lotmode.planning.data.loads import Loads, PlannedLoad, Vehicle, in_order, loads_of_vehicles
-from lotmode.planning.data.tolerances import is_multiple
+from lotmode.planning.data.loads import Loads
 from lotmode.planning.data.values import Column
-from lotmode.planning.data.views import alone, as_shared
 from lotmode.planning.plans.plan import FreightPlan, schedule_of
-from lotmode.planning.plans.tables import ContentRow, content_rows
-from lotmode.rates import FTL, LTL
-from lotmode.rates.offers import vehicles_for
-from lotmode.rates.segments import round_down, round_up
+from lotmode.planning.plans.tables import contents_table
 from lotmode.results import label
 from lotmode.vocabulary.labels import find
 
@@ -40,20 +35,38 @@ def table_of_loads(instance: Instance, loads: Loads) -> pd.DataFrame:
     import pandas as pd
 
     if instance.is_shared:
-        return pd.DataFrame(content_rows(instance, loads), columns=ContentRow._fields)
-    rows = [(instance.periods[own.period], instance.modes[own.mode].name, own.quantity, own.vehicles) for own in loads]
-    return pd.DataFrame(rows, columns=["period", "mode", "quantity", "vehicles"])
+        return contents_table(instance, loads)
+    labels, modes = instance.periods, instance.modes
+    rows = [
+        (
+            labels[own.period],
+            labels[instance.dispatch(modes[own.mode], own.slot)],
+            modes[own.mode].name,
+            sum(q for _, q in own.shares()),
+            own.vehicles,
+        )
+        for own in loads
+    ]
+    return pd.DataFrame(rows, columns=["period", "dispatch", "mode", "quantity", "vehicles"])
 
 
 def has_loads(table: pd.DataFrame) -> bool:
-    return "mode" in map(_heading, table.columns)
+    return bool({"mode", "supplier"} & set(map(_heading, table.columns)))
+
+
+def tidied(table: pd.DataFrame) -> pd.DataFrame:
+    """With headings in lower case, and those of the order lines under the names of a table of loads."""
+    table = table.rename(columns=_heading)
+    aliases = {"arrival": "period", "order_period": "dispatch"}
+    table = table.rename(columns={name: ours for name, ours in aliases.items() if ours not in table.columns})
+    return table.loc[:, ~table.columns.duplicated()]
 
 
 def _heading(name: object) -> str:
     return str(name).strip().lower()
 
 
-class _Reader(HorizonChecker):
+class PlanReader(HorizonChecker):
     """Finds periods, items and modes by their names, and collects what it cannot find."""
 
     def __init__(self, instance: Instance) -> None:
@@ -63,7 +76,7 @@ class _Reader(HorizonChecker):
         self.items = {item.name: at for at, item in enumerate(instance.items)}
 
     def period(self, given: object, row: int) -> int | None:
-        text = _as_text(given)
+        text = as_name(given)
         if text not in self.periods:
             text = find(text, self.periods) or text
         if text not in self.periods:
@@ -72,7 +85,7 @@ class _Reader(HorizonChecker):
         return self.periods.get(text)
 
     def named(self, kind: str, given: object, positions: Mapping[str, int], row: int | None) -> int | None:
-        text = _as_text(given)
+        text = as_name(given)
         if text not in positions:
             text = find(text, positions) or text
         if is_blank(given) or text not in positions:
@@ -81,7 +94,7 @@ class _Reader(HorizonChecker):
             return None
         return positions[text]
 
-    def rows(self, table: pd.DataFrame, quantity: str) -> Iterator[_Row]:
+    def rows(self, table: pd.DataFrame, quantity: str) -> Iterator[PlanRow]:
         """Those with a quantity, and nothing wrong."""
         self._check_items(table)
         for row, entry in enumerate(table.to_dict("records")):
@@ -91,7 +104,7 @@ class _Reader(HorizonChecker):
             is_named = self.instance.is_shared and "item" in entry
             item = self.named("item", entry["item"], self.items, row) if is_named else 0
             if period is not None and item is not None:
-                yield _Row(row, period, item, amount, entry)
+                yield PlanRow(row, period, item, amount, entry)
 
     def _check_items(self, table: pd.DataFrame) -> None:
         if "item" not in table.columns and len(self.items) > 1:
@@ -120,7 +133,7 @@ class _Reader(HorizonChecker):
         return list(series.index) == list(range(len(series))) and 0 not in self.labels
 
 
-class _Row(NamedTuple):
+class PlanRow(NamedTuple):
     number: int
     period: int
     item: int
@@ -128,16 +141,16 @@ class _Row(NamedTuple):
     entry: Mapping[str, object]
 
 
-def _as_text(name: object) -> str:
+def as_name(name: object) -> str:
     return label(int(name) if isinstance(name, float) and name.is_integer() else name)
 
 
 def deliveries_of(instance: Instance, given: GivenPlan, whole: bool = True) -> list[list[float]]:
     """By item and period. Unless `whole`, a plain list may stop early."""
-    reader, table = _Reader(instance), as_table(given)
+    reader, table = PlanReader(instance), as_table(given)
     delivered: list[list[float]] = [[0] * instance.horizon for _ in instance.items]
     if table is not None and not (instance.is_shared and _is_wide(table)):
-        table = table.rename(columns=_heading)
+        table = tidied(table)
         column = next((name for name in ("delivered", "quantity") if name in table.columns), None)
         if column is None or "period" not in table.columns:
             raise InputError("a table of deliveries needs the columns period and quantity, and may have item and mode")
@@ -168,69 +181,3 @@ def _by_item(given: object) -> Iterable[tuple[object, object]]:
     if not (isinstance(given, Mapping) or hasattr(given, "columns")):
         raise InputError('with several items, give the deliveries by item, as in {"tea": [10, 0], "coffee": [0, 4]}')
     return cast("Mapping[object, object]", given).items()
-
-
-def loads_of_table(instance: Instance, table: pd.DataFrame) -> Loads:
-    table, reader = table.rename(columns=_heading), _Reader(instance)
-    if not {"period", "quantity"} <= set(table.columns):
-        raise InputError("a table of loads needs the columns period, mode and quantity, and may have vehicles")
-    rows = []
-    for row in reader.rows(table, "quantity"):
-        if (mode := reader.named("mode", row.entry["mode"], instance.index.positions, row.number)) is not None:
-            rows.append((row, mode))
-    if not instance.is_shared:
-        loads = _own_loads(reader, instance, rows)
-    elif len(instance.items) == 1 and "vehicles" in table.columns:
-        loads = as_shared(instance, 0, _own_loads(reader, alone(instance, instance.item), rows))
-    else:
-        loads = _shared_loads(reader, rows)
-    reader.finish()
-    return loads
-
-
-def loads_of_plan(instance: Instance, earlier: Instance, loads: Loads) -> Loads:
-    """Another instance's loads, with their periods, modes and items matched by name."""
-    try:
-        return loads_of_table(instance, table_of_loads(earlier, loads))
-    except InputError as error:
-        # The user never saw this table, so its rows mean nothing to them.
-        raise InputError(Fault("the plan", fault.cause) for fault in error.faults) from None
-
-
-def _count(reader: _Reader, row: _Row, column: str) -> int | None:
-    given = row.entry.get(column)
-    return reader.number(column, given, whole=True, positive=True, optional=True, position=row.number)
-
-
-def _own_loads(reader: _Reader, instance: Instance, rows: Sequence[tuple[_Row, int]]) -> Loads:
-    """For one item, a row is a load."""
-    step, loads = instance.item.step, []
-    for row, at in rows:
-        mode, vehicles = instance.modes[at], _count(reader, row, "vehicles")
-        if isinstance(mode, FTL) and vehicles is None:
-            if step and round_down((mode.capacity or step) / step):
-                vehicles = vehicles_for(mode, round_up(row.quantity / step), step)
-            else:
-                vehicles = mode.vehicles(row.quantity)
-        elif isinstance(mode, LTL) and (vehicles or 1) != 1:
-            reader.fault("vehicles", "an LTL row is one shipment; give each shipment its own row", row.number)
-        loads.append(PlannedLoad(row.period, at, row.quantity, vehicles or 1))
-    return in_order(loads)
-
-
-def _shared_loads(reader: _Reader, rows: Sequence[tuple[_Row, int]]) -> Loads:
-    """Rows with the same number in `vehicle` travel together, and so do those with none."""
-    from lotmode.planning.solvers.milp.packing import pack_fewest
-
-    instance, groups = reader.instance, dict[tuple[int, int, int | None], dict[int, float]]()
-    for row, at in rows:
-        if not is_blank(row.entry.get("vehicles")):
-            reader.fault("vehicles", "cannot be shared among items; number each in a column vehicle", row.number)
-        cargo = groups.setdefault((row.period, at, _count(reader, row, "vehicle")), {})
-        cargo[row.item] = cargo.get(row.item, 0) + row.quantity
-    vehicles = []
-    for (period, at, number), cargo in groups.items():
-        is_whole = all(is_multiple(quantity, instance.items[i].step or quantity) for i, quantity in cargo.items())
-        packed = pack_fewest(instance.items, cargo, instance.modes[at]) if number is None and is_whole else None
-        vehicles += [Vehicle(period, at, held) for held in packed or [cargo]]
-    return loads_of_vehicles(instance, vehicles)

@@ -4,7 +4,7 @@ from lotmode._text import amount, count, listing
 from lotmode.errors import InfeasibleError
 from lotmode.planning.data.commitment import Commitment
 from lotmode.planning.data.instance import Instance
-from lotmode.planning.data.views import with_free_freight
+from lotmode.planning.data.views import with_free_freight, with_free_goods
 from lotmode.planning.solvers.choice import find_plan
 from lotmode.planning.solvers.options import Options, Task
 
@@ -19,8 +19,9 @@ def _hard(instance: Instance) -> dict[str, Commitment]:
 def emissions_as_cost(instance: Instance) -> Instance:
     """The same rules, with CO2 as the only cost."""
     free = dict.fromkeys(("order_cost", "holding_cost", "unit_cost", "transit_holding_cost"), 0)
-    changes = [free | {"backlog_cost": None if item.backlog_cost is None else 0} for item in instance.items]
-    costless = with_free_freight(instance.replace_items(changes))
+    soft = ("backlog_cost", "safety_cost", "lost_sale_cost")
+    changes = [free | {name: 0 for name in soft if getattr(item, name) is not None} for item in instance.items]
+    costless = with_free_goods(with_free_freight(instance.replace_items(changes)))
     return costless.replace(order_cost=0, co2_price=1, co2_cap=None, commitments=_hard(instance))
 
 

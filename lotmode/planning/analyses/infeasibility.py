@@ -8,7 +8,8 @@ from typing import NamedTuple
 from lotmode._text import amount, count, listing
 from lotmode.errors import InfeasibleError
 from lotmode.planning.analyses.horizon_limits import explain_horizon, has_plan
-from lotmode.planning.data.loads import NOTHING_BOOKED
+from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.loads import NOTHING_BOOKED, deliveries
 from lotmode.planning.data.needs import net_demand
 from lotmode.planning.data.values import each, in_period
 from lotmode.planning.data.views import window
@@ -58,14 +59,18 @@ def _suspects(task: Task) -> Iterator[_Suspect]:
         if limit.can_collide and not (limit.argument == "lead_time" and task.booked.periods):
             yield _Suspect(limit.argument, limit.title, partial(_without_rule, limit))
     if strategy != "MM":
-        one = f"only {instance.single_mode_name}" if strategy == "SM" else "one mode per period"
+        one = (
+            f"only {instance.single_mode_name}"
+            if strategy == "SM"
+            else f"one mode per {'order' if instance.sources else 'period'}"
+        )
         yield _Suspect("strategy", f"the {strategy} strategy ({one})", lambda case: case._replace(strategy="MM"))
     if task.booked.periods:
         yield _Suspect("booked", BOOKED, lambda case: case._replace(booked=NOTHING_BOOKED))
 
 
 def _without_term(argument: str, task: Task) -> Task:
-    return task.on(task.instance.replace(**{argument: None}))
+    return task.on(task.instance.replace_items([{argument: None}]))
 
 
 def _without_rule(rule: LaneRule, task: Task) -> Task:
@@ -85,15 +90,20 @@ def _first_failure(task: Task) -> int:
     return next((period for period in range(periods) if _overflow(task, period)), periods - 1)
 
 
+def _unit(instance: Instance) -> str | None:
+    return instance.card.unit if instance.item.size == 1 else None
+
+
 def _overflow(task: Task, period: int) -> str | None:
     item = task.instance.item
     room, floor = in_period(item.storage_capacity, period), in_period(item.safety_stock, period)
     if room is None:
         return None
-    stock = sum(load.quantity for load in task.booked.loads if load.period <= period) - net_demand(item)[period]
+    floor = floor if item.safety_cost is None else 0
+    stock = sum(deliveries(task.instance, task.booked.loads)[0][: period + 1]) - net_demand(item)[period]
     if max(stock, floor) <= room + 1e-9:
         return None
-    held = count(max(stock, floor), task.instance.card.unit)
+    held = count(max(stock, floor), _unit(task.instance))
     cause = f"closes with {held} even if nothing more is ordered" if stock > floor else f"must close with {held}"
     return f"{cause}, but there is room for only {amount(room)}"
 
@@ -102,17 +112,19 @@ def _shortage(task: Task, period: int) -> str:
     """`period` is the last of the task."""
     item, periods = task.instance.item, period + 1
     net, step = net_demand(item)[period], item.step or 0.001
-    need = max(0, net + in_period(item.safety_stock, period))
-    needs = f"needs {count(need, task.instance.card.unit)}{' in all' if period else ''}"
+    need = max(0, net + (in_period(item.safety_stock, period) if item.safety_cost is None else 0))
+    needs = f"needs {count(need, _unit(task.instance))}{' in all' if period else ''}"
     *earlier_room, room = each(item.storage_capacity, periods)
-    roomy = task.instance.replace(storage_capacity=[*earlier_room, None])
+    roomy = task.instance.replace_items([{"storage_capacity": [*earlier_room, None]}])
     if room is not None and has_plan(task.on(roomy)):
         between = f"has room for at most {amount(net + room)}, but no allowed deliveries add up to that"
         return f"{needs} and {between}" + (f" in steps of {amount(step)}" if item.step else "")
 
     def out_of_reach(steps: int) -> bool:
         *earlier, last = each(item.receipts, periods)
-        return not has_plan(task.on(roomy.replace(receipts=[*earlier, last + max(0, need - steps * step)])))
+        return not has_plan(
+            task.on(roomy.replace_items([{"receipts": [*earlier, last + max(0, need - steps * step)]}]))
+        )
 
     most = bisect_left(range(1, round_up(need / step)), True, key=out_of_reach)
     arrives = f"at most {amount(min(most, round_down(need / step)) * step)}" if most else "nothing"

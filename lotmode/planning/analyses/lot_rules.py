@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.instance import Instance
-from lotmode.planning.data.needs import cumulative_need, net_demand
+from lotmode.planning.data.needs import cumulative_need, is_firm, net_demand
 from lotmode.planning.data.offers import most_carried
 from lotmode.planning.data.values import each, in_period
 from lotmode.planning.data.views import with_free_freight
@@ -29,28 +29,47 @@ _SCORES: dict[str, Callable[[_Lot, float], float]] = {
 """A lot grows, a period at a time, for as long as its score does not rise."""
 
 
-def lots_by(rule: str, instance: Instance, strategy: str, quantity: float | None) -> list[float]:
-    """The deliveries of the instance's one item. `quantity` is the lot of "fixed-quantity"."""
+def lots_by(rule: str, instance: Instance, strategy: str, quantity: float | None, plans_ahead: bool) -> list[float]:
+    """The deliveries of the instance's one item. `quantity` is the lot of "fixed-quantity".
+
+    If it `plans_ahead`, an order also covers the periods after it in which nothing can arrive.
+    """
     if rule == "wagner-whitin":
         free = with_free_freight(instance).replace(transit_holding_cost=0)
         return best_schedule(Task(free, strategy)).ledger.delivered[0]
-    return _Sizing(instance, strategy).lots(rule, quantity)
+    return _Sizing(instance, strategy, plans_ahead).lots(rule, quantity)
 
 
 class _Sizing:
-    def __init__(self, instance: Instance, strategy: str) -> None:
+    def __init__(self, instance: Instance, strategy: str, plans_ahead: bool) -> None:
+        self.may_wait = plans_ahead or not is_firm(instance, instance.item)
         self.item, self.horizon = (item := instance.item), instance.horizon
         self.need = cumulative_need(item)[1:]
         self.carried = [most_carried(instance, strategy, period) for period in range(self.horizon)]
         room = zip(each(item.storage_capacity, self.horizon), net_demand(item), strict=True)
+        if plans_ahead:
+            self._cover_closed_periods()
         self.ceiling = [math.inf if limit is None else limit + net for limit, net in room]
+
+    def _cover_closed_periods(self) -> None:
+        """An order covers the periods until the next one can arrive."""
+        for period in reversed(range(self.horizon)):
+            if not self._largest(period):
+                self.carried[period] = 0
+                if period:
+                    self.need[period - 1] = self.need[period]
+
+    def _lost_at_first(self) -> float:
+        """The sales that are lost before anything can arrive, and so are never ordered."""
+        first = next((period for period, room in enumerate(self.carried) if room), self.horizon)
+        return max([0, *net_demand(self.item)[:first]]) if self.item.lost_sale_cost is not None else 0
 
     def lots(self, rule: str, fixed: float | None) -> list[float]:
         lots: list[float] = [0] * self.horizon
-        delivered, fixed = 0.0, fixed or self._economic_quantity()
+        delivered, fixed = self._lost_at_first(), fixed or self._economic_quantity()
         for period in range(self.horizon):
             quantity = self.need[period] - delivered
-            must_wait = self.item.backlog_cost is not None and not self.carried[period]
+            must_wait = self.may_wait and not self.carried[period]
             if quantity <= TOLERANCE or must_wait:
                 continue
             if rule == "fixed-quantity" and fixed:

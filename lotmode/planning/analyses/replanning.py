@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple, Unpack, overload
 
 from lotmode._checks import checked, choose, is_sequence
@@ -10,20 +11,14 @@ from lotmode._text import count
 from lotmode.errors import InfeasibleError, InputError
 from lotmode.planning.analyses.comparison import Comparison, Outcome, outcome
 from lotmode.planning.analyses.evaluation import cheapest_loads
-from lotmode.planning.analyses.given_plans import (
-    GivenPlan,
-    as_table,
-    deliveries_of,
-    has_loads,
-    loads_of_plan,
-    loads_of_table,
-)
+from lotmode.planning.analyses.given_loads import loads_of_plan, loads_of_table
+from lotmode.planning.analyses.given_plans import GivenPlan, as_table, deliveries_of, has_loads
 from lotmode.planning.analyses.solving import best_schedule
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem
 from lotmode.planning.data.items import MultiItemProblem
-from lotmode.planning.data.loads import NOTHING_BOOKED, Booked, Loads, booked_of
+from lotmode.planning.data.loads import NOTHING_BOOKED, Booked, Loads, booked_of, placed_in
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.resolving import AnyProblem
 from lotmode.planning.data.views import window
 from lotmode.planning.plans.audit import audit, audit_deliveries
 from lotmode.planning.plans.plan import AnyPlan, FreightPlan, MultiItemPlan, Plan, plan_of, schedule_of
@@ -33,8 +28,10 @@ from lotmode.planning.rules.ledger import Ledger
 from lotmode.planning.solvers.options import DEFAULT_TIME_LIMIT, SolveOptions, Task, options_of
 
 _LEAST_SECONDS = 1
-_ON_LOADS = ("rates", "step", "strategy", "vehicle_limit", "max_per_period", "lead_time")
+_ON_LOADS = ("rates", "step", "strategy", "vehicle_limit", "max_per_period", "lead_time", "min_load")
 """The rules that placed orders can break by themselves, whatever follows them."""
+_ON_LINES = ("suppliers", "closed", "lead_time", "vehicle_limit", "strategy")
+"""The same for orders that have not left yet, and may still be packed otherwise."""
 
 
 @overload
@@ -61,16 +58,18 @@ def replan(
         >>> replan(Problem([4, 2, 3], order_cost=10, holding_cost=1), [4], keep=1).periods["delivered"].tolist()
         [4, 5, 0]
     """
-    instance = reviewed(problem)
     strategy, keep = choose("strategy", strategy, STRATEGIES), checked("keep", keep, whole=True)
+    instance = reviewed(problem, keep)
     if keep > instance.horizon:
         raise InputError(f"keep: {keep} periods is more than the problem's {instance.horizon}")
     task = Task(instance, strategy, options_of(**options), Booked(keep))
     given = _as_loads(task, plan)
     task = task._replace(booked=booked_of(instance, given.loads, keep))
-    _raise_breaches(audit(instance, strategy, task.booked.loads), _ON_LOADS)
+    _raise_breaches(audit(instance, strategy, task.booked.sent(instance)), _ON_LOADS)
+    _raise_breaches(audit(instance, strategy, task.booked.loads), _ON_LINES)
     start = next(iter(that_hold(instance, strategy, [given.loads], "milp")), None) if given.is_whole else None
-    schedule = best_schedule(task, start)
+    schedule = best_schedule(task, start, is_users_own=True)
+    schedule.now = keep
     schedule.notes += (f"The orders of the first {count(keep, 'period')} were kept as they are.", *given.notes)
     return plan_of(schedule)
 
@@ -117,14 +116,23 @@ def _from_plan(task: Task, earlier: Schedule) -> _Given:
     return _Given(placed, False)
 
 
+def _may_be_placed(task: Task, item: int) -> set[int]:
+    """The periods in which an order of the first periods can arrive."""
+    instance, keep = task.instance, task.booked.periods
+    slots = product(enumerate(instance.modes), range(instance.horizon))
+    arrivals = (
+        instance.arrival(mode, slot) for (at, mode), slot in slots if 0 <= placed_in(instance, item, at, slot) < keep
+    )
+    return {*range(keep), *(period for period in arrivals if period is not None)}
+
+
 def _from_deliveries(task: Task, delivered: list[list[float]]) -> Loads:
     instance, strategy, keep = task.instance, task.strategy, task.booked.periods
-    leads = {mode.lead_time for mode in instance.modes}
-    may_be_placed = [t < keep or any(0 <= t - lead < keep for lead in leads) for t in range(instance.horizon)]
+    may_be_placed = [_may_be_placed(task, position) for position in range(len(instance.items))]
 
     def followed_by(later: Sequence[Sequence[float]]) -> list[list[float]]:
-        rows = zip(delivered, later, strict=True)
-        return [[own[t] if may_be_placed[t] else other[t] for t in range(instance.horizon)] for own, other in rows]
+        rows = zip(delivered, later, may_be_placed, strict=True)
+        return [[own[t] if t in fixed else other[t] for t in range(instance.horizon)] for own, other, fixed in rows]
 
     early = followed_by([[0] * instance.horizon] * len(delivered))
     _raise_breaches(audit_deliveries(instance, early), ["step"])
@@ -186,7 +194,7 @@ def rolling_horizon(
     windows = [checked("look_ahead", window, whole=True, positive=True) for window in asked]
     if not windows or min(windows) < every:
         raise InputError(f"look_ahead must be at least `every`, which is {every}")
-    full = best_schedule(task)
+    full = best_schedule(task, is_users_own=True)
     entries: dict[str, Outcome] = {"full horizon": full}
     for length in windows:
         entries[f"look-ahead {length}"] = outcome(partial(_roll, task, length, every, full.bound))
@@ -196,7 +204,7 @@ def rolling_horizon(
 def _roll(task: Task, look_ahead: int, every: int, bound: float | None) -> Schedule:
     instance, booked = task.instance, NOTHING_BOOKED
     runs = range(0, instance.horizon, every)
-    if len(instance.items) > 1:
+    if instance.has_cargo:
         share = (task.options.time_limit or DEFAULT_TIME_LIMIT) / len(runs)
         task = task.with_options(time_limit=max(share, _LEAST_SECONDS))
     is_proven = True

@@ -3,43 +3,25 @@
 from lotmode._text import amount, count
 from lotmode.errors import InfeasibleError
 from lotmode.planning.analyses.horizon_limits import explain_horizon, has_plan
-from lotmode.planning.analyses.infeasibility import BOOKED, explain
-from lotmode.planning.data.items import fits
+from lotmode.planning.analyses.infeasibility import BOOKED
 from lotmode.planning.data.loads import NOTHING_BOOKED
-from lotmode.planning.data.needs import cumulative_need
+from lotmode.planning.data.needs import cumulative_need, is_firm
 from lotmode.planning.data.offers import most_carried
-from lotmode.planning.data.views import alone, share_of
 from lotmode.planning.rules import lane_rules
 from lotmode.planning.solvers.options import Task
 
 
 def explain_shared(task: Task) -> InfeasibleError:
-    """The quick tests come first."""
-    return _misfit(task) or _one_item_fails(task) or _too_much(task) or _together(task)
-
-
-def _misfit(task: Task) -> InfeasibleError | None:
-    modes = [task.instance.modes[at] for at in task.instance.modes_in_use(task.strategy)]
-    for item in task.instance.items:
-        if cumulative_need(item)[-1] and not any(fits(item, mode) for mode in modes):
-            return InfeasibleError(f"no SM plan exists: {item.name} does not fit {modes[0].name}.", rules=["strategy"])
-    return None
-
-
-def _one_item_fails(task: Task) -> InfeasibleError | None:
-    for position, item in enumerate(task.instance.items):
-        booked = task.booked._replace(loads=share_of(task.booked.loads, position))
-        own = task._replace(instance=alone(task.instance, item), booked=booked)
-        if not has_plan(own):
-            error = explain(own)
-            return InfeasibleError(f"for {item.name}, {error}", error.period, error.rules)
-    return None
+    """For items that each have a plan of their own."""
+    return _too_much(task) or _together(task)
 
 
 def _too_much(task: Task) -> InfeasibleError | None:
     """Whether the items together need more than the modes can carry."""
     instance, arrived = task.instance, 0.0
-    needs = [(item.size, cumulative_need(item)) for item in instance.items if item.backlog_cost is None]
+    if instance.by_dispatch:
+        return None
+    needs = [(item.size, cumulative_need(item)) for item in instance.items if is_firm(instance, item)]
     for period in range(instance.horizon):
         arrived += most_carried(instance, task.strategy, period)
         need = sum(size * own[period + 1] for size, own in needs)

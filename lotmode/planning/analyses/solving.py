@@ -11,12 +11,12 @@ from typing import Unpack, overload
 from lotmode._checks import choose
 from lotmode._runner import Progress, run_all
 from lotmode.errors import LotmodeError
-from lotmode.planning.analyses.infeasibility import explain
-from lotmode.planning.analyses.shared_infeasibility import explain_shared
+from lotmode.planning.analyses.no_plan import no_plan
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.intake import instance_of
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.resolving import AnyProblem
 from lotmode.planning.plans.plan import AnyPlan, MultiItemPlan, Plan, plan_of
 from lotmode.planning.plans.schedule import Schedule
 from lotmode.planning.review import announce, reviewed
@@ -40,6 +40,7 @@ def solve(
     formulation: str = ...,
     time_limit: float | None = ...,
     gap: float = ...,
+    seed: int = ...,
     progress: Progress | None = ...,
 ) -> Plan: ...
 @overload
@@ -51,6 +52,7 @@ def solve(
     formulation: str = ...,
     time_limit: float | None = ...,
     gap: float = ...,
+    seed: int = ...,
     progress: Progress | None = ...,
 ) -> MultiItemPlan: ...
 def solve(
@@ -61,6 +63,7 @@ def solve(
     formulation: str = "strong",
     time_limit: float | None = None,
     gap: float = 0,
+    seed: int = 0,
     progress: Progress | None = None,
 ) -> Plan | MultiItemPlan:
     """The cheapest plan for a `Problem` or a `MultiItemProblem`.
@@ -72,29 +75,35 @@ def solve(
         time_limit: Seconds, after which the best plan so far comes back with its bound. The default is
             60, or no limit if `method` is "milp" and there is one item. `math.inf` is no limit.
         gap: The search stops once its plan is proven within this share of the optimum.
+        seed: Of the search for many items. The same seed gives the same plan, unless the time limit stops it.
         progress: Called as `progress(text, done, total)` during long work.
 
     Raises:
         InfeasibleError: No plan exists. The message names the first period that fails and the rules that collide.
     """
-    usual = method == "auto" and formulation == "strong" and time_limit is None and not gap and progress is None
-    options = _USUAL if usual else options_of(method, formulation, time_limit, gap, progress)
-    return plan_of(best_schedule(Task(reviewed(problem), choose("strategy", strategy, STRATEGIES), options)))
+    usual = method == "auto" and formulation == "strong" and time_limit is None and not (gap or seed or progress)
+    options = _USUAL if usual else options_of(method, formulation, time_limit, gap, progress, seed)
+    return plan_of(
+        best_schedule(Task(reviewed(problem), choose("strategy", strategy, STRATEGIES), options), is_users_own=True)
+    )
 
 
-def best_schedule(task: Task, start: Schedule | None = None) -> Schedule:
-    """`start` is a plan that is known to keep the rules; the answer is never dearer."""
+def best_schedule(task: Task, start: Schedule | None = None, is_users_own: bool = False) -> Schedule:
+    """`start` is a plan that is known to keep the rules; the answer is never dearer.
+
+    If the problem `is_users_own`, an error names the setting that would give a plan.
+    """
     started = time.perf_counter()
     schedule = find_plan(task, start)
     if schedule is None:
-        raise explain_shared(task) if task.instance.is_shared else explain(task)
+        raise no_plan(task, is_users_own)
     schedule.runtime = time.perf_counter() - started
     return schedule
 
 
 def best_plan(problem: AnyProblem, strategy: str, options: Options) -> AnyPlan:
     """For a worker process, which is sent the problem and gives no warnings."""
-    return plan_of(best_schedule(Task(Instance(problem), strategy, options)))
+    return plan_of(best_schedule(Task(instance_of(problem), strategy, options), is_users_own=True))
 
 
 @overload

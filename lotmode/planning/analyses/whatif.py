@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import fields
 from functools import partial
@@ -16,9 +16,10 @@ from lotmode.planning.analyses.comparing import names_of
 from lotmode.planning.analyses.solving import best_plan
 from lotmode.planning.data.commitment import Commitment
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem, Instance
+from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
+from lotmode.planning.data.resolving import AnyProblem
 from lotmode.planning.data.terms import BY_MODE
 from lotmode.planning.plans.plan import AnyPlan, FreightPlan, schedule_of
 from lotmode.planning.plans.tables import mode_shares
@@ -30,22 +31,20 @@ from lotmode.results import Sweep
 if TYPE_CHECKING:
     pass
 
-_NOT_SWEPT = ("demand", "rates", "periods", "name", "items", *(row.name for row in BY_MODE))
+_NOT_SWEPT = ("demand", "rates", "periods", "name", "items", "suppliers", *(row.name for row in BY_MODE))
 _BY_MODE = {row.name.removesuffix("s"): row.name for row in BY_MODE}
 
 
 def _variant(instance: Instance, parameter: str, value: Any) -> AnyProblem:
-    problem, card = instance.problem, instance.problem.rates
+    problem = instance.given
     mode, _, argument = parameter.rpartition(".")
-    argument = argument.replace(" ", "_").replace("-", "_")
-    if mode and card is not None:
-        return _with_mode_term(problem, card, mode, argument, value)
-    if argument == "freight_factor" and card is not None:
-        return problem.replace(rates=card.adjusted(factor=value))
+    argument, has_lanes = argument.replace(" ", "_").replace("-", "_"), bool(problem.rates or problem.suppliers)
+    if mode and has_lanes:
+        return _with_term_of(instance, mode, argument, value)
+    if argument == "freight_factor" and has_lanes:
+        return _with_cards(problem, lambda card: card.adjusted(factor=value))
     if argument == "demand_factor":
-        factor = checked("demand_factor", value)
-        scaled = [{"demand": [quantity * factor for quantity in item.demand]} for item in instance.items]
-        return instance.replace_items(scaled).problem
+        return _with_demand_factor(problem, checked("demand_factor", value))
     known = [field.name for field in fields(problem) if field.name not in _NOT_SWEPT]
     if argument not in known:
         hint = suggest(argument, [*known, "freight_factor", "demand_factor"])
@@ -53,11 +52,33 @@ def _variant(instance: Instance, parameter: str, value: Any) -> AnyProblem:
     return problem.replace(**{argument: value})
 
 
-def _with_mode_term(problem: AnyProblem, card: RateCard, name: str, argument: str, value: object) -> AnyProblem:
-    mode = card[name]
+def _with_demand_factor(problem: AnyProblem, factor: float) -> AnyProblem:
+    if isinstance(problem, Problem):
+        return problem.replace(demand=[quantity * factor for quantity in problem.demand])
+    return problem.replace(items=[own.replace(demand=[q * factor for q in own.demand]) for own in problem.items])
+
+
+def _with_cards(problem: AnyProblem, change: Callable[[RateCard], RateCard]) -> AnyProblem:
+    if problem.rates is not None:
+        return problem.replace(rates=change(problem.rates))
+    return problem.replace(
+        suppliers=[own.replace(rates=own.rates and change(own.rates)) for own in problem.suppliers or ()]
+    )
+
+
+def _with_term_of(instance: Instance, name: str, argument: str, value: object) -> AnyProblem:
+    """`name` is that of a mode or a supplier."""
+    problem, suppliers = instance.given, instance.given.suppliers or ()
+    instance.modes_named(name)
+    if argument not in _BY_MODE and name not in instance.card:
+        changed = [own.replace(**{argument: value}) if own.name == name else own for own in suppliers]
+        return problem.replace(suppliers=changed)
     if argument not in _BY_MODE:
-        changed = mode.replace(**{argument: value})
-        return problem.replace(rates=card.replace(modes=[changed if other is mode else other for other in card]))
+
+        def change(card: RateCard) -> RateCard:
+            return card.replace(modes=[own.replace(**{argument: value}) if own.name == name else own for own in card])
+
+        return _with_cards(problem, change)
     terms = dict(getattr(problem, _BY_MODE[argument]) or {})
     if isinstance(terms.get(name), Commitment) and not isinstance(value, Commitment):
         value = terms[name].replace(minimum=value)
@@ -100,7 +121,8 @@ def sweep(
 
     Args:
         parameter: An argument of the problem, such as "holding_cost"; "freight_factor" or "demand_factor"; or a
-            mode's term, such as "40 ft.price", "rail.lead_time", "rail.price_factor" or "rail.commitment".
+            mode's term, such as "40 ft.price", "rail.lead_time", "rail.price_factor" or "rail.commitment"; or a
+            supplier's, such as "Factory.min_value".
         jobs, executor: As for `solve_many`.
         options: As for `solve`.
     """

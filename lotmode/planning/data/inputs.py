@@ -1,17 +1,19 @@
 """Validation of the arguments that problems with one item and with several have in common."""
 
-from collections.abc import Hashable, Mapping
+import datetime
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from lotmode._checks import Checker, Record, is_sequence, suggest
 from lotmode._warnings import WARNINGS, Remark
 from lotmode.planning.data.commitment import Commitment
 from lotmode.planning.data.terms import BY_MODE, LaneTerms, StockTerms, Term, given_terms
-from lotmode.planning.data.values import ByName, Column, each, greatest
+from lotmode.planning.data.values import ByName, Column, OpenOrders, each, greatest, zero_for_blank
 from lotmode.rates import RateCard
 from lotmode.rates.segments import round_down, round_up
 
 MOST_PERIODS = 20_000
+_HIGHEST_RATE = 2
 STRATEGIES = ("SM", "SSM", "MM")
 
 
@@ -23,10 +25,19 @@ def _labels(values: object) -> tuple[Hashable, ...] | None:
     return tuple(index.tolist())
 
 
+def _is_dated(receipts: object, periods: Sequence[Hashable]) -> bool:
+    """A dict of open orders; or a Series of them, by other dates than the periods'."""
+    labels = _labels(receipts)
+    if labels is None:
+        return isinstance(receipts, Mapping)
+    return len(labels) != len(periods) and all(isinstance(when, datetime.date | str) for when in labels)
+
+
 class HorizonChecker(Checker):
     """Checks arguments that are one number or one per period."""
 
     labels: tuple[Hashable, ...] = ()
+    supplier_names: Sequence[str] = ()
 
     def demand(self, demand: Any, periods: Any) -> dict[str, Any]:
         if type(demand) in (list, tuple) and periods is None and 0 < len(demand) <= MOST_PERIODS:
@@ -83,18 +94,32 @@ class HorizonChecker(Checker):
         return {row.name: self._term(row, row.name, getattr(source, row.name)) for row in rows if not row.by_mode}
 
     def _term(self, row: Term, place: str, given: object) -> object:
+        if row.name == "receipts" and _is_dated(given, self.labels):
+            return self._dated(given)
         value = (self.per_period if row.per_period else self.number)(place, given, **row.checks)
-        if row.default == 0 and row.checks.get("optional"):
-            return tuple(entry or 0 for entry in value) if type(value) is tuple else value or 0
-        return value
+        if row.is_share and (rate := greatest(value)) > _HIGHEST_RATE:
+            self.fault(place, f"is a share, and {rate:g} would be {rate:.0%} a year; write {rate:g}% as {rate / 100:g}")
+        return zero_for_blank(value) if row.default == 0 and row.checks.get("optional") else value
+
+    def _dated(self, given: Any) -> OpenOrders | int:
+        """Their dates are looked up once the problem's periods are known."""
+        pairs = enumerate(given.items())
+        orders = [(when, self.number("receipts", quantity, position=at)) for at, (when, quantity) in pairs]
+        totals: dict[Hashable, float] = {}
+        for when, quantity in orders:
+            totals[when] = totals.get(when, 0) + (quantity or 0)
+        return OpenOrders(totals) if totals else 0
 
     def stock_terms(self, source: StockTerms) -> dict[str, Any]:
         """The rows of the table that `source` has, and the checks of one item's stock that span several."""
         terms = self.terms(source)
         if source.backlog_cost is None and (terms.get("opening_stock") or 0) < 0:
             self.fault("opening_stock", "is negative; give a backlog_cost, or add the shortage to the first demand")
-        if source.backlog_cost is not None and greatest(terms.get("safety_stock")):
-            self.fault("backlog_cost", "cannot be used with safety_stock, which forbids shortage; drop one of them")
+        if source.backlog_cost is not None and source.lost_sale_cost is not None:
+            self.fault("lost_sale_cost", "cannot be used with backlog_cost: unmet demand either waits or is lost")
+        if source.backlog_cost is not None and source.safety_cost is None and greatest(terms.get("safety_stock")):
+            cause = "cannot be used with safety_stock, which forbids shortage; add a safety_cost, or drop one of them"
+            self.fault("backlog_cost", cause)
         if source.order_multiple is not None and (step := terms.get("step", source.step)):
             for multiple in set(filter(None, each(terms["order_multiple"], 1))):
                 if not 1 <= round_down(multiple / step) == round_up(multiple / step):
@@ -135,7 +160,8 @@ class HorizonChecker(Checker):
             return None
         values: dict[str, object] = {}
         for name, value in given.items():
-            if not self._known_mode(row.name, name, card):
+            is_supplier = row.name == "commitments" and name in self.supplier_names
+            if not (is_supplier or self._known_mode(row.name, name, card)):
                 continue
             place = f"{row.name}: {name}"
             if row.name != "commitments":

@@ -5,11 +5,20 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
 from lotmode._checks import is_sequence
+from lotmode.planning.data.buying_checks import (
+    BuyingChecks,
+    Goods,
+    card_of_all,
+    checked_suppliers,
+    has_buying_terms,
+    uses_calendar,
+)
 from lotmode.planning.data.inputs import HorizonChecker, relabelled
+from lotmode.planning.data.suppliers import Extra, checked_extra, lane_of, terms_by_item
 from lotmode.planning.data.terms import LaneTerms, StockTerms
 from lotmode.planning.data.values import Column, Limit, PerPeriod
-from lotmode.rates import FTL, LTL, Mode, RateCard
-from lotmode.rates.modes import curve_of
+from lotmode.rates import LTL, Mode, RateCard
+from lotmode.rates.modes import chargeable, curve_of
 
 MOST_ITEM_PERIODS = 100_000
 MOST_SHIPMENTS = 10
@@ -24,7 +33,9 @@ class Item(StockTerms):
     Attributes:
         order_cost: Paid in each period in which this item is delivered, on top of the problem's order cost.
         size: What one unit takes of the rate card's unit: 1/60 for a case of which 60 make a pallet.
-        weight, volume: Of one unit. Needed where an FTL mode has `max_weight` or `max_volume`.
+        weight, volume: Of one unit. Needed where an FTL mode has `max_weight` or `max_volume`, and the weight also
+            where an LTL mode has a `density`.
+        extra: Your own columns for the order lines, such as `{"description": "Kettle 1.7 l"}`.
     """
 
     name: str
@@ -35,6 +46,7 @@ class Item(StockTerms):
     size: float = 1
     weight: float | None = None
     volume: float | None = None
+    extra: Extra | None = None
     periods: Column | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -46,6 +58,7 @@ class Item(StockTerms):
             size=check.number("size", self.size, positive=True),
             weight=check.number("weight", self.weight, positive=True, optional=True),
             volume=check.number("volume", self.volume, positive=True, optional=True),
+            extra=checked_extra(check, self.extra),
         )
         check.finish()
 
@@ -59,9 +72,10 @@ class Item(StockTerms):
 
 def fits(item: Item, mode: Mode) -> bool:
     """Whether one step of the item goes into one load of the mode."""
-    curve = curve_of(mode)
-    limits = curve.limits if isinstance(mode, FTL) else {"size": curve.largest}
-    return all((item.step or 0) * getattr(item, measure) <= limit * (1 + 1e-9) for measure, limit in limits.items())
+    curve, step = curve_of(mode), item.step or 0
+    if isinstance(mode, LTL):
+        return step * chargeable(mode, item.size, item.weight) <= curve.largest * (1 + 1e-9)
+    return all(step * (getattr(item, name) or 0) <= limit * (1 + 1e-9) for name, limit in curve.limits.items())
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,34 +107,48 @@ class MultiItemProblem(LaneTerms):
         labelled = [item.periods for item in items if item.periods != tuple(range(1, len(item.demand) + 1))]
         check.set_periods(next(iter(labelled), None) if self.periods is None else self.periods, len(items[0].demand))
         check.unique("items", (item.name for item in items), "item")
-        terms = check.terms(self)
+        terms, suppliers = check.terms(self), checked_suppliers(check, self.suppliers, self.rates)
+        card = self.rates if suppliers is None else card_of_all(suppliers)
         self._store(
+            suppliers=suppliers,
+            best_effort=check.flag("best_effort", self.best_effort),
             items=items,
             periods=check.labels,
             storage_capacity=check.per_period("storage_capacity", self.storage_capacity, optional=True),
             **terms,
-            **check.freight_terms(self, self.rates, terms),
+            **check.freight_terms(self, card, terms),
         )
         for position, item in enumerate(items):
             if len(item.demand) != len(items[0].demand) or (item.periods in labelled and item.periods != labelled[0]):
                 check.fault("items", f"{item.name!r} has other periods than {items[0].name!r}; align them", position)
-        if isinstance(self.rates, RateCard):
-            _check_card(self.rates, items, check)
+        if card is None or isinstance(card, RateCard):
+            self._check_lanes(card, check)
         check.finish()
+
+    def _check_lanes(self, card: RateCard | None, check: HorizonChecker) -> None:
+        for mode in card or ():
+            if isinstance(mode, LTL) and (mode.max_per_period is None or mode.max_per_period > MOST_SHIPMENTS):
+                cause = f"with several items, give {mode.name} a max_per_period of at most {MOST_SHIPMENTS}"
+                check.fault("suppliers" if self.suppliers else "rates", cause)
+        lanes = [(terms_by_item(own, self.items[0].name), lane_of(own)) for own in self.suppliers or ()]
+        for position, item in enumerate(self.items):
+            modes = [mode for terms, lane in lanes if item.name in terms for mode in lane] if lanes else card or ()
+            _check_measures(item, list(modes), check, position)
+        if has_buying_terms(self, card) or any(map(uses_calendar, self.items)):
+            goods = [Goods(item.name, item, item.weight, position) for position, item in enumerate(self.items)]
+            BuyingChecks(check, self, card, goods).run()
 
     def __repr__(self) -> str:
         shape = f"{len(self.items)} items, {len(self.items[0].demand)} periods"
+        if self.suppliers:
+            return f"<MultiItemProblem: {shape}, suppliers={[supplier.name for supplier in self.suppliers]}>"
         return f"<MultiItemProblem: {shape}, modes={[mode.name for mode in self.rates or ()]}>"
 
 
-def _check_card(card: RateCard, items: Sequence[Item], check: HorizonChecker) -> None:
-    for mode in card:
-        if isinstance(mode, LTL) and (mode.max_per_period is None or mode.max_per_period > MOST_SHIPMENTS):
-            check.fault("rates", f"with several items, give {mode.name} a max_per_period of at most {MOST_SHIPMENTS}")
-    limited = {measure: mode.name for mode in card for measure in curve_of(mode).limits}
-    for position, item in enumerate(items):
-        missing = {measure: mode for measure, mode in limited.items() if not getattr(item, measure)}
-        for measure, name in missing.items():
-            check.fault("items", f"{item.name!r} has no {measure}, which {name} limits; give it one", position)
-        if not missing and not any(fits(item, mode) for mode in card):
-            check.fault("items", f"one unit of {item.name!r} fits no mode; check its size, weight and volume", position)
+def _check_measures(item: Item, modes: Sequence[Mode], check: HorizonChecker, position: int) -> None:
+    """`modes` are those that the item can travel by."""
+    missing = {name: mode.name for mode in modes for name in curve_of(mode).limits if not getattr(item, name)}
+    for measure, name in missing.items():
+        check.fault("items", f"{item.name!r} has no {measure}, which {name} limits; give it one", position)
+    if modes and not missing and not any(fits(item, mode) for mode in modes):
+        check.fault("items", f"one unit of {item.name!r} fits no mode; check its size, weight and volume", position)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.loads import Booked
 from lotmode.planning.data.values import in_period
+from lotmode.rates.modes import lead_of
 from lotmode.rates.offers import Offer
 
 
@@ -57,7 +58,7 @@ def _offer(instance: Instance, at: int, period: int, booked: tuple[tuple[float, 
         instance.price_factor(mode, period),
         co2_price * curve.co2_per_load,
         co2_price * curve.co2_per_unit + instance.transit_cost(instance.item, mode, period),
-        booked if period >= mode.lead_time else None,
+        booked if period >= lead_of(mode) else None,
     )
 
 

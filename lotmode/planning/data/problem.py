@@ -1,8 +1,17 @@
 """The planning problem for one item on one lane."""
 
-from dataclasses import dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Self
 
+from lotmode.planning.data.buying_checks import (
+    BuyingChecks,
+    Goods,
+    card_of_all,
+    checked_suppliers,
+    has_buying_terms,
+    name_of_only_item,
+    uses_calendar,
+)
 from lotmode.planning.data.inputs import HorizonChecker, relabelled
 from lotmode.planning.data.terms import LaneTerms, StockTerms
 from lotmode.planning.data.values import Column, PerPeriod
@@ -21,10 +30,17 @@ class Problem(LaneTerms, StockTerms):
         order_cost: Paid once in each period with a delivery.
         holding_cost: Per unit of closing stock.
         opening_stock: Stock at the start. Negative is a backlog, which needs `backlog_cost`.
-        receipts: Deliveries already on their way, free of order and freight cost.
+        receipts: Deliveries already on their way, free of order and freight cost. A dict gives them by date.
         safety_stock, storage_capacity: Hard floor and ceiling on closing stock.
         min_order, max_order, order_multiple: Rules for a period's total delivery. No delivery is always allowed.
         backlog_cost: Allows shortage at this cost per unit and period. It is cleared by the last period.
+        lost_sale_cost: Demand that finds no stock is lost, at this cost per unit.
+        safety_cost: Makes the safety stock soft, at this cost per unit and period below it.
+        best_effort: Until the first delivery can arrive, the safety stock is waived and unmet demand waits.
+        suppliers: In place of `rates`: who sells the item, on what terms and by which modes.
+        holding_rate, transit_holding_rate: Yearly shares of the price, added to the two holding costs.
+        periods_per_year: Gives the periods a length, where they are not labelled by dates, weeks or months.
+        weight: Of one unit, in kilograms. Needed where a mode has a `density`; it counts against `max_weight` too.
         unit_cost: Purchase price, in the period of delivery.
         transit_holding_cost: Per unit and period on the way, for modes with a lead time.
         switch_cost: Paid when a delivery uses another set of modes than the delivery before it.
@@ -34,7 +50,7 @@ class Problem(LaneTerms, StockTerms):
         single_mode: The mode of the SM strategy; by default the FTL mode with the lowest full-load unit price.
         co2_price: Per kilogram of CO2.
         co2_cap: Kilograms of CO2 over the horizon.
-        commitments: By mode name: a hard minimum volume over the horizon, or a `Commitment`.
+        commitments: By mode or supplier name: a hard minimum volume over the horizon, or a `Commitment`.
         periods: Labels; by default 1, 2, 3 and so on.
         name: Shown in reports and batch results.
     """
@@ -43,11 +59,21 @@ class Problem(LaneTerms, StockTerms):
     rates: RateCard | None = None
     order_cost: PerPeriod = 0
     holding_cost: PerPeriod = 0
+    _: KW_ONLY
+    weight: float | None = None
 
     def __post_init__(self) -> None:
         check = HorizonChecker()
         horizon, terms = check.demand(self.demand, self.periods), check.stock_terms(self)
-        self._store(**horizon, **terms, **check.freight_terms(self, self.rates, terms))
+        suppliers = checked_suppliers(check, self.suppliers, self.rates)
+        card = self.rates if suppliers is None else card_of_all(suppliers)
+        self._store(**horizon, **terms, **check.freight_terms(self, card, terms), suppliers=suppliers)
+        if self.weight is not None or self.best_effort is not False:
+            weight = check.number("weight", self.weight, positive=True, optional=True)
+            self._store(weight=weight, best_effort=check.flag("best_effort", self.best_effort))
+        if not check.faults and (uses_calendar(self) or has_buying_terms(self, card)):
+            goods = Goods(name_of_only_item(self.name, suppliers or ()), self, self.weight, None)
+            BuyingChecks(check, self, card, [goods]).run()
         check.finish()
 
     def replace(self, **changes: Any) -> Self:

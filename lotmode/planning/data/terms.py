@@ -1,15 +1,18 @@
 """The table of a problem's costs and limits. Validation, the workbook and the flags all read it here."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
 from itertools import compress
 from operator import attrgetter, is_not
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lotmode._checks import Record
 from lotmode.planning.data.commitment import Commitment
 from lotmode.planning.data.values import Column, Limit, PerPeriod
+
+if TYPE_CHECKING:
+    from lotmode.planning.data.suppliers import Supplier
 
 
 class Term(NamedTuple):
@@ -25,6 +28,10 @@ class Term(NamedTuple):
     per_period: bool = True
     by_mode: bool = False
     checks: Mapping[str, bool] = {}
+
+    @property
+    def is_share(self) -> bool:
+        return self.name.endswith("_rate")
 
 
 def term(
@@ -58,7 +65,7 @@ class StockTerms(Record):
     """What a `Problem` and an `Item` both say about their stock and deliveries."""
 
     opening_stock: float = term(default=0, meaning="Stock at the start", per_period=False, signed=True)
-    receipts: PerPeriod = term(
+    receipts: PerPeriod | Mapping[Any, float] = term(
         default=0,
         meaning="Deliveries already on their way",
         hint="Usually a column on the sheet Demand",
@@ -81,6 +88,18 @@ class StockTerms(Record):
     transit_holding_cost: PerPeriod = term(
         default=0, meaning="Per unit and period on the way, for modes with a lead time"
     )
+    safety_cost: PerPeriod | None = term(
+        default=None,
+        meaning="Allows stock below the safety stock, at this cost per unit and period",
+        hint="Blank forbids it",
+    )
+    lost_sale_cost: PerPeriod | None = term(
+        default=None, meaning="Demand that finds no stock is lost, at this cost per unit", hint="Blank forbids it"
+    )
+    holding_rate: PerPeriod = term(default=0, meaning="Holding cost as a yearly share of the price, such as 22%")
+    transit_holding_rate: PerPeriod = term(
+        default=0, meaning="Cost of goods on the way, as a yearly share of the price"
+    )
     step: float | None = term(
         default=1,
         meaning="Loads are multiples of this, by default 1. Write continuous for any quantity",
@@ -99,6 +118,14 @@ class LaneTerms(Record):
     co2_cap: float | None = term(
         default=None, meaning="Kg of CO2 over the whole horizon", per_period=False, optional=True
     )
+    periods_per_year: float | None = term(
+        default=None,
+        meaning="The length of a period, where the periods are not dates, weeks or months",
+        hint="52 for weeks",
+        per_period=False,
+        optional=True,
+        positive=True,
+    )
     price_factor: Mapping[str, PerPeriod] | None = term(default=None, meaning="Multiplies a mode's price", by_mode=True)
     vehicle_limit: Mapping[str, Limit] | None = term(
         default=None, meaning="Caps a mode's containers or shipments", by_mode=True, whole=True, optional=True
@@ -106,6 +133,8 @@ class LaneTerms(Record):
     commitments: Mapping[str, float | Commitment] | None = term(
         default=None, meaning="A mode's minimum volume over the horizon", by_mode=True, per_period=False
     )
+    suppliers: Sequence["Supplier"] | None = None
+    best_effort: bool = False
     single_mode: str | None = None
     periods: Column | None = None
     name: str | None = None

@@ -1,6 +1,6 @@
 """Arguments that are one number, one per period, or one per mode."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, Protocol, TypeVar, overload
 
 PerPeriod = float | Iterable[float]
@@ -18,16 +18,16 @@ class Column(Protocol):
     def __getitem__(self, at: Any, /) -> Any: ...
 
 
-class ByName(Mapping[str, Value], Generic[Value]):
+class ByName(Mapping[Any, Value], Generic[Value]):
     """A read-only mapping that, unlike a mapping proxy, can be hashed and sent to another process."""
 
-    def __init__(self, values: Mapping[str, Value]) -> None:
+    def __init__(self, values: Mapping[Any, Value]) -> None:
         self._values = dict(values)
 
-    def __getitem__(self, name: str) -> Value:
+    def __getitem__(self, name: Hashable) -> Value:
         return self._values[name]
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[Any]:
         return iter(self._values)
 
     def __len__(self) -> int:
@@ -38,6 +38,10 @@ class ByName(Mapping[str, Value], Generic[Value]):
 
     def __repr__(self) -> str:
         return repr(self._values)
+
+
+class OpenOrders(ByName[float]):
+    """Receipts by date or period."""
 
 
 @overload
@@ -60,3 +64,7 @@ def in_period(value: object, period: int) -> object:
 def greatest(value: Limit) -> float:
     """The largest value of a per-period argument, blanks aside."""
     return max(entry or 0 for entry in value) if type(value) is tuple else in_period(value, 0) or 0
+
+
+def zero_for_blank(value: Limit) -> PerPeriod:
+    return tuple(entry or 0 for entry in value) if type(value) is tuple else in_period(value, 0) or 0

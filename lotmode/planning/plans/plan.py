@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from lotmode._text import count, money
 from lotmode.planning.data.items import MultiItemProblem
-from lotmode.planning.data.loads import modes_by_period
+from lotmode.planning.data.needs import unavoidable_cost
 from lotmode.planning.data.problem import Problem
 from lotmode.planning.plans.chart import deliveries_chart
+from lotmode.planning.plans.order_list import ShortageRow, due_now, opening_sections, orders_table, shortage_rows
 from lotmode.planning.plans.schedule import SEARCHES, Schedule
 from lotmode.planning.plans.tables import (
-    ContentRow,
     ModeRow,
     ShipmentRow,
-    content_rows,
+    contents_table,
     fill_of,
     mode_rows,
     shipment_rows,
+    supplier_of,
     tidy,
 )
 from lotmode.planning.review import notes_on
+from lotmode.planning.rules.purchase_orders import order_values
 from lotmode.rates import FTL
 from lotmode.results import Result, Summary, plain
 
@@ -53,7 +56,7 @@ class FreightPlan(Result):
 
     def __init__(self, schedule: Schedule) -> None:
         self._schedule, self._notes = schedule, schedule.notes
-        self.problem, self.strategy, self.method = schedule.instance.problem, schedule.strategy, schedule.method
+        self.problem, self.strategy, self.method = schedule.instance.given, schedule.strategy, schedule.method
         self.total_cost, self.bound, self.emissions = schedule.total_cost, schedule.bound, schedule.ledger.emissions
         self.status, self.runtime = "optimal" if schedule.is_optimal else "feasible", schedule.runtime
 
@@ -80,7 +83,9 @@ class FreightPlan(Result):
 
     @property
     def orders(self) -> int:
-        """The number of periods with a delivery."""
+        """The number of periods with a delivery; with suppliers, the number of purchase orders."""
+        if (instance := self._schedule.instance).sources:
+            return len(order_values(instance, self._schedule.loads))
         if self.method == ALONE:
             return sum(bool(quantity) for own in self._schedule.ledger.delivered for quantity in own)
         return len({load.period for load in self._schedule.loads})
@@ -90,7 +95,10 @@ class FreightPlan(Result):
         """The share of orders that use more than one mode."""
         if self.method == ALONE:
             return math.nan
-        used = modes_by_period(self._schedule.loads)
+        instance, loads = self._schedule.instance, self._schedule.loads
+        used: dict[Hashable, set[int]] = defaultdict(set)
+        for load in loads:
+            used[(supplier_of(instance, load.mode), load.slot) if instance.sources else load.period].add(load.mode)
         return sum(len(modes) > 1 for modes in used.values()) / len(used) if used else 0.0
 
     @property
@@ -119,44 +127,95 @@ class FreightPlan(Result):
     def periods(self) -> pd.DataFrame:
         raise NotImplementedError
 
+    @property
+    def contents(self) -> pd.DataFrame:
+        """One row per item in each container or LTL shipment. `vehicle` counts within a period and mode."""
+        return contents_table(self._schedule.instance, self._schedule.loads)
+
+    @property
+    def purchase_orders(self) -> pd.DataFrame:
+        """One row per order line and mode, in the order in which they fall due, followed by your own columns.
+
+        `order_by`, `dispatch` and `arrival` are periods. `unit_price` is that of the whole line.
+        """
+        return orders_table(self._schedule)
+
+    @property
+    def today(self) -> pd.DataFrame:
+        """The rows of `purchase_orders` to order in the first period; after `replan`, in the first open one."""
+        return due_now(self._schedule, self.purchase_orders)
+
+    @property
+    def shortages(self) -> pd.DataFrame:
+        """One row per period and item with demand that is `owed` or `lost`, or with stock `below_safety_stock`."""
+        import pandas as pd
+
+        return pd.DataFrame(shortage_rows(self._schedule), columns=ShortageRow._fields)
+
+    @property
+    def unavoidable_cost(self) -> float:
+        """Each item's net demand at its lowest price, or at its cost of a lost sale if that is lower."""
+        instance = self._schedule.instance
+        return math.fsum(unavoidable_cost(instance, position) for position in range(len(instance.items)))
+
+    @property
+    def avoidable_gap(self) -> float | None:
+        """The most that another plan could save, as a share of the cost above `unavoidable_cost`."""
+        if self.bound is None:
+            return None
+        return (self.total_cost - self.bound) / max(abs(self.total_cost - self.unavoidable_cost), 1e-9)
+
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"Shipments": self.shipments, "Modes": self.modes, "Periods": self.periods}
+        tables = {"Shipments": self.shipments, "Modes": self.modes, "Contents": self.contents, "Periods": self.periods}
+        orders = {"Order lines": self.purchase_orders, "Shortages": self.shortages}
+        if self._schedule.instance.sources:
+            return {"Order lines": orders["Order lines"], "Modes": tables["Modes"]} | orders | tables
+        return tables | orders
 
     def to_dict(self) -> dict[str, Any]:
         """The plan in plain types, as `--json` prints it."""
         names = "status", "total_cost", "bound", "gap", "strategy", "method", "costs", "emissions", "notes"
         entries, card = {name: getattr(self, name) for name in names}, self._schedule.instance.card
         entries |= {"unit": card.unit, "currency": card.currency}
-        return plain(entries | {name.lower(): table for name, table in self._tables().items()})
+        later = "shipments", "modes", "contents", "periods", "purchase_orders", "today", "shortages"
+        return plain(entries | {name: getattr(self, name) for name in ("unavoidable_cost", "avoidable_gap", *later)})
 
     def _proof(self) -> str:
         if self.status == "optimal":
             return "proven optimal"
         if self.gap is None:
             return "feasible"
-        return f"feasible, and within {math.ceil(self.gap * 1e4) / 1e4:.2%} of the best"
+        proof = f"feasible, and within {math.ceil(self.gap * 1e4) / 1e4:.2%} of the best"
+        if self.unavoidable_cost and self.avoidable_gap is not None:
+            proof += f" ({math.ceil(self.avoidable_gap * 1e4) / 1e4:.2%} of the avoidable cost)"
+        return proof
 
     def _summary(self) -> Summary:
         card = self._schedule.instance.card
         name = self.strategy if self.method in SEARCHES else self.method
-        volume = count(sum(load.quantity for load in self._schedule.loads), card.unit)
+        volume = count(round(sum(load.quantity for load in self._schedule.loads), 6), card.unit)
         headline = (
             f"The {name} plan delivers {volume} in {count(self.orders, 'order')} "
             f"and costs {money(self.total_cost, card.currency)}: {self._proof()}."
         )
         facts: dict[str, float | None] = {name: cost for name, cost in self.costs.items() if cost}
         facts |= {"total cost": self.total_cost, "lower bound": None if self.status == "optimal" else self.bound}
+        if unavoidable := self.unavoidable_cost:
+            facts |= {"unavoidable cost": unavoidable, "avoidable cost": self.total_cost - unavoidable}
         facts |= {"CO2 (kg)": self.emissions, "FTL load factor": self.load_factor}
         title = f"Order and freight plan{': ' + self.problem.name if self.problem.name else ''}"
         charts = [deliveries_chart(self._schedule, "Deliveries by mode")]
-        return Summary(title, headline, facts, self._tables(), charts, self.notes, shown=2)
+        tables = self._tables()
+        opening = opening_sections(self._schedule, tables["Order lines"])
+        return Summary(title, headline, facts, tables, charts, self.notes, shown=2, opening=opening)
 
 
 class Plan(FreightPlan):
     """Deliveries and their loads for one item, priced and checked from the inputs.
 
     Plans come from `solve`, `evaluate` and the like. They have `problem`, `strategy`, `total_cost`, `costs`,
-    `status`, `bound`, `gap` and `emissions`, and the tables `periods`, `shipments` and `modes`.
+    `status`, `bound`, `gap` and `emissions`, and the tables `today`, `purchase_orders`, `shortages`, `periods`,
+    `shipments`, `contents` and `modes`.
     """
 
     problem: Problem
@@ -173,7 +232,7 @@ class Plan(FreightPlan):
                 "demand": problem.demand,
                 "delivered": [tidy(quantity) for quantity in ledger.delivered[0]],
                 "stock": [_rounded(level) for level in ledger.closing[0]],
-                "receipts": problem.receipts,
+                "receipts": self._schedule.instance.item.receipts,
             }
         )
 
@@ -199,17 +258,6 @@ class MultiItemPlan(FreightPlan):
             for item, delivered, stock in zip(instance.items, ledger.delivered, ledger.closing, strict=True)
         ]
         return pd.DataFrame(rows, columns=["period", "item", "demand", "delivered", "stock"])
-
-    @property
-    def contents(self) -> pd.DataFrame:
-        """One row per item in each container or LTL shipment. `vehicle` counts within a period and mode."""
-        import pandas as pd
-
-        rows = content_rows(self._schedule.instance, self._schedule.loads)
-        return pd.DataFrame(rows, columns=ContentRow._fields)
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"Shipments": self.shipments, "Modes": self.modes, "Contents": self.contents, "Periods": self.periods}
 
 
 AnyPlan = Plan | MultiItemPlan

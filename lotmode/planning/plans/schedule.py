@@ -25,12 +25,14 @@ class Schedule:
     Attributes:
         bound: No plan costs less; None where nothing is proven.
         notes: On how it was found.
+        now: The first period whose orders have not been placed yet.
     """
 
     bound: float | None = None
     is_optimal = False
     notes: tuple[str, ...] = ()
     runtime = 0.0
+    now = 0
 
     def __init__(self, ledger: Ledger, method: str) -> None:
         ledger.finish()

@@ -1,16 +1,21 @@
 """The rows in which a schedule is shown."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lotmode.planning.data.instance import Instance
-from lotmode.planning.data.loads import Loads, PlannedLoad, measure
-from lotmode.planning.data.views import MEASURES
+from lotmode.planning.data.loads import Loads, PlannedLoad, measure, priced_load
+from lotmode.planning.data.views import MEASURES, as_shared
 from lotmode.planning.plans.schedule import Schedule
 from lotmode.rates import Mode
 from lotmode.rates.modes import curve_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class ShipmentRow(NamedTuple):
@@ -47,6 +52,8 @@ class ContentRow(NamedTuple):
     size: float
     weight: float
     volume: float
+    supplier: str | None
+    dispatch: Hashable
 
 
 def tidy(quantity: float) -> float:
@@ -59,7 +66,7 @@ def fill_of(instance: Instance, load: PlannedLoad) -> float:
     """How full its vehicles are, by whichever limit is nearest; NaN if they have none."""
     limits = instance.curves[load.mode].limits
     if not (load.cargo and limits):
-        return load.quantity / (load.vehicles * (instance.modes[load.mode].capacity or math.nan))
+        return priced_load(instance, load) / (load.vehicles * (instance.modes[load.mode].capacity or math.nan))
     shares = (sum(measure(instance.items, held, name) for held in load.cargo) / limit for name, limit in limits.items())
     return max(shares) / load.vehicles
 
@@ -71,7 +78,7 @@ def shipment_rows(schedule: Schedule) -> list[ShipmentRow]:
         rows.append(
             ShipmentRow(
                 period=instance.periods[load.period],
-                order_period=instance.periods[load.period - mode.lead_time],
+                order_period=instance.periods[instance.dispatch(mode, load.slot)],
                 mode=mode.name,
                 vehicles=load.vehicles,
                 quantity=tidy(load.quantity),
@@ -113,14 +120,26 @@ def mode_shares(schedule: Schedule) -> dict[str, float]:
     return {f"share: {row.mode}": row.share for row in mode_rows(schedule)}
 
 
-def content_rows(instance: Instance, loads: Loads) -> list[ContentRow]:
-    rows = []
+def supplier_of(instance: Instance, mode: int) -> str | None:
+    return instance.source_of(mode).supplier.name if instance.sources else None
+
+
+def contents_table(instance: Instance, loads: Loads) -> pd.DataFrame:
+    """It has the supplier and the dispatch only if there are suppliers, or lead times that vary."""
+    import pandas as pd
+
+    rows, labels = [], instance.periods
     sent: Counter[tuple[int, int]] = Counter()
-    for load in loads:
+    for load in loads if instance.has_cargo else as_shared(instance, 0, loads):
+        mode = instance.modes[load.mode]
+        origin = supplier_of(instance, load.mode), labels[instance.dispatch(mode, load.slot)]
         for cargo in load.cargo:
             sent[load.period, load.mode] += 1
-            where = instance.periods[load.period], instance.modes[load.mode].name, sent[load.period, load.mode]
+            where = labels[load.period], mode.name, sent[load.period, load.mode]
             for position, quantity in sorted(cargo.items()):
-                measures = (measure(instance.items, {position: quantity}, name) for name in MEASURES)
-                rows.append(ContentRow(*where, instance.items[position].name, tidy(quantity), *measures))
-    return rows
+                size, weight, volume = (measure(instance.items, {position: quantity}, name) for name in MEASURES)
+                rows.append(
+                    ContentRow(*where, instance.items[position].name, tidy(quantity), size, weight, volume, *origin)
+                )
+    table = pd.DataFrame(rows, columns=ContentRow._fields)
+    return table if instance.by_dispatch else table.drop(columns=["supplier", "dispatch"])

@@ -12,7 +12,8 @@ from lotmode.planning.data.values import each, greatest
 from lotmode.planning.review.places import place
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.rates.card import index_of
-from lotmode.rates.modes import curve_of
+from lotmode.rates.conversion import by_size
+from lotmode.rates.modes import curve_of, lead_of
 from lotmode.rates.segments import in_steps
 
 _DEARER, _DEARER_IF_UNLIKE = 25, 80
@@ -34,7 +35,7 @@ def doubts(instance: Instance) -> Iterator[str]:
 
 def unit_price(mode: Mode) -> float:
     """What a unit costs in a full load; 0 where one price holds for any quantity."""
-    last = curve_of(mode).segments[-1]
+    last = curve_of(by_size(mode)).segments[-1]
     return last.rate if last.high == math.inf else (last.price(last.high) + mode.fee) / last.high
 
 
@@ -53,10 +54,12 @@ def _of_the_card(card: RateCard) -> Iterator[str]:
     priced = [mode for mode in card.modes if unit_price(mode)]
     cheapest = min(priced, key=unit_price, default=None)
     for mode in priced:
+        if getattr(mode, "unit", None):
+            continue
         assert cheapest is not None
         times = unit_price(mode) / unit_price(cheapest)
         is_alike = (
-            mode.lead_time >= cheapest.lead_time and 0.2 < curve_of(mode).full_load / curve_of(cheapest).full_load < 5
+            lead_of(mode) >= lead_of(cheapest) and 0.2 < curve_of(mode).full_load / curve_of(cheapest).full_load < 5
         )
         if times >= (_DEARER if is_alike else _DEARER_IF_UNLIKE):
             yield (
@@ -112,7 +115,7 @@ def _why_unusable(instance: Instance, mode: Mode) -> str | None:
     if mode.max_per_period == 0:
         return f"{place(mode, 'max_per_period')}: {never}, since its limit per period is 0; clear that to let it run"
     if instance.problem.vehicle_limit and mode.name in instance.problem.vehicle_limit:
-        later = range(mode.lead_time, instance.horizon)
+        later = [slot for slot in range(instance.horizon) if instance.arrival(mode, slot) is not None]
         if later and all(instance.load_limit(mode, period) == 0 for period in later):
             where = place(instance.problem, f"vehicle_limit: {mode.name}")
             return f"{where}: {never}, since its vehicle limit is 0 throughout; a blank is no limit"
@@ -128,7 +131,7 @@ def _why_nothing_fits(instance: Instance, mode: Mode, never: str) -> str | None:
             return None
         return f"{place(mode, 'capacity')}: {never}, since no item fits it; check its limits against their units"
     step, most, curve = instance.item.step, instance.item.max_order, curve_of(mode)
-    if step and curve.full_load < step and not in_steps(curve.segments, step):
+    if step and not instance.index.has_density and curve.full_load < step and not in_steps(curve.segments, step):
         return (
             f"{place(mode, 'capacity')}: {never}, since it holds less than one step of {amount(step)}; "
             "check its unit, or set a smaller step"

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from lotmode._text import count
+from lotmode.planning.data.calendar import are_weeks_then_months
 from lotmode.planning.data.instance import Instance
 from lotmode.planning.review.places import place
+from lotmode.rates.modes import lead_of
 from lotmode.results import label
 from lotmode.vocabulary.periods import spacing
 
@@ -15,7 +17,7 @@ _LONGEST_LIKELY = {"week": 20, "month": 6}
 def doubts(instance: Instance) -> Iterator[str]:
     periods = instance.periods
     found = None if periods == tuple(range(1, len(periods) + 1)) else spacing(periods)
-    if found:
+    if found and not are_weeks_then_months(periods):
         yield from _order(instance, found.steps)
     if instance.index.longest_lead_time:
         yield from _lead_times(instance, found.period if found else None)
@@ -43,14 +45,22 @@ def _order(instance: Instance, steps: list[int]) -> Iterator[str]:
 def _lead_times(instance: Instance, period: str | None) -> Iterator[str]:
     horizon = len(instance.periods)
     fix = "a lead time counts periods" + ("" if period == "day" else ", not days")
+    problem = instance.given
+    cards = [problem.rates, *(supplier.rates for supplier in problem.suppliers or ())]
+    durations = {mode.name for card in cards for mode in card or () if isinstance(mode.lead_time, str)}
     for mode in instance.modes:
-        where, length = place(mode, "lead_time"), count(mode.lead_time, period or "period")
-        if mode.lead_time >= horizon:
+        if mode.name in durations:
+            if lead_of(mode) >= horizon:
+                where = place(mode, "lead_time")
+                yield f"{where}: {mode.name} is never used, since it takes longer than the plan; plan further ahead"
+            continue
+        where, length = place(mode, "lead_time"), count(lead_of(mode), period or "period")
+        if lead_of(mode) >= horizon:
             yield (
                 f"{where}: {mode.name} is never used, since it takes {length} and the plan has {horizon}; {fix}. "
                 "Shorten it, or plan further ahead"
             )
-        elif mode.lead_time > _LONGEST_LIKELY.get(period or "", horizon) or (
-            period is None and mode.lead_time >= max(14, horizon / 3)
+        elif lead_of(mode) > _LONGEST_LIKELY.get(period or "", horizon) or (
+            period is None and lead_of(mode) >= max(14, horizon / 3)
         ):
-            yield f"{where}: {mode.name} was read as taking {length}; {fix}, so convert it if you meant days"
+            yield f"{where}: {mode.name} was read as taking {length}; {fix}, so write {mode.lead_time} days for days"

@@ -8,9 +8,12 @@ from typing import NamedTuple
 from lotmode._text import amount, count, spaced
 from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.items import Item
+from lotmode.planning.data.needs import lowest_price
 from lotmode.planning.data.values import each, greatest
 from lotmode.planning.review.freight import cheapest_unit_price
 from lotmode.planning.review.places import place
+from lotmode.rates.conversion import by_size
+from lotmode.rates.modes import curve_of
 
 _OUT_OF_LINE = 100
 """How many times the usual value one period may have."""
@@ -76,7 +79,7 @@ def _quantities(instance: Instance, item: Item, total: float) -> Iterator[_Doubt
             "the last period's demand is the sum of all before it; if it is their total, remove it or label it Total",
             len(demand) - 1,
         )
-    if instance.problem.rates is not None:
+    if instance.problem.rates is not None or instance.sources:
         yield from _against_vehicles(instance, item, total * item.size)
 
 
@@ -84,7 +87,7 @@ def _against_vehicles(instance: Instance, item: Item, total: float) -> Iterator[
     card = instance.card
     memo = instance.index.memo
     if "sizes" not in memo:
-        sizes = [curve.full_load for curve in instance.index.curves]
+        sizes = [curve_of(by_size(mode)).full_load for mode in instance.modes]
         memo["sizes"] = min(sizes), max(sizes)
     smallest, largest = memo["sizes"]
     mean = total / len(item.demand)
@@ -106,7 +109,7 @@ def _against_vehicles(instance: Instance, item: Item, total: float) -> Iterator[
 def _costs(instance: Instance, item: Item) -> Iterator[_Doubt]:
     holding = greatest(item.holding_cost)
     freight = cheapest_unit_price(instance.card) * item.size
-    value = greatest(item.unit_cost)
+    value = greatest(item.unit_cost) + (lowest_price(instance, instance.items.index(item)) if instance.sources else 0)
     too_dear = None
     if value and holding >= 0.1 * value:
         too_dear = f"{holding / value:.0%} of its price"
@@ -117,6 +120,12 @@ def _costs(instance: Instance, item: Item) -> Iterator[_Doubt]:
             "holding_cost",
             f"holding a unit for one period costs {too_dear}; check the unit of the "
             "holding cost, and divide a yearly figure by the periods in a year",
+        )
+    if item.lost_sale_cost is not None and value and greatest(item.lost_sale_cost) < value:
+        yield _Doubt(
+            "lost_sale_cost",
+            f"is below the price of {amount(value)}, so it is cheapest to buy nothing; give the whole revenue that a "
+            "lost sale costs, not just its margin",
         )
     if item.backlog_cost is not None and not any(each(item.backlog_cost, 1)):
         yield _Doubt(

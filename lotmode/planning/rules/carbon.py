@@ -32,7 +32,7 @@ class Carbon(LaneRule):
         problem, curves = ledger.instance.problem, ledger.instance.curves
         emitted = [
             curves[mode].co2_per_load * vehicles + curves[mode].co2_per_unit * quantity
-            for _, mode, quantity, vehicles, _ in ledger.loads
+            for _, mode, quantity, vehicles, _, _ in ledger.loads
         ]
         ledger.emissions = total = math.fsum(emitted)
         if problem.co2_price:
@@ -50,8 +50,9 @@ class Carbon(LaneRule):
         @model.Expression(model.periods, doc="Kilograms of CO2")
         def emissions(model: Block, t: int) -> Linear:
             return sum(
-                curve.co2_per_load * model.vehicles[m, t] + curve.co2_per_unit * model.carried[m, t]
+                curve.co2_per_load * model.vehicles[m, slot] + curve.co2_per_unit * model.carried[m, slot]
                 for m, curve in curves.items()
+                for slot in freight.arriving(m, t)
             )
 
         price = each(problem.co2_price, len(model.periods))

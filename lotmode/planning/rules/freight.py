@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
-from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.instance import Instance, Source
+from lotmode.planning.data.items import Item
 from lotmode.planning.data.loads import NOTHING_BOOKED, Booked
 from lotmode.rates import FTL, Mode
-from lotmode.rates.modes import curve_of
-from lotmode.rates.segments import Segment, in_steps, round_down, round_up
+from lotmode.rates.modes import bands_per_unit, chargeable, curve_of
+from lotmode.rates.segments import Segment, common_step, in_steps, round_down, round_up
 
 if TYPE_CHECKING:
     from lotmode.planning.rules.pyomo_types import Var
@@ -63,10 +66,15 @@ def load_segments(mode: Mode, step: float | None, most: float) -> list[Segment]:
 
 @dataclass
 class Freight:
-    """Modes go by name and periods count from 1, as in the model. `most[t - 1]` bounds the delivery of period t.
+    """Modes go by name, and slots and periods count from 1, as in the model.
 
-    With several items, weight or volume can fill a container with a size of just `least_share`, and a unit of up to
-    `largest_unit` cannot be split.
+    Attributes:
+        most: By period, the largest load that can be of use in a slot that arrives then.
+        step: Of which the size of every load is a multiple, if any.
+        least_share: With several items, weight or volume can fill a container with just this size.
+        largest_unit: With several items, a unit of up to this size cannot be split.
+        segments: By mode and slot. They count the card's unit, and so does a chargeable load.
+        lines: By supplier, item and slot, the largest order line that can be of use.
     """
 
     instance: Instance
@@ -78,19 +86,60 @@ class Freight:
     largest_unit: float = 0
     modes: dict[str, Mode] = field(init=False)
     segments: dict[tuple[str, int], list[Segment]] = field(init=False)
+    lines: dict[tuple[str, str, int], float] = field(init=False, default_factory=dict)
     scales: list[Scale] = field(init=False, default_factory=list)
 
     def __post_init__(self) -> None:
         modes = self.instance.modes
         self.modes = {modes[at].name: modes[at] for at in self.instance.modes_in_use(self.strategy)}
-        self.segments = {
-            (m, t): load_segments(mode, self.step, most)
-            for m, mode in self.modes.items()
-            for t, most in enumerate(self.most, 1)
-        }
+        self._steps = {m: self._priced_step(mode) for m, mode in self.modes.items()}
+        self._stretch = {m: max(self.per_size(m, item) for item in self.instance.items) for m in self.modes}
+        self._arriving: dict[tuple[str, int | None], list[int]] = defaultdict(list)
+        self.segments = {}
+        for m, t in product(self.modes, range(1, len(self.most) + 1)):
+            self._arriving[m, self.arrival(m, t)].append(t)
+            self.segments[m, t] = self._segments(m, t)
+
+    def per_size(self, m: str, item: Item) -> float:
+        """The chargeable load of an item, for each unit of its size."""
+        return chargeable(self.modes[m], item.size, item.weight) / bands_per_unit(self.modes[m]) / item.size
+
+    def _priced_step(self, mode: Mode) -> float | None:
+        """The step of which every chargeable load is a multiple, if there is a usable one."""
+        items = self.instance.items
+        if len(items) == 1:
+            return items[0].step and items[0].step * items[0].size * self.per_size(mode.name, items[0])
+        if isinstance(mode, FTL) or mode.density is None or self.step is None:
+            return self.step
+        return common_step([self.step, *((item.weight or 0) * (item.step or 0) / mode.density for item in items)])
+
+    def _most(self, m: str, t: int) -> float:
+        period = self.arrival(m, t)
+        return 0 if period is None else self.most[period - 1] * self._stretch[m]
+
+    def _segments(self, m: str, t: int) -> list[Segment]:
+        scale, step = bands_per_unit(self.modes[m]), self._steps[m]
+        listed = load_segments(self.modes[m], step and step * scale, self._most(m, t) * scale)
+        return (
+            listed if scale == 1 else [Segment(s.low / scale, s.high / scale, s.fixed, s.rate * scale) for s in listed]
+        )
 
     def position(self, m: str) -> int:
         return self.instance.index.positions[m]
+
+    def arrival(self, m: str, t: int) -> int | None:
+        period = self.instance.arrival(self.modes[m], t - 1)
+        return None if period is None else period + 1
+
+    def arriving(self, m: str, period: int) -> Sequence[int]:
+        """The slots whose loads arrive in a period."""
+        return self._arriving.get((m, period), ()) if self.instance.by_dispatch else (period,)
+
+    def price_factor(self, m: str, t: int) -> float:
+        return self.instance.price_factor(self.modes[m], (self.arrival(m, t) or t) - 1)
+
+    def modes_of(self, source: Source) -> list[str]:
+        return [m for m in self.modes if self.position(m) in source.modes]
 
     def is_booked(self, m: str, t: int) -> bool:
         return self.booked.covers(self.instance, self.position(m), t - 1)
@@ -102,18 +151,18 @@ class Freight:
         return self.instance.load_limit(self.modes[m], t - 1) if self.largest(m, t) else 0
 
     def useful(self, m: str, t: int) -> int:
-        """The most vehicles that a delivery can have a use for."""
-        limit, mode = self.limit(m, t), self.modes[m]
+        """The most vehicles that a slot can have a use for."""
+        limit, most = self.limit(m, t), self._most(m, t)
         if limit == 0:
             return 0
         if self.is_booked(m, t):
             useful = sum(load.vehicles for load in self.booked.on(self.position(m), t - 1))
-        elif isinstance(mode, FTL):
-            useful = round_up(self.most[t - 1] / min(self.largest(m, t), self.least_share))
+        elif isinstance(self.modes[m], FTL):
+            useful = round_up(most / min(self.largest(m, t), self.least_share))
             # Two containers that are at most half full by every measure could be one.
             useful = 6 * useful + 1 if self.largest_unit else useful
         else:
-            useful = round_up(self.most[t - 1] / (self.step or max(self.segments[m, t][0].high / 2, self.least_load)))
+            useful = round_up(most / (self._steps[m] or max(self.segments[m, t][0].high / 2, self.least_load)))
         return useful if limit is None else min(limit, useful)
 
     @cached_property

@@ -9,6 +9,8 @@ from lotmode.planning.data.instance import Instance
 from lotmode.planning.data.loads import Loads
 
 COMPONENTS = ("ordering", "holding", "freight", "purchase", "backlog", "transit", "switching", "carbon", "commitments")
+EXTRA_COMPONENTS = ("delivery", "safety", "lost_sales")
+"""A plan lists these only if its problem has such a cost."""
 _NO_COSTS = dict.fromkeys(COMPONENTS, 0.0)
 _MOST_BREACHES = 8
 
@@ -24,7 +26,8 @@ class Ledger:
 
     Attributes:
         billed, charges: For each load, the quantity that is paid for, and its cost with fees.
-        delivered, closing: By item and period. Closing stock is negative in a backlog.
+        delivered, closing, lost: By item and period. Closing stock is negative in a backlog. `lost` has only the
+            items that may lose sales.
         emissions: Kilograms of CO2; None unless every mode has a factor.
     """
 
@@ -36,11 +39,15 @@ class Ledger:
         self.charges: list[float] = []
         self.delivered: list[list[float]] = []
         self.closing: list[list[float]] = []
+        self.lost: dict[int, list[float]] = {}
         self.emissions: float | None = None
 
     def breach(self, period: int | None, rule: str, text: str) -> None:
         place = "" if period is None else f"{self.instance.period_name(period)}: "
         self.breaches.append(Breach(period, rule, place + text))
+
+    def add(self, component: str, cost: float) -> None:
+        self.costs[component] = self.costs.get(component, 0.0) + cost
 
     def units(self, quantity: float) -> str:
         return count(quantity, self.instance.card.unit)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -10,10 +11,15 @@ from lotmode.planning.data.loads import modes_by_period
 from lotmode.planning.data.values import each
 from lotmode.planning.rules.freight import Freight
 from lotmode.planning.rules.ledger import Ledger
+from lotmode.planning.rules.pyomo_types import Linear
 from lotmode.planning.rules.rule import LaneRule
 
 if TYPE_CHECKING:
     from lotmode.planning.rules.pyomo_types import Block, ConcreteModel, Relation
+
+
+def _delivered_by(model: Block, freight: Freight, m: str, t: int) -> Linear:
+    return sum(model.carried[m, slot] for slot in freight.arriving(m, t))
 
 
 def _add_uses(model: ConcreteModel, freight: Freight) -> None:
@@ -25,7 +31,8 @@ def _add_uses(model: ConcreteModel, freight: Freight) -> None:
 
     @model.Constraint(model.modes, model.periods, doc="A mode with a load is in use")
     def mode_in_use(model: Block, m: str, t: int) -> Relation:
-        return model.carried[m, t] <= freight.most[t - 1] * model.uses[m, t]
+        slots = max(1, len(freight.arriving(m, t)))
+        return _delivered_by(model, freight, m, t) <= slots * freight.most[t - 1] * model.uses[m, t]
 
 
 class Strategy(LaneRule):
@@ -39,26 +46,53 @@ class Strategy(LaneRule):
         return False
 
     def audit(self, ledger: Ledger) -> None:
-        modes, single = ledger.instance.modes, ledger.instance.single_mode
+        instance = ledger.instance
         if ledger.strategy == "SM":
+            allowed = instance.single_modes
             for load in ledger.loads:
-                if load.mode != single:
-                    text = f"SM allows only {modes[single].name}, not {modes[load.mode].name}"
+                if load.mode not in allowed:
+                    text = f"SM allows only {instance.single_mode_name}, not {instance.modes[load.mode].name}"
                     ledger.breach(load.period, self.argument, text)
             return
-        for period, used in modes_by_period(ledger.loads).items():
+        for source in instance.sources:
+            sent = {(load.slot, load.mode) for load in ledger.loads if load.mode in source.modes}
+            for period, modes in Counter(slot for slot, _ in sent).items():
+                if modes > 1:
+                    ledger.breach(
+                        period, self.argument, f"SSM allows only one mode for an order from {source.supplier.name}"
+                    )
+        for period, used in modes_by_period(() if instance.sources else ledger.loads).items():
             if len(used) > 1:
                 ledger.breach(period, self.argument, "SSM allows only one mode in a period")
 
     def constrain(self, model: ConcreteModel, freight: Freight) -> None:
-        """Under SM the model has only the one mode."""
+        """Under SM the model has no other modes."""
         if freight.strategy == "SM":
+            return
+        if freight.instance.sources:
+            _one_mode_per_order(model, freight)
             return
         _add_uses(model, freight)
 
         @model.Constraint(model.periods, doc="An order uses exactly one mode")
         def one_mode(model: Block, t: int) -> Relation:
             return sum(model.uses[m, t] for m in model.modes) == model.order[t]
+
+
+def _one_mode_per_order(model: ConcreteModel, freight: Freight) -> None:
+    import pyomo.environ as pyo
+
+    modes = {source.supplier.name: freight.modes_of(source) for source in freight.instance.sources}
+    slots = [(m, t) for s, t in model.placed for m in modes[s]]
+    model.goes_by = pyo.Var(slots, domain=pyo.Binary, doc="1 if the purchase order goes by the mode")
+
+    @model.Constraint(slots, doc="Vehicles need the choice of their mode")
+    def chosen_mode(model: Block, m: str, t: int) -> Relation:
+        return model.vehicles[m, t] <= freight.useful(m, t) * model.goes_by[m, t]
+
+    @model.Constraint(list(model.placed), doc="A purchase order uses exactly one mode")
+    def one_mode(model: Block, s: str, t: int) -> Relation:
+        return sum(model.goes_by[m, t] for m in modes[s]) == model.placed[s, t]
 
 
 class Switching(LaneRule):
@@ -96,7 +130,7 @@ def _track_modes(model: ConcreteModel, freight: Freight) -> None:
         model.track_modes.add(model.order[t] <= sum(model.uses[m, t] for m in model.modes))
         for m in model.modes:
             now, before = model.latest[m, t], model.latest[m, t - 1] if t > 1 else 0
-            model.track_modes.add(model.carried[m, t] >= freight.least_load * model.uses[m, t])
+            model.track_modes.add(_delivered_by(model, freight, m, t) >= freight.least_load * model.uses[m, t])
             model.track_modes.add(model.uses[m, t] <= model.order[t])
             model.track_modes.add(now >= model.uses[m, t])
             model.track_modes.add(now <= model.uses[m, t] + 1 - model.order[t])

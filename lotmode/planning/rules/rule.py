@@ -63,9 +63,13 @@ class Rule(ABC):
     def is_off(self, limit: float | None) -> bool:
         return limit is None
 
+    def is_waived(self, item: Item) -> bool:
+        """Whether another argument turns the rule into a cost."""
+        return False
+
     def limits(self, item: Item, periods: int) -> dict[int, float]:
         """By period from 1, wherever the rule holds."""
-        given = each(getattr(item, self.argument), periods)
+        given = () if self.is_waived(item) else each(getattr(item, self.argument), periods)
         return {period: limit for period, limit in enumerate(given, 1) if not self.is_off(limit)}
 
     def breaches(self, item: Item, flow: Flow) -> Iterator[tuple[int, str]]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from lotmode._text import amount
 from lotmode.planning.data.instance import Instance
+from lotmode.planning.data.items import Item
 from lotmode.planning.data.tolerances import stock_tolerance
 from lotmode.planning.data.values import each
 from lotmode.planning.rules.freight import Freight
@@ -21,6 +22,9 @@ class SafetyStock(Rule):
 
     def is_off(self, limit: float | None) -> bool:
         return not limit
+
+    def is_waived(self, item: Item) -> bool:
+        return item.safety_cost is not None
 
     def breach(self, limit: float, flow: Flow, period: int) -> str | None:
         # Stock below zero is reported as unmet demand.

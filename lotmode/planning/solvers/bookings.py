@@ -10,13 +10,14 @@ from lotmode.planning.data.values import Limit, each
 from lotmode.planning.plans.audit import audit
 from lotmode.planning.solvers.options import Task
 
-_PAID = ("ordering", "freight", "purchase", "transit", "carbon")
+_PAID = ("ordering", "freight", "purchase", "transit", "carbon", "delivery")
 
 
 class Remainder(NamedTuple):
     """What is left to plan, and what the placed orders cost.
 
-    It is a relaxation: its bound plus `paid` holds for the whole, if `is_relaxed`. Its plans need an audit.
+    It is a relaxation: its bound plus `paid` holds for the whole, if `is_relaxed`. Its plans need an audit. With
+    suppliers, the solver must still keep out of the slots that the bookings fix.
     """
 
     instance: Instance
@@ -32,18 +33,17 @@ def without_bookings(task: Task) -> Remainder:
     arriving = {load.period for load in booked.loads}
     items = [_with_receipts(item, placed) for item, placed in zip(instance.items, ledger.delivered, strict=True)]
     left = instance.replace_items(items).replace(
-        rates=instance.card,
-        vehicle_limit={mode.name: _open_vehicles(task, at, arriving) for at, mode in enumerate(instance.modes)},
-        switch_cost=0,
-        co2_cap=None if cap is None else max(0, cap - (ledger.emissions or 0)),
-        commitments=None,
+        switch_cost=0, co2_cap=None if cap is None else max(0, cap - (ledger.emissions or 0)), commitments=None
     )
+    if not instance.by_dispatch:
+        limits = {mode.name: _open_vehicles(task, at, arriving) for at, mode in enumerate(instance.modes)}
+        left = left.replace(rates=instance.card, vehicle_limit=limits)
     if instance.order_cost:
         costs = each(instance.order_cost, instance.horizon)
         left = left.replace(order_cost=[0 if period in arriving else cost for period, cost in enumerate(costs)])
     # Placed orders count towards a rebate, which the remainder has lost.
     has_rebate = any(terms.rebate_from is not None for terms in instance.commitments.values())
-    return Remainder(left, sum(ledger.costs[name] for name in _PAID), not has_rebate)
+    return Remainder(left, sum(ledger.costs.get(name, 0) for name in _PAID), not has_rebate)
 
 
 def _open_vehicles(task: Task, at: int, arriving: Collection[int]) -> list[int | None]:

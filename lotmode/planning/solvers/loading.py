@@ -13,21 +13,24 @@ from lotmode.planning.plans.schedule import Schedule, from_solver
 from lotmode.planning.rules import RULES, tying_periods
 from lotmode.planning.solvers.options import DEFAULT_TIME_LIMIT, Options, Task
 from lotmode.planning.solvers.standing import Standing
+from lotmode.rates.modes import lead_of
 
 _NO_STOCK = {"opening_stock": 0, "receipts": 0, "backlog_cost": None, "order_cost": 0, "unit_cost": 0}
+_NO_SHORTAGE = {"safety_cost": None, "lost_sale_cost": None}
 _SECONDS_IN_ALL, _LEAST_SECONDS = 20, 0.2
 """For the periods of a plan with several items together, and for each of them."""
 
 
 def freight_only(instance: Instance, delivered: Sequence[Sequence[float]]) -> Instance:
     """With no room for stock, the only choice left to a solver is the loads."""
-    free = _NO_STOCK | dict.fromkeys(rule.argument for rule in RULES) | {"storage_capacity": 0}
+    free = _NO_STOCK | _NO_SHORTAGE | dict.fromkeys(rule.argument for rule in RULES) | {"storage_capacity": 0}
     changes = []
     for item, quantities in zip(instance.items, delivered, strict=True):
         demand = [round(quantity / item.step) * item.step for quantity in quantities] if item.step else quantities
         # The limit is implied, but tells the model for several items how few vehicles it needs.
-        changes.append(free | {"demand": demand, "max_order": demand if instance.is_shared else None})
-    instance = instance.replace_items(changes)
+        changes.append(free | {"demand": demand, "max_order": demand if instance.has_cargo else None})
+    context = instance.context and instance.context._replace(grace={})
+    instance = Instance(instance.replace_items(changes).problem, context)
     return instance.replace(order_cost=0, storage_capacity=None) if instance.is_shared else instance
 
 
@@ -55,7 +58,7 @@ def period_by_period(instance: Instance, strategy: str) -> Loading:
         is_cheapest &= found.is_optimal
         for load in found.loads:
             cargo = [{positions[at]: quantity for at, quantity in held.items()} for held in load.cargo]
-            loads.append(shared_load(instance.items, period, load.mode, cargo))
+            loads.append(shared_load(instance, period, load.mode, cargo))
     return Loading(loads, is_cheapest)
 
 
@@ -67,7 +70,7 @@ def _one_delivery(instance: Instance, period: int, positions: Sequence[int]) -> 
     own = window(instance.replace(items=items), period - lead, period + 1)
     demands = [[0] * lead + [item.demand[period]] for item in items]
     own = own.replace_items([{"demand": demand, "max_order": demand} for demand in demands])
-    modes = [mode.replace(lead_time=min(mode.lead_time, lead)) for mode in instance.modes]
+    modes = [mode.replace(lead_time=min(lead_of(mode), lead)) for mode in instance.modes]
     return own.replace_modes(modes, vehicle_limit=limits)
 
 
@@ -79,7 +82,7 @@ def _load(task: Task) -> Schedule | None:
             found = _by_milp(nudged)
             if found is None or nudge == 1:
                 return found
-            loads = [shared_load(task.instance.items, load.period, load.mode, load.cargo) for load in found.loads]
+            loads = [shared_load(task.instance, load.period, load.mode, load.cargo) for load in found.loads]
             return from_solver(task.instance, task.strategy, loads, "milp")
     raise SolverError("the solver found no loads for a delivery, nor proved that there are none; give the loads too")
 

@@ -20,6 +20,7 @@ class Options(NamedTuple):
     formulation: str = "strong"
     time_limit: float | None = DEFAULT_TIME_LIMIT
     gap: float = 0
+    seed: int = 0
     progress: Progress | None = None
 
 
@@ -28,6 +29,7 @@ class MethodOptions(TypedDict, total=False):
     formulation: str
     time_limit: float | None
     gap: float
+    seed: int
 
 
 class SolveOptions(MethodOptions, total=False):
@@ -57,14 +59,15 @@ def options_of(
     time_limit: float | None = None,
     gap: float = 0,
     progress: Progress | None = None,
+    seed: int = 0,
 ) -> Options:
     method = choose("method", method, METHODS)
     if time_limit is None:
         time_limit = None if method == "milp" else DEFAULT_TIME_LIMIT
     else:
         time_limit = checked("time_limit", time_limit, positive=True, optional=True) or math.inf
-    gap = gap and checked("gap", gap)
-    return Options(method, choose("formulation", formulation, FORMULATIONS), time_limit, gap, progress)
+    gap, seed = gap and checked("gap", gap), checked("seed", seed, whole=True)
+    return Options(method, choose("formulation", formulation, FORMULATIONS), time_limit, gap, seed, progress)
 
 
 def out_of_time(time_limit: float | None) -> SolverError:

@@ -11,6 +11,7 @@ from lotmode._checks import Checker, checked, is_sequence
 from lotmode._text import count, listing
 from lotmode.errors import InputError
 from lotmode.rates import FTL, RateCard
+from lotmode.rates.modes import lead_of
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.chances import grid_mean
 from lotmode.stochastic.distributions import law_of
@@ -72,7 +73,7 @@ class Problem(RailModel):
                 f"Simplified: the search starts from straight-line prices for {listing(stepped)}, and tries full "
                 "loads. The choice among its policies, and the reported cost, price every shipment on the rate card."
             )
-        if lead_time := self.rates[self.slow].lead_time:
+        if lead_time := lead_of(self.rates[self.slow]):
             notes.append(
                 f"Book each train {count(lead_time, 'period')} ahead. With fixed quantities that costs nothing."
             )

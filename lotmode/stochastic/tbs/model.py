@@ -10,7 +10,7 @@ from lotmode._checks import Checker, checked
 from lotmode._text import amount, count, listing
 from lotmode.errors import InputError
 from lotmode.rates import RateCard
-from lotmode.rates.modes import curve_of
+from lotmode.rates.modes import curve_of, lead_of
 from lotmode.rates.segments import round_down
 from lotmode.results import Chart, Summary
 from lotmode.stochastic.chances import grid_mean
@@ -73,7 +73,7 @@ class Problem(RailModel):
                 "reorder level. Its cost is exact on the rate card, but a more intricate rule may cost less."
             )
         notes += self._grid.notes(self.item.demand)
-        if lead_time := self.rates[self.slow].lead_time:
+        if lead_time := lead_of(self.rates[self.slow]):
             notes.append(
                 f"Book each train {count(lead_time, 'period')} ahead. With a fixed quantity that costs nothing; "
                 "rail only holds stock to cover it."

@@ -11,7 +11,7 @@ import numpy as np
 from lotmode._text import amount
 from lotmode.errors import InputError
 from lotmode.rates.card import index_of
-from lotmode.rates.modes import curve_of
+from lotmode.rates.modes import curve_of, lead_of
 from lotmode.results import Chart
 from lotmode.stochastic.chances import convolved, stock_costs
 from lotmode.stochastic.freight import PriceTable, is_affine
@@ -104,7 +104,7 @@ def policy_of(problem: Problem, cycle: int, quantity: int | None, rule: Rule) ->
 
 def demand_until_arrival(problem: Problem, cycle: int) -> list[np.ndarray]:
     """What a train's order has to cover: the demand up to each period that it serves, its lead time included."""
-    lead_time = problem.rates[problem.slow].lead_time
+    lead_time = lead_of(problem.rates[problem.slow])
     return convolved(grid_of(problem).chances, lead_time + cycle)[lead_time:]
 
 

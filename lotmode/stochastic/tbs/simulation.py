@@ -3,6 +3,7 @@
 import numpy as np
 
 from lotmode._runner import Progress
+from lotmode.rates.modes import lead_of
 from lotmode.rates.segments import common_step
 from lotmode.stochastic.problems import expect
 from lotmode.stochastic.rail_simulation import NEVER, RailSystem, Rules
@@ -33,6 +34,6 @@ def simulate(
     if is_rail_only:
         reorder = np.where(is_train_day, reorder, NEVER)
     levels = np.stack([reorder, reorder, up_to], axis=-1)[:, None, :].copy()
-    lead_time = problem.rates[problem.slow].lead_time if is_rail_only else 0
+    lead_time = lead_of(problem.rates[problem.slow]) if is_rail_only else 0
     rules = Rules(np.array([quantity]), levels, is_rail_only, rule.room, lead_time)
     return RailSystem(problem, unit).simulate(rules, policy, effort_of(seed, periods, runs), progress)

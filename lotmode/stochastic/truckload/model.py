@@ -8,7 +8,7 @@ from operator import attrgetter
 from lotmode._checks import Checker, suggest
 from lotmode._text import listing
 from lotmode.rates import RateCard
-from lotmode.rates.modes import curve_of
+from lotmode.rates.modes import curve_of, lead_of
 from lotmode.stochastic.items import Item
 from lotmode.stochastic.problems import Model, check_trucks, checked_items, unused, unused_modes
 from lotmode.stochastic.truckload.loading import Loading, usable_trucks
@@ -47,7 +47,7 @@ class Problem(Model):
         check.finish()
         truck = self._loading.truck
         check_trucks(check, self.items, [truck])
-        if truck.lead_time > LONGEST_LEAD_TIME:
+        if lead_of(truck) > LONGEST_LEAD_TIME:
             check.fault("rates", f"the lead time of {truck.name} is above {LONGEST_LEAD_TIME}; use longer periods")
         check.finish()
 

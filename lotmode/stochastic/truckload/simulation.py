@@ -8,6 +8,7 @@ import numpy as np
 from lotmode._runner import Progress
 from lotmode.errors import InputError
 from lotmode.rates.card import index_of
+from lotmode.rates.modes import lead_of
 from lotmode.results import Chart
 from lotmode.stochastic.distributions import law_of
 from lotmode.stochastic.freight import mix_figures
@@ -40,7 +41,7 @@ class System:
     def __init__(self, problem: Problem, plain: bool = False) -> None:
         self.problem, self.loading = problem, loading_of(problem)
         self.tables, self.truck, self.items = self.loading.tables, self.loading.truck, _items(self.loading)
-        self.plain, self.delay = plain or not self.loading.is_erlang, self.truck.lead_time + 1
+        self.plain, self.delay = plain or not self.loading.is_erlang, lead_of(self.truck) + 1
         self._mixes = np.zeros((4, 0))
 
     def demand(self, streams: list[np.random.Generator], count: int) -> np.ndarray:

@@ -10,6 +10,7 @@ from scipy import special
 
 from lotmode._compiled import helper, kernel
 from lotmode.rates import FTL
+from lotmode.rates.modes import lead_of
 from lotmode.stochastic.items import Item
 from lotmode.stochastic.laws import MixedErlangLaw
 
@@ -117,7 +118,7 @@ class Tables:
     def __init__(self, items: Sequence[Item], truck: FTL, sizes: np.ndarray, room: float) -> None:
         self.sizes, self.room = sizes, room
         self.demands = [MixedErlangLaw(item.demand.mean, item.demand.std) for item in items]
-        periods, self.price = truck.lead_time + 1, truck.price + truck.fee
+        periods, self.price = lead_of(truck) + 1, truck.price + truck.fee
         self.covered = [
             LeadTimeDemand(d, periods, i.holding_cost, i.backlog_cost or 0)
             for d, i in zip(self.demands, items, strict=True)

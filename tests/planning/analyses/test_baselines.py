@@ -90,3 +90,17 @@ def test_no_baseline_beats_the_optimum_for_several_items(rng):
     if (best := least_cost_of_items(problem, "MM")) is not None:
         comparison = lm.compare(problem, ["MM"], baselines=True)
         assert min(plan.total_cost for name, plan in comparison.items() if name != "each item alone") == same(best)
+
+
+def test_an_erp_orders_from_the_cheapest_supplier_and_ahead_of_its_closure():
+    lane = lm.RateCard([lm.FTL("box", 50, 30, lead_time=1)])
+    suppliers = [lm.Supplier("dear", lm.Terms(9)), lm.Supplier("cheap", lm.Terms(5, min_order=12), lane, closed=[3])]
+    problem = lm.Problem([10] * 5, holding_cost=1, opening_stock=10, suppliers=suppliers)
+    orders = lm.baseline(problem, "lot-for-lot").purchase_orders
+    assert orders[["supplier", "quantity", "arrival"]].to_numpy().tolist() == [
+        ["cheap", 12, 2],
+        ["cheap", 18, 3],
+        ["cheap", 12, 5],
+    ]
+    comparison = lm.compare(problem, baselines=True)
+    assert (comparison.infeasible, comparison.best) == ({}, "SM")

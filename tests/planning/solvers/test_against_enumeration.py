@@ -87,3 +87,32 @@ def test_several_items(rng):
     problem, strategy = random_problems.items_problem(rng), rng.choice(STRATEGIES)
     formulation = rng.choice(["strong", "published"])
     assert optimum(problem, strategy, formulation=formulation) == same(least_cost_of_items(problem, strategy))
+
+
+@given(random_problems.seeds)
+@settings(max_examples=80)
+def test_the_two_recursions_and_the_milp_agree_on_the_released_rules(rng):
+    """A safety cost without a safety stock changes nothing, but sends the problem to the recursion by tables."""
+    problem, strategy = random_problems.problem(rng, rules=True), rng.choice(STRATEGIES)
+    problem = problem.replace(safety_stock=0, switch_cost=0)
+    expected = same(least_cost(problem, strategy))
+    assert [optimum(problem.replace(safety_cost=1), strategy, method=m) for m in ("dp", "milp")] == [expected] * 2
+
+
+@given(random_problems.seeds)
+@settings(max_examples=80)
+def test_soft_stock_rules_and_minimum_loads_without_suppliers(rng):
+    problem, strategy = random_problems.problem(rng, rules=True), rng.choice(STRATEGIES)
+    modes = [m.replace(min_load=rng.choice([0, 1.5, 2])) if isinstance(m, lm.FTL) else m for m in problem.rates]
+    problem = problem.replace(
+        rates=lm.RateCard(modes),
+        demand=[round(quantity) for quantity in problem.demand],
+        receipts=0,
+        opening_stock=2,
+        switch_cost=0,
+        safety_stock=2,
+        best_effort=rng.random() < 0.5,
+        **{"safety_cost": rng.choice([1, 70]), "backlog_cost": None}
+        | rng.choice([{}, {"backlog_cost": 3}, {"lost_sale_cost": 40}]),
+    )
+    assert optimum(problem, strategy, method="dp") == same(optimum(problem, strategy, method="milp"))

@@ -241,7 +241,7 @@ def loads_of(instance: Instance, booked: Booked, flat: list[int]) -> Loads:
                 steps += carried
                 loads.pop()
             last_period, last_mode, carried, vehicles = period, position, steps, vehicles_for(mode, steps, step)
-        loads.append(_new_load((period, position, steps * step, vehicles, ())))
+        loads.append(_new_load((period, position, steps * step, vehicles, (), None)))
     if not booked.periods:
         return loads
     return in_order([*booked.loads, *(load for load in loads if not booked.covers(instance, load.mode, load.period))])

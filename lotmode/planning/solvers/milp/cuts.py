@@ -3,24 +3,27 @@
 Everything here holds for every plan, not only for optimal ones, so it stays valid under a user's constraints.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pyomo.environ as pyo
 
 from lotmode.planning.data.items import Item
-from lotmode.planning.data.needs import cumulative_need, net_demand
+from lotmode.planning.data.needs import cumulative_need, is_firm, net_demand
+from lotmode.planning.data.values import in_period
 from lotmode.planning.rules.freight import Freight
 from lotmode.planning.rules.pyomo_types import Block, ConcreteModel, Linear, Relation, Var
 from lotmode.rates.segments import round_down, round_up
 
-_WINDOW = 3
+_WINDOW, _LONG_WINDOW = 3, 6
 _LONGEST_PREFIX = 60
 
 
 def strengthen(model: ConcreteModel, freight: Freight, item: Item) -> None:
     link_vehicles(model, freight)
     running_counts(model, freight)
-    if item.backlog_cost is None:
+    if not is_firm(freight.instance, item):
+        cover_or_run_short(model, model.order, item)
+    else:
         need, net = cumulative_need(item), [0, *net_demand(item)]
         spare = [0, *(model.stock[t] + net[t] - need[t] for t in model.periods)]
         cover_demand(model, model.order, need, spare, _WINDOW)
@@ -84,6 +87,27 @@ def cover_demand(block: Block, order: Var, need: list[float], spare: list[Linear
     def stock_until_order(block: Block, t: int, end: int) -> Relation:
         ordered = sum((need[end] - need[k - 1]) * order[k] for k in range(t, end + 1))
         return spare[t - 1] + ordered >= need[end] - need[t - 1]
+
+
+def cover_or_run_short(block: Block, order: Mapping[int, Linear], item: Item) -> None:
+    """The (l, S) inequalities where stock may fall short. `order[t]` is at least 1 in a period with a delivery."""
+    if item.lost_sale_cost is None and item.safety_cost is None and item.backlog_cost is not None:
+        return
+    last, net = len(item.demand), [-item.opening_stock, *net_demand(item)]
+    target = [net[0], *(net[t] + in_period(item.safety_stock, t - 1) for t in range(1, last + 1))]
+
+    def short(t: int) -> Linear:
+        return sum(own[t] for own in (block.backlog, block.below_safety, block.lost) if t in own)
+
+    def on_hand(t: int) -> Linear:
+        return block.stock[t] - (block.backlog[t] if t in block.backlog else 0)
+
+    spans = [(t, end) for t in range(2, last + 1) for end in range(t, min(t + _LONG_WINDOW, last + 1))]
+
+    @block.Constraint(spans, doc="Demand before the next order comes from stock, or runs short")
+    def stock_or_shortage(block: Block, t: int, end: int) -> Relation:
+        ordered = sum(max(0, target[end] - target[k - 1]) * order[k] for k in range(t, end + 1))
+        return on_hand(t - 1) + ordered + sum(map(short, range(t - 1, end + 1))) >= target[end] - net[t - 1]
 
 
 def round_up_capacity(model: ConcreteModel, freight: Freight, need: list[float], spare: list[Linear]) -> None:

@@ -9,6 +9,7 @@ from lotmode.planning.data.instance import Instance
 from lotmode.planning.rules.freight import SHARE, Freight, Scale
 from lotmode.planning.rules.pyomo_types import Block, ConcreteModel, Linear, Relation
 from lotmode.rates import FTL
+from lotmode.rates.modes import curve_of
 
 
 def segment_count(instance: Instance, strategy: str) -> int:
@@ -26,7 +27,7 @@ def add_freight(model: ConcreteModel, freight: Freight) -> None:
         model.modes,
         model.periods,
         domain=pyo.NonNegativeIntegers
-        if freight.step == 1 and not freight.instance.is_shared
+        if freight.step == 1 and not freight.instance.has_cargo
         else pyo.NonNegativeReals,
         doc="The quantity that a mode delivers",
     )
@@ -47,7 +48,7 @@ def add_freight(model: ConcreteModel, freight: Freight) -> None:
 
 def _whole_steps(model: ConcreteModel, freight: Freight) -> None:
     """With several items, it is the contents of a load that are whole."""
-    if freight.step in (1, None) or freight.instance.is_shared:
+    if freight.step in (1, None) or freight.instance.has_cargo:
         return
     model.load_steps = pyo.Var(model.modes, model.periods, domain=pyo.NonNegativeIntegers)
     freight.scales.append(Scale(model.load_steps, max(freight.most) / (freight.step or 1)))
@@ -61,6 +62,11 @@ def _containers(model: ConcreteModel, freight: Freight) -> None:
     @model.Constraint(model.ftl_modes, model.periods, doc="An FTL load fits its containers")
     def container_capacity(model: Block, m: str, t: int) -> Relation:
         return model.carried[m, t] <= freight.largest(m, t) * model.vehicles[m, t]
+
+    @model.Constraint([m for m in model.ftl_modes if curve_of(freight.modes[m]).least], model.periods)
+    def container_minimum(model: Block, m: str, t: int) -> Relation:
+        least = freight.segments[m, t][0].low if freight.segments[m, t] else 0
+        return model.carried[m, t] >= least * model.vehicles[m, t]
 
 
 def _segments(model: ConcreteModel, freight: Freight) -> None:
@@ -98,7 +104,9 @@ def _ltl_loads(model: ConcreteModel, freight: Freight) -> None:
     def one_segment(model: Block, m: str, t: int) -> Relation:
         return model.vehicles[m, t] == sum(model.segment[m, s + 1, t] for s in range(len(freight.segments[m, t])))
 
-    @model.Constraint(model.ltl_modes, model.periods, doc="An LTL load is the sum of its shipments")
+    by_size = [m for m in model.ltl_modes if getattr(freight.modes[m], "density", None) is None]
+
+    @model.Constraint(by_size, model.periods, doc="An LTL load is the sum of its shipments")
     def ltl_load(model: Block, m: str, t: int) -> Relation:
         return model.carried[m, t] == sum(model.segment_load[m, s + 1, t] for s in range(len(freight.segments[m, t])))
 
@@ -114,6 +122,6 @@ def _freight_cost(model: ConcreteModel, freight: Freight) -> None:
                 segment.fixed * model.segment[m, s, t] + segment.rate * model.segment_load[m, s, t]
                 for s, segment in enumerate(freight.segments[m, t], 1)
             )
-        return freight.instance.price_factor(mode, t - 1) * price + mode.fee * model.vehicles[m, t]
+        return freight.price_factor(m, t) * price + mode.fee * model.vehicles[m, t]
 
     model.freight_cost = pyo.Expression(expr=sum(model.freight_charge.values()))

@@ -14,11 +14,23 @@ from lotmode.errors import InputError
 from lotmode.planning.solvers.milp.program import Program
 
 _TICK, _TIME_TO_STOP = 0.1, 5.0
+_GAIN = 0.8
+"""A search that has lost its patience stops once twice the nodes leave more than this share of its gap."""
 _Status = highspy.HighsModelStatus
 _EARLY = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kIterationLimit, _Status.kInterrupt)
 
 Setting = bool | float | str
 """The value of a solver's option."""
+PROOF_FIRST: dict[str, Setting] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
+"""On a short horizon the time goes into the proof, and HiGHS's heuristics only delay it."""
 Tick = Callable[[float, float], bool]
 """Called now and then with the best value and the bound. True stops the run."""
 
@@ -52,10 +64,11 @@ def _loaded(program: Program, options: Mapping[str, Setting]) -> highspy.Highs:
 class _Watch:
     """An exception inside a callback would be lost, so the callbacks only note figures and pass on a stop."""
 
-    def __init__(self, highs: highspy.Highs, is_mip: bool) -> None:
+    def __init__(self, highs: highspy.Highs, is_mip: bool, patience: float) -> None:
         self.highs, self.stop, self.done = highs, threading.Event(), threading.Event()
         self.value, self.bound = math.inf, -math.inf
         self.values: np.ndarray | None = None
+        self.next_look, self.last_gap = patience, math.inf
         if is_mip:
             highs.cbMipInterrupt.subscribe(self._note_figures)
             highs.cbMipImprovingSolution.subscribe(self._note_solution)
@@ -67,7 +80,15 @@ class _Watch:
 
     def _note_figures(self, event: highspy.HighsCallbackEvent) -> None:
         self.value, self.bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        if event.data_out.mip_node_count >= self.next_look:
+            self._stop_if_stalled()
         self._pass_on_stop(event)
+
+    def _stop_if_stalled(self) -> None:
+        gap = self.value - self.bound
+        if gap > _GAIN * self.last_gap:
+            self.stop.set()
+        self.next_look, self.last_gap = 2 * self.next_look, gap
 
     def _note_solution(self, event: highspy.HighsCallbackEvent) -> None:
         self.values = np.array(event.data_out.mip_solution)
@@ -105,6 +126,7 @@ def run(
     options: Mapping[str, Setting],
     start: np.ndarray | None = None,
     tick: Tick | None = None,
+    patience: float = math.inf,
 ) -> Run:
     """HiGHS sees the rows and columns in `units`. `start` is a first solution, with NaN where a value is unknown."""
     if (program.low > program.high).any():
@@ -112,7 +134,7 @@ def run(
     highs, is_mip = _loaded(program.in_units(*units), options), bool(program.integer.any())
     if start is not None and len(known := np.flatnonzero(~np.isnan(start))):
         highs.setSolution(len(known), known.astype(np.int32), (start / units[1])[known])
-    if not (watch := _Watch(highs, is_mip)).finishes(float(highs.getOptionValue("time_limit")[1]), tick):
+    if not (watch := _Watch(highs, is_mip, patience)).finishes(float(highs.getOptionValue("time_limit")[1]), tick):
         return Run(
             None if watch.values is None else watch.values * units[1],
             watch.bound if watch.bound < math.inf else -math.inf,

@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 from lotmode.planning.data.loads import Loads
 from lotmode.planning.plans.schedule import Schedule, that_hold
 from lotmode.planning.rules.pyomo_types import ConcreteModel
-from lotmode.planning.solvers.milp import contents, items
+from lotmode.planning.solvers.milp import contents, items, unpacking
+from lotmode.planning.solvers.milp.purchases import start_purchases
 from lotmode.planning.solvers.milp.search import Outcome, Request, run_search
 from lotmode.planning.solvers.milp.timing import OutOfTime
 from lotmode.planning.solvers.milp.values import start_from
@@ -22,12 +23,12 @@ def solve_packed(model: ConcreteModel, run: Callable[[], Outcome], deadline: flo
         outcome, stuck = run(), list[tuple[str, int]]()
         bound = max((b for b in (bound, outcome.bound) if b is not None), default=None)
         if outcome.found:
-            loads, stuck = contents.read_loads(model)
+            loads, stuck = unpacking.read_loads(model)
             seen.append(loads)
         if not stuck or time.perf_counter() > deadline:
             return outcome._replace(bound=bound), seen
         for m, t in stuck:
-            contents.pack_exactly(model, m, t)
+            unpacking.pack_exactly(model, m, t)
         for variable in model.component_data_objects(pyo.Var):
             variable.value = variable.value if variable.fixed else None
 
@@ -38,8 +39,11 @@ def _start(model: ConcreteModel, start: Schedule) -> None:
     for key, share in model.content.items():
         share.value = steps.get(key, 0)
     for item, delivered in zip(start.instance.items, start.ledger.delivered, strict=True):
-        for t, order in (model.item[item.name].component("order") or {}).items():
-            order.value = int(delivered[t - 1] > 0)
+        if start.instance.is_shared:
+            for t, order in (model.item[item.name].component("order") or {}).items():
+                order.value = int(delivered[t - 1] > 0)
+    if start.instance.sources:
+        start_purchases(model, start)
 
 
 def solve_items(task: Task, start: Schedule | None, request: Request) -> tuple[Outcome, list[Schedule]]:

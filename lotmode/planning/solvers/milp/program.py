@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pyomo.common.errors import PyomoException
+from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
@@ -74,8 +74,11 @@ class Compiled:
 
 
 def compiled(model: ConcreteModel) -> Compiled:
+    """Raises Pyomo's InfeasibleConstraintException if a constraint without variables is false."""
     try:
         form = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM", set_sense=None)
+    except InfeasibleConstraintException:
+        raise
     except (ValueError, PyomoException) as error:
         raise InputError(f"HiGHS takes only linear constraints and objectives; rewrite this one: {error}") from None
     if len(form.objectives) != 1:

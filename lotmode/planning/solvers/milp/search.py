@@ -39,7 +39,8 @@ class Outcome(NamedTuple):
 class Request(NamedTuple):
     """The search may stop once its bound reaches `enough`. `deadline` is on the clock of `time.perf_counter`.
 
-    `other_solver` takes the place of HiGHS: it gets a program that is already in its units.
+    After `patience` nodes, it also stops once it no longer gains. That does not go by the clock, and so can be
+    repeated. `other_solver` takes the place of HiGHS: it gets a program that is already in its units.
     """
 
     deadline: float = math.inf
@@ -48,6 +49,7 @@ class Request(NamedTuple):
     watcher: Watcher | None = None
     enough: float = math.inf
     other_solver: Callable[[Program], highs.Run] | None = None
+    patience: float = math.inf
 
 
 class Rounder:
@@ -155,7 +157,7 @@ class _Search:
             # Some solvers give up on such a model and call it infeasible, so HiGHS has to agree.
             if run.bound < math.inf:
                 return run if run.values is None else run._replace(values=run.values * self.rounder.units[1])
-        run = highs.run(program, self.rounder.units, self._options(), start, tick)
+        run = highs.run(program, self.rounder.units, self._options(), start, tick, request.patience)
         self.failure = run.failure or self.failure
         return run
 

@@ -17,7 +17,7 @@ from lotmode.planning.solvers.milp.cuts import strengthen
 from lotmode.planning.solvers.milp.freight import add_freight, segment_count
 from lotmode.planning.solvers.milp.stock import add_stock, largest_deliveries
 from lotmode.planning.solvers.milp.timing import check_size, new_model
-from lotmode.planning.solvers.milp.values import keep_booked, value_of
+from lotmode.planning.solvers.milp.values import keep_booked, shipment_sizes, value_of
 from lotmode.rates import FTL
 from lotmode.rates.offers import vehicles_for
 
@@ -30,10 +30,10 @@ def build(
     if formulation == "published":
         # The source allows the remaining demand plus the largest container less one. Odd tariffs can need more.
         surplus = max(surplus, *((m.capacity or 0) - 1 for m in instance.modes if isinstance(m, FTL)), 0)
-    most = largest_deliveries(item, surplus + extra, deliveries(instance, booked.loads)[0])
+    most = largest_deliveries(instance, item, surplus + extra, deliveries(instance, booked.loads)[0])
     model, freight = new_model(strategy, deadline), Freight(instance, strategy, item.step, most, booked)
     add_freight(model, freight)
-    freight.scales += add_stock(model, model.periods, item, model.order, most)
+    freight.scales += add_stock(model, instance, item, model.order, most)
 
     @model.Constraint(model.periods, doc="A delivery is the sum of its loads")
     def delivery(model: Block, t: int) -> Relation:
@@ -56,7 +56,7 @@ def implied_integers(model: ConcreteModel) -> list[Var]:
     build = build_of(model)
     instance = build.freight.instance
     item, step = instance.item, instance.item.step
-    if step is None or honours.declined(instance.problem, honours.WHOLE_LOADS):
+    if step is None or honours.declined(instance, honours.WHOLE_LOADS):
         return []
     quantities = [item.storage_capacity, item.min_order, item.max_order]
     if item.storage_capacity is not None or item.backlog_cost is not None or not build.is_strong:
@@ -64,18 +64,6 @@ def implied_integers(model: ConcreteModel) -> list[Var]:
     if not all(is_multiple(value or 0, step) for given in quantities for value in each(given, 1)):
         return []
     return list((model.carried if step == 1 else model.load_steps).values())
-
-
-def _shipments(model: ConcreteModel, freight: Freight, m: str, t: int, load: float) -> list[float]:
-    """Shares an LTL load among the chosen segments: each gets its start, and the rest goes where it is cheapest."""
-    segments = freight.segments[m, t]
-    chosen = [s for k, s in enumerate(segments, 1) for _ in range(round(value_of(model.segment[m, k, t])))]
-    left, sizes = load - sum(s.low for s in chosen), []
-    for segment in sorted(chosen, key=lambda s: s.rate):
-        extra = max(0, min(left, segment.high - segment.low))
-        sizes.append(segment.low + extra)
-        left -= extra
-    return [size for size in sizes if size > freight.speck]
 
 
 def read_loads(model: ConcreteModel, trim: bool) -> Loads:
@@ -96,5 +84,5 @@ def read_loads(model: ConcreteModel, trim: bool) -> Loads:
             needed = vehicles_for(mode, round(load / step), step) if step else mode.vehicles(load)
             loads.append(PlannedLoad(t - 1, at, load, needed if trim or not mode.price + mode.fee else vehicles))
         else:
-            loads += [PlannedLoad(t - 1, at, tidy(size), 1) for size in _shipments(model, freight, m, t, load)]
+            loads += [PlannedLoad(t - 1, at, tidy(size), 1) for size in shipment_sizes(model, freight, m, t, load)]
     return in_order(loads)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import cast
 
 import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
 
 from lotmode._checks import checked, choose
 from lotmode._text import money
@@ -21,25 +22,16 @@ from lotmode.planning.review import reviewed
 from lotmode.planning.rules.pyomo_types import ConcreteModel
 from lotmode.planning.solvers.milp import items, single
 from lotmode.planning.solvers.milp.assembly import build_of
-from lotmode.planning.solvers.milp.highs import Setting
+from lotmode.planning.solvers.milp.highs import PROOF_FIRST, Setting
 from lotmode.planning.solvers.milp.item_solver import solve_packed
 from lotmode.planning.solvers.milp.other_solvers import run_other
 from lotmode.planning.solvers.milp.search import Outcome, Request, run_search
 from lotmode.planning.solvers.milp.timing import OutOfTime
 from lotmode.planning.solvers.milp.values import start_from
 from lotmode.planning.solvers.options import FORMULATIONS, Task, out_of_time
+from lotmode.rates.modes import bands_per_unit
 
 _SHORT_HORIZON = 18
-_PROOF_FIRST = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-}
-"""On a short horizon the time goes into the proof, and HiGHS's heuristics only delay it."""
 
 
 def build_model(
@@ -51,7 +43,8 @@ def build_model(
 ) -> ConcreteModel:
     """The problem as a Pyomo `ConcreteModel`, for you to extend and pass to `solve_model`.
 
-    Periods count from 1 and modes go by name: `model.carried["rail", 3]`. `models/lot-sizing.md` lists the components.
+    Periods count from 1 and modes go by name: `model.carried["rail", 3]`. With suppliers, a load's period is that of
+    its dispatch. `models/lot-sizing.md` lists the components.
 
     Args:
         headroom: By how much a delivery may exceed the largest that the problem alone could use. Your constraints may
@@ -59,13 +52,13 @@ def build_model(
     """
     strategy, formulation = choose("strategy", strategy, STRATEGIES), choose("formulation", formulation, FORMULATIONS)
     headroom, instance = checked("headroom", headroom, optional=True), reviewed(problem)
-    vehicle = max(mode.capacity or 0 for mode in instance.modes)
+    vehicle = max((mode.capacity or 0) / bands_per_unit(mode) for mode in instance.modes)
 
     def extra(item: Item) -> float:
         wide = sum(item.demand) + vehicle / item.size if formulation == "strong" else 0
         return wide if headroom is None else headroom
 
-    if instance.is_shared:
+    if instance.has_cargo:
         return items.build(instance, strategy, formulation, NOTHING_BOOKED, extra)
     return single.build(instance, strategy, formulation, NOTHING_BOOKED, extra(instance.item))
 
@@ -92,7 +85,7 @@ def solve_model(
     run = partial(run_other, model, solver, time_limit, gap, dict(options or {}))
     if solver.lower() == "highs":
         run = partial(run_search, model, Request(deadline, gap, dict(options or {})))
-    several = freight.instance.is_shared
+    several = freight.instance.has_cargo
     outcome, seen = solve_packed(model, run, deadline) if several else (run(), [])
     if outcome.infeasible:
         raise InfeasibleError(
@@ -113,8 +106,18 @@ def _minimises_total_cost(model: ConcreteModel) -> bool:
     return bool(is_own) and all(named.expr is expression for named, expression in build_of(model).expressions)
 
 
+def _objective_value(model: ConcreteModel) -> float:
+    """A variable that costs nothing and is in no constraint never reaches the solver, so it gets its value here."""
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    for variable in identify_variables(objective.expr):
+        if variable.value is None:
+            low, high = variable.bounds
+            variable.set_value(min(max(0, low or 0), math.inf if high is None else high))
+    return pyo.value(objective)
+
+
 def _set_status(plan: Schedule, model: ConcreteModel, bound: float | None) -> None:
-    objective = pyo.value(next(model.component_data_objects(pyo.Objective, active=True)), exception=False)
+    objective = _objective_value(model)
     tolerance = cost_tolerance(objective)
     if not _minimises_total_cost(model):
         plan.is_optimal = bound is not None and abs(bound - objective) <= tolerance
@@ -138,7 +141,7 @@ def solve_single(task: Task, start: Schedule | None, request: Request) -> tuple[
         return Outcome(found=False), []
     if start is not None:
         start_from(model, start.loads)
-    request = request._replace(options=_PROOF_FIRST if instance.horizon <= _SHORT_HORIZON else {})
+    request = request._replace(options=PROOF_FIRST if instance.horizon <= _SHORT_HORIZON else {})
     outcome = run_search(model, request, single.implied_integers(model))
     if not outcome.found:
         return outcome, []

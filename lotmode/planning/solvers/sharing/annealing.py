@@ -222,6 +222,7 @@ def anneal(
     penalty: tuple[float, float],
     moves: int,
     deadline: float,
+    seed: int,
 ) -> tuple[float, np.ndarray]:
     """The cheapest counts (items by bins) met on the way from `start` that overflow nothing, and their cost.
 
@@ -234,7 +235,7 @@ def anneal(
     weights = np.full(len(bins.period), penalty[0]), np.full(len(stored), penalty[0])
     state = _State(np.array(start, order="C"), start.T @ goods.measures, delivered, so_far, stored, *weights)
     best = np.inf, state.counts
-    _seed(0)
+    _seed(seed % 2**32)
     schedule = zip(np.geomspace(*heat, _ROUNDS), np.geomspace(*penalty, _ROUNDS), strict=True)
     for turn, (temperature, least) in enumerate(schedule):
         if time.perf_counter() > deadline:

@@ -6,7 +6,6 @@ Prices on the total stock and on the shared order bring the two together. `model
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ from lotmode.planning.data.views import on_lane
 from lotmode.planning.solvers.dp import layout as at
 from lotmode.planning.solvers.dp.kernel import recurse
 from lotmode.planning.solvers.dp.solver import Prepared, Relaxed, Unsuited, prepare
-from lotmode.rates import FTL, Mode
+from lotmode.rates import FTL
 from lotmode.rates.conversion import resized
 from lotmode.rates.modes import curve_of
 
@@ -113,7 +112,7 @@ def most_in_a_container(items: Sequence[Item], mode: FTL, measure: str) -> float
 def by_tightest_measure(instance: Instance) -> Instance | None:
     """A relaxation that counts weight or volume as the size, if that is what fills the containers first."""
     limited = [mode for mode in instance.modes if curve_of(mode).limits]
-    if not limited or not all(_never_falls(mode) for mode in instance.modes) or instance.commitments:
+    if not limited or not all(curve.never_falls for curve in instance.curves) or instance.commitments:
         return None
     limits = curve_of(min(limited, key=lambda mode: curve_of(mode).unit_price)).limits
     totals = {name: sum(sum(item.demand) * getattr(item, name) for item in instance.items) for name in limits}
@@ -131,13 +130,6 @@ def by_tightest_measure(instance: Instance) -> Instance | None:
         items=[item.replace(size=getattr(item, measure)) for item in instance.items],
         storage_capacity=None,
     )
-
-
-def _never_falls(mode: Mode) -> bool:
-    """Whether every smaller load is offered, at no higher price."""
-    segments = curve_of(mode).segments
-    rises = (a.high == b.low and a.price(a.high) <= b.price(b.low) + 1e-9 for a, b in pairwise(segments))
-    return segments[0].low == 0 and all(rises)
 
 
 class _Trial(NamedTuple):
@@ -163,7 +155,9 @@ class _Decomposition:
         self.demand = np.diff(self.need, prepend=0)
         # A sliver left by rounding must not call for an order.
         self.demand[abs(self.demand) <= np.array([[stock_noise(item)] for item in items])] = 0
-        self.surplus = np.array([item_surplus(self.instance, item, None) + (item.step or 0) for item in items])
+        self.surplus = np.array(
+            [item_surplus(self.instance, at, None) + (item.step or 0) for at, item in enumerate(items)]
+        )
         may_wait = self.owing & (np.arange(self.periods) < self.periods - 1)
         self.firm = (self.size * np.where(may_wait, 0, self.need)).sum(axis=0)
         self.step = grid_step(max(self.firm[-1], self.surplus @ self.size[:, 0]))

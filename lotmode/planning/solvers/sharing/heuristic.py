@@ -66,8 +66,8 @@ def _step_of(item: Item, modes: Sequence[Mode]) -> float:
 
 
 class _Search:
-    def __init__(self, instance: Instance, strategy: str, deadline: float) -> None:
-        self.deadline = deadline
+    def __init__(self, instance: Instance, strategy: str, deadline: float, seed: int) -> None:
+        self.deadline, self.seed = deadline, seed
         self.instance, self.strategy, self.periods = instance, strategy, instance.horizon
         items, self.modes = instance.items, instance.modes
         self.steps = [_step_of(item, self.modes) for item in items]
@@ -153,7 +153,7 @@ class _Search:
             return None
         vehicles = tuple(
             _Vehicle(t, at, q if isinstance(modes[at], LTL) else modes[at].capacity or math.inf)
-            for t, at, q, n, _ in plan.loads
+            for t, at, q, n, *_ in plan.loads
             for _ in range(n)
         )
         return plan.total_cost - plan.ledger.costs["holding"], vehicles
@@ -184,7 +184,7 @@ class _Search:
         )
         stock = self.stock + self.heat / self.measures[:, 0].mean() / 20
         heat, penalty = (self.heat, self.heat / 50), (stock, 20 * stock)
-        cost, counts = anneal(lots[:, used], bins, self.goods, heat, penalty, moves, self.deadline)
+        cost, counts = anneal(lots[:, used], bins, self.goods, heat, penalty, moves, self.deadline, self.seed)
         lots[:, used] = counts
         return _Fit(cost, lots)
 
@@ -199,7 +199,9 @@ class _Search:
         bins = self._bins(fleet)
         dearest = max(bins.segments[:, 3].max(), (bins.segments[:, 2] / bins.segments[:, 1]).min()) + self.stock + 1e-6
         heat, penalty = (self.heat / 4, self.heat / 100), (1.1 * dearest, 5 * dearest)
-        cost, counts = anneal(self._spread(fleet, lots), bins, self.goods, heat, penalty, moves, self.deadline)
+        cost, counts = anneal(
+            self._spread(fleet, lots), bins, self.goods, heat, penalty, moves, self.deadline, self.seed
+        )
         return None if cost == math.inf else self._loads(fleet, counts)
 
     def _spare_shipments(self, vehicles: _Fleet) -> Iterator[_Vehicle]:
@@ -253,13 +255,19 @@ def efforts(instance: Instance) -> list[int]:
 
 
 def annealed(
-    instance: Instance, strategy: str, prices: np.ndarray, moves: int, deadline: float, hurried: bool = False
+    instance: Instance,
+    strategy: str,
+    prices: np.ndarray,
+    moves: int,
+    deadline: float,
+    hurried: bool = False,
+    seed: int = 0,
 ) -> Iterator[Schedule | None]:
     """Yields after each piece of work, with a plan if that gave one. It ends at the `deadline`.
 
     `prices` is the holding cost of the total stock, from the bound. If `hurried`, the first vehicles that fit will do.
     """
-    search, trials = _Search(instance, strategy, deadline), dict[_Fleet, _Fit]()
+    search, trials = _Search(instance, strategy, deadline, seed), dict[_Fleet, _Fit]()
     for vehicles in _fleets_tried(search, prices, moves // 40, hurried, trials):
         plan = search.plan(vehicles, trials[vehicles].lots, moves // 12) if hurried and vehicles else None
         yield plan
@@ -279,7 +287,7 @@ def annealed(
         yield plan
     if cheapest == math.inf:
         # Large units fit single vehicles worse than they fit a period's room.
-        yield from annealed(instance, strategy, prices, moves, deadline, hurried=True)
+        yield from annealed(instance, strategy, prices, moves, deadline, hurried=True, seed=seed)
 
 
 def _fleets_tried(

@@ -14,7 +14,6 @@ import numpy as np
 from lotmode.errors import SolverError
 from lotmode.planning.data.loads import in_order
 from lotmode.planning.plans.schedule import Schedule, that_hold
-from lotmode.planning.solvers import honours
 from lotmode.planning.solvers.bookings import without_bookings
 from lotmode.planning.solvers.dp.solver import Unsuited
 from lotmode.planning.solvers.options import Task
@@ -26,6 +25,7 @@ _SMALL = 60
 """Items times open periods up to which HiGHS needs no help."""
 _FOR_HIGHS = 1_000
 """Above this many, HiGHS would spend minutes on its first linear relaxation, and gets its turn last."""
+_PATIENCE = 2000
 _SHARE_FOR_ANNEALING = 0.55
 _SHARE_FOR_SEARCHING = 0.96
 """The rest is for packing and checking the plan."""
@@ -73,8 +73,9 @@ class _Annealing:
         self.prices, self.rounds_done = self.prices if prices is None else prices, rounds
 
     def attempt(self, moves: int, deadline: float, hurried: bool = False) -> None:
+        seed = self.standing.options.seed
         with suppress(Unsuited, SolverError):
-            for plan in annealed(self.instance, self.strategy, self.prices, moves, deadline, hurried):
+            for plan in annealed(self.instance, self.strategy, self.prices, moves, deadline, hurried, seed):
                 self.standing.offer(self.with_bookings(plan))
                 if self.standing.is_done:
                     return
@@ -100,11 +101,10 @@ def search(task: Task, start: Schedule | None) -> Schedule | None:
     instance, standing = task.instance, Standing(task, time.perf_counter())
     size = len(instance.items) * (instance.horizon - task.booked.periods)
     deadline = standing.deadline(_SHARE_FOR_SEARCHING)
-    may_anneal = not any(honours.declined(part, honours.ANNEALING) for part in (instance.problem, *instance.items))
     if task.booked.periods:
         standing.offer(that_hold(instance, task.strategy, [task.booked.loads], "milp"))
     first = None
-    if size > _SMALL and may_anneal:
+    if size > _SMALL:
         annealing = _Annealing(standing)
         annealing.begin(deadline)
         first = standing.plan
@@ -114,7 +114,7 @@ def search(task: Task, start: Schedule | None) -> Schedule | None:
     needs_milp = standing.plan is None or (has_time and not standing.is_done)
     if needs_milp and not _by_milp(standing, first, deadline):
         return None
-    if standing.plan is None and size <= _SMALL and may_anneal:
+    if standing.plan is None and size <= _SMALL:
         _Annealing(standing).begin(deadline)
     return standing.result()
 
@@ -127,6 +127,8 @@ def _by_milp(standing: Standing, start: Schedule | None, deadline: float) -> boo
     if standing.plan is None:
         deadline = max(deadline, time.perf_counter() + min(0.5, standing.time_limit))
     request = Request(deadline, standing.options.gap, watcher=standing.show, enough=standing.cost)
+    if start is not None and standing.options.method != "milp":
+        request = request._replace(patience=_PATIENCE)
     outcome, plans = solve_items(standing.task, start, request)
     standing.offer(plans, outcome.bound)
     return standing.plan is not None or not outcome.infeasible

@@ -1,0 +1,80 @@
+"""Runs the compiled search along a schedule. The work is counted in moves, so that a run can be repeated."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lotmode.planning.solvers.buying import layout as at
+from lotmode.planning.solvers.buying.layout import State
+from lotmode.planning.solvers.buying.market import Layout
+from lotmode.planning.solvers.buying.moves import recount, set_seed, wander
+from lotmode.planning.solvers.options import Task
+
+_ROUNDS = 200
+_STRICT = 1e30
+"""At this penalty and steepness the cost is the true one, or vast if a rule is broken."""
+_COLD = 0.002
+_PENALTIES, _STEEPNESS = (1, 300), (0.02, 60)
+
+
+class Found(NamedTuple):
+    """`cost` is infinite if every plan on the way broke a rule."""
+
+    cost: float
+    shipped: np.ndarray
+
+
+class Annealer:
+    def __init__(self, task: Task) -> None:
+        self.layout = Layout(task)
+        self.market = self.layout.market()
+        self.start = self.layout.shipped(task.booked.loads)
+        self.heat = self._heat()
+
+    def _heat(self) -> float:
+        """About what a poor choice costs: stock that waits some periods, or a part of an order or a container."""
+        market = self.market
+        demand = np.array([item.demand for item in self.layout.instance.items]) / np.array(self.layout.steps)[:, None]
+        holding = float((market.stock[:, :, at.HOLDING] * demand).mean())
+        ordering = (
+            market.orders[:, [at.ORDER_COST, at.FEE]].sum(axis=1).mean() + market.periods[:, at.SHARED_ORDER].mean()
+        )
+        fixed = ordering / len(demand) ** 0.5 + market.stock[:, :, at.DELIVERY].mean()
+        return float(max(20 * holding, fixed, 0.06 * market.places[:, at.PRICE].mean())) or 1.0
+
+    def _state(self, shipped: np.ndarray) -> State:
+        (items, places), orders, periods = shipped.shape, len(self.market.orders), len(self.market.periods)
+        return State(
+            shipped=shipped.copy(),
+            ordered=np.zeros((items, orders)),
+            arriving=np.zeros((items, periods)),
+            on_hand=np.zeros((items, periods)),
+            loads=np.zeros((places, 4)),
+            totals=np.zeros((orders, 2)),
+            by_period=np.zeros((periods, 2)),
+            used=np.zeros(2 * len(self.market.limits)),
+            stock_costs=np.zeros(items),
+            dials=np.zeros(2),
+            log=np.zeros((2 * (items + places) + 8, 4)),
+        )
+
+    def run(self, start: np.ndarray, moves: int, seed: int, is_over: Callable[[], bool]) -> Found:
+        """The cheapest plan on the way from `start`."""
+        state, best = self._state(start), Found(math.inf, start)
+        set_seed(seed % 2**32)
+        heats = np.geomspace(self.heat, _COLD * self.heat, _ROUNDS)
+        dials = np.column_stack([np.geomspace(*_PENALTIES, _ROUNDS), 1 + np.geomspace(*_STEEPNESS, _ROUNDS)])
+        # The last rounds take the true cost of a container.
+        dials[-_ROUNDS // 20 :] *= 1e4
+        for heat, own in zip(heats, dials, strict=True):
+            if is_over():
+                break
+            state.dials[:] = own
+            recount(self.market, state)
+            wander(self.market, state, heat, moves // _ROUNDS)
+            state.dials[:] = _STRICT
+            if (cost := recount(self.market, state)) < min(best.cost, _STRICT**0.5):
+                best = Found(cost, state.shipped.copy())
+        return best
