@@ -33,11 +33,12 @@ solver_options = together(
     formulation_option,
     click.option("--time-limit", type=NUMBER, help="Seconds for the MILP [60; none with --method milp and one item]."),
     click.option("--gap", type=SHARE, help="The MILP stops this close to the optimum [0]."),
+    click.option("--seed", type=int, help="Of the search for many items [0]."),
 )
 
 
 def solver_arguments(flags: dict[str, Any]) -> dict[str, Any]:
-    return taken(flags, ("method", "formulation", "time_limit", "gap"))
+    return taken(flags, ("method", "formulation", "time_limit", "gap", "seed"))
 
 
 @click.command(epilog=_EPILOG)

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import lotmode as lm
+from lotmode._durations import duration_of
 from lotmode.cli.terminal import say, together
 from lotmode.errors import InputError
 from lotmode.planning.data.terms import TERMS
@@ -26,7 +27,7 @@ class Numbers(click.ParamType):
         if not isinstance(value, str):
             return value
         if self.many and "," in value:
-            return [Numbers().convert(part, param, ctx) for part in value.split(",")]
+            return [Numbers(share=self.share).convert(part, param, ctx) for part in value.split(",")]
         if value.strip().lower() in ("none", "unlimited", "continuous"):
             return math.inf
         try:
@@ -37,6 +38,13 @@ class Numbers(click.ParamType):
             return int(number) if number.is_integer() else number
         except (ValueError, ZeroDivisionError):
             self.fail(f"{value!r} is not a number; write it like 1500 or 0.25", param, ctx)
+
+
+class Duration(Numbers):
+    name = "periods"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if isinstance(value, str) and duration_of(value) else super().convert(value, param, ctx)
 
 
 NUMBER, PER_PERIOD, SHARE = Numbers(), Numbers(many=True), Numbers(share=True)
@@ -82,7 +90,9 @@ rate_options = together(
     _option("--fuel", "Fuel surcharge: 12% or 0.12.", SHARE),
     _option("--fee", "Per shipment or container.", NUMBER),
     _option("--max-per-period", "Shipments or containers of each mode per period.", NUMBER),
-    _option("--lead-time", "Periods from order to delivery.", NUMBER),
+    _option("--lead-time", "Periods from order to delivery, or a duration such as '42 days'.", Duration()),
+    _option("--density", "The kg that one cbm counts as, for a part load that charges on weight too.", NUMBER),
+    _option("--min-load", "The least that each container must carry.", NUMBER),
     _option("--weight-per-pallet", "Converts a weight tariff to pallets.", NUMBER),
     _option("--name", "Of the mode."),
     _option("--unit", "Of the bands, where the file does not name it."),
@@ -110,7 +120,8 @@ _DEMAND = (
     "where",
 )
 
-RULE_FLAGS = tuple(row.name for row in TERMS)
+RULE_FLAGS = (*(row.name for row in TERMS), "best_effort", "weight")
+_EXPORTS = ("forecast", "stock", "open_orders")
 
 rates_option = _option(
     "--rates",
@@ -120,9 +131,13 @@ rates_option = _option(
 )
 rule_options = together(
     *(
-        _option(f"--{row.name.replace('_', '-')}", f"{row.meaning}.", PER_PERIOD if row.per_period else NUMBER)
+        _option(f"--{row.name.replace('_', '-')}", f"{row.meaning}.", Numbers(row.per_period, row.is_share))
         for row in TERMS
-    )
+    ),
+    click.option(
+        "--best-effort/--no-best-effort", default=None, help="Plan even if stock runs short before the first delivery."
+    ),
+    _option("--weight", "Of one unit, in kg.", NUMBER),
 )
 period_options = together(
     _option("--period", "Adds dated demand up.", ("day", "week", "month")),
@@ -131,6 +146,11 @@ period_options = together(
 problem_options = together(
     rates_option,
     _option("--demand", "A file of demand or order lines.", metavar="FILE"),
+    _option("--forecast", "Every item's demand, in place of the workbook's.", metavar="FILE"),
+    _option("--stock", "Every item's stock, in place of the workbook's.", metavar="FILE"),
+    _option(
+        "--open-orders", "What is on order, in place of the workbook's. Repeatable.", multiple=True, metavar="FILE"
+    ),
     rule_options,
     *(
         _option(f"--{name.replace('_', '-')}", text, multiple=True, metavar="MODE=NUMBER")
@@ -206,7 +226,14 @@ def _demand(flags: dict[str, Any]) -> Any:
 
 
 def input_files(workbooks: Sequence[str | None], flags: dict[str, Any]) -> list[str | None]:
-    return [*workbooks, *map(path_of, flags["rates"]), flags["demand"]]
+    return [
+        *workbooks,
+        *map(path_of, flags["rates"]),
+        flags["demand"],
+        flags["forecast"],
+        flags["stock"],
+        *flags["open_orders"],
+    ]
 
 
 def _refuse_other_models(workbook: str) -> None:
@@ -231,9 +258,17 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
         if misplaced := stray & {"sheet", "lane", "basis", "per", "limits", "columns", "capacities", "name"}:
             raise InputError(f"`{min(misplaced)}` describes a price list; name that with --rates")
         changes["rates"] = load_card([workbook], flags)
+    exports = taken(flags, _EXPORTS)
+    if exports and not workbook:
+        raise InputError(f"`{min(exports)}` brings a workbook up to date; name the workbook too")
+    if flags["demand"] and flags["forecast"]:
+        raise InputError("`demand` and `forecast` both give the demand; keep one")
+    if workbook and not flags["demand"]:
+        exports |= taken(flags, ("period", "day_first") if exports else ("day_first",))
+    changes |= exports
     if flags["demand"]:
         changes["demand"] = _demand(flags)
-    elif stray := set(taken(flags, _DEMAND)):
+    elif stray := set(taken(flags, _DEMAND)) - set(exports):
         raise InputError(f"`{min(stray)}` describes a demand file; name that with --demand")
     problem = problem_from(workbook, changes, flags["decimal"])
     unit = problem.rates and problem.rates.unit

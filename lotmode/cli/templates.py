@@ -10,6 +10,7 @@ from lotmode.errors import InputError
 _NEXT_COMMAND = {
     "plan": "compare",
     "items": "solve",
+    "buying": "solve",
     "batch": "batch",
     "tbs": "tbs",
     "joint-tbs": "joint-tbs",

@@ -12,6 +12,7 @@ from lotmode.files.workbook.problem import read_problem
 from lotmode.planning.data.items import MultiItemProblem
 from lotmode.planning.data.problem import Problem
 from lotmode.rates import RateCard
+from lotmode.vocabulary.labels import find
 
 _NEEDED = ("demand", "order_cost", "holding_cost")
 
@@ -41,7 +42,11 @@ def problem_from(workbook: str | None, changes: Mapping[str, Any], decimal: str 
     """`changes` are arguments of the problem. They take the place of the workbook's, or stand without one."""
     if workbook:
         return read_problem(workbook, decimal=decimal, **changes)
-    if missing := [f"`{name}`" for name in _NEEDED if name not in changes]:
+    if missing := [
+        f"`{name}`"
+        for name in _NEEDED
+        if name not in changes and not (name == "holding_cost" and "holding_rate" in changes)
+    ]:
         raise InputError(f"name a workbook (`lotmode template` writes one), or give {' and '.join(missing)}")
     if "single_mode" in changes:
         changes = {**changes, "single_mode": mode_name(changes["single_mode"], changes.get("rates"))}
@@ -56,5 +61,7 @@ def with_mode_terms(
     problem: Problem | MultiItemProblem, argument: str, by_mode: Mapping[str, Any]
 ) -> Problem | MultiItemProblem:
     """Adds to an argument that goes by mode, such as `price_factor`. Other modes keep their values."""
-    given = {mode_name(mode, problem.rates): value for mode, value in by_mode.items()}
+    suppliers = problem.suppliers or ()
+    names = [*(mode.name for card in (problem.rates, *(own.rates for own in suppliers)) for mode in card or ())]
+    given = {find(name, [*names, *(own.name for own in suppliers)]) or name: value for name, value in by_mode.items()}
     return problem.replace(**{argument: {**(getattr(problem, argument) or {}), **given}})

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lotmode._checks import Checker, choose, set_places, with_remarks
+from lotmode._durations import LeadTime
 from lotmode._text import listing
 from lotmode._warnings import collected, warn
 from lotmode.errors import InputError
@@ -19,7 +20,7 @@ from lotmode.files.tariffs.prices import Terms
 from lotmode.files.tariffs.tables import Table
 from lotmode.files.tariffs.vocabulary import RATE_BASIS, option_for, role_of, unit_in
 from lotmode.files.workbook.card import holds_card, read_card
-from lotmode.rates import LTL, Mode, RateCard
+from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.vocabulary.labels import words
 
 if TYPE_CHECKING:
@@ -80,7 +81,9 @@ def read_rates(
     unit: str | None = None,
     currency: str | None = None,
     max_per_period: int | None = None,
-    lead_time: int | None = None,
+    lead_time: LeadTime | None = None,
+    density: float | None = None,
+    min_load: float | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> RateCard:
@@ -108,6 +111,8 @@ def read_rates(
         name: Of the mode; by default the carrier or service, or else the file's name.
         unit, currency: Where the file does not name them.
         max_per_period, lead_time: For every mode.
+        density: For every LTL mode: the kilograms that a cubic metre counts as. A list in kg then becomes a card in m3.
+        min_load: For every FTL mode: the least that each container must carry.
         decimal: "." or ",". Needed only where the file does not show it.
         encoding: Of a text file; by default UTF-8, UTF-16 or Windows-1252 as found.
     """
@@ -158,8 +163,26 @@ def read_rates(
     changes: dict[str, Any] = {"max_per_period": max_per_period, "lead_time": lead_time}
     if changes := {argument: value for argument, value in changes.items() if value is not None}:
         card = card.replace(modes=[mode.replace(**changes) for mode in card])
+    if density is not None or min_load is not None:
+        card = _with_load_rules(card, density, min_load)
     card = card.adjusted(discount=discount or 0, fuel=fuel or 0, fee=fee)
     return card if weight_per_pallet is None else card.in_pallets(weight_per_pallet)
+
+
+def _with_load_rules(card: RateCard, density: float | None, min_load: float | None) -> RateCard:
+    in_kg = density is not None and card.unit == "kg"
+    if in_kg and any(isinstance(mode, FTL) for mode in card):
+        raise InputError("density: the list is in kg and has containers too; read its part loads by themselves")
+
+    def changed(mode: Mode) -> Mode:
+        if isinstance(mode, FTL):
+            return mode if min_load is None else mode.replace(min_load=min_load)
+        if density is None:
+            return mode
+        co2 = mode.co2 * density if in_kg and mode.co2 else mode.co2
+        return mode.replace(density=density, unit="kg" if in_kg else mode.unit, co2=co2)
+
+    return card.replace(modes=[changed(mode) for mode in card], unit="m3" if in_kg else card.unit)
 
 
 def _warn_of_terms(table: Table, notes: list[str], given: set[str]) -> None:

@@ -13,7 +13,7 @@ from lotmode.report.colours import colours_of
 from lotmode.report.summaries import summary_to_write
 from lotmode.report.workbook.inputs import Rows
 from lotmode.report.workbook.native import input_sheets
-from lotmode.results import Chart, Result, Summary, decimals, heading, is_label, is_share, plain
+from lotmode.results import Chart, Result, Section, Summary, decimals, heading, is_label, is_share, plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +33,10 @@ class _InFull(float):
 
     def __format__(self, _: str) -> str:
         return repr(float(self)).removesuffix(".0")
+
+
+def _is_numeric(table: pd.DataFrame, title: str) -> bool:
+    return table[title].dtype.kind in "iuf" and not is_label(title)
 
 
 class _Writer:
@@ -79,18 +83,23 @@ class _Writer:
                 f"the table {name} has {len(table):,} rows, more than a sheet holds; write a .csv file instead"
             )
         table, sheet = table.dropna(axis="columns", how="all") if len(table) else table, self.sheet(name)
+        self.cells(sheet, 0, table)
         for column, title in enumerate(table.columns):
-            values, numeric = table[title].tolist(), table[title].dtype.kind in "iuf" and not is_label(title)
-            self.put(sheet, 0, column, heading(title), self.style("heading", align="right" if numeric else "left"))
-            style = self.number_style(title, values) if numeric else self.style(align="left", indent=min(column, 1))
-            for row, value in enumerate(values, 1):
-                self.put(sheet, row, column, value, style)
-            widest = 11 if numeric else max((len(str(value)) for value in values[:500]), default=0)
+            texts = [] if _is_numeric(table, title) else table[title].tolist()[:500]
+            widest = max((len(str(value)) for value in texts), default=11)
             sheet.set_column(column, column, min(max(widest + 3, min(len(heading(title)), 18) + 4), 70))
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         if len(table.columns) and any(len(heading(title)) > 18 for title in table.columns):
             sheet.set_row(0, 32)
+
+    def cells(self, sheet: Any, top: int, table: pd.DataFrame) -> None:
+        for column, title in enumerate(table.columns):
+            values, numeric = table[title].tolist(), _is_numeric(table, title)
+            self.put(sheet, top, column, heading(title), self.style("heading", align="right" if numeric else "left"))
+            style = self.number_style(title, values) if numeric else self.style(align="left", indent=min(column, 1))
+            for row, value in enumerate(values, top + 1):
+                self.put(sheet, row, column, value, style)
 
     def sentence(self, sheet: Any, row: int, text: str, style: str) -> None:
         sheet.merge_range(row, 0, row, 5, "", self.style(style))
@@ -102,17 +111,42 @@ class _Writer:
         sheet.set_portrait()
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, 30)
-        sheet.set_column(1, 5, 15)
+        sheet.set_column(1, max([5, *(len(section.table.columns) for section in summary.opening)]), 15)
         self.sentence(sheet, 0, summary.title, "title")
         self.sentence(sheet, 1, summary.headline, "headline")
-        row, tables = 3, dict(summary.tables)
+        row = 3
+        for section in summary.opening:
+            row = self.section(sheet, row, section) + 1
+        row = self.facts(sheet, row, summary)
+        for note in summary.notes:
+            row += 1
+            self.sentence(sheet, row, note, "note")
+        for name, table in summary.tables.items():
+            self.table(name, table)
+        # Excel has no chart without a series.
+        if charts := [chart for chart in summary.charts if chart.x and (chart.bars or chart.lines or chart.marks)]:
+            data, column = self.sheet("Chart data"), 0
+            for position, chart in enumerate(charts):
+                sheet.insert_chart(row + 2 + 20 * position, 0, self.chart(chart, data, column))
+                column += len(chart.bars) + len(chart.lines) + len(chart.marks) + 2
+
+    def section(self, sheet: Any, row: int, section: Section) -> int:
+        """Returns the row below it."""
+        self.sentence(sheet, row, section.title, "headline")
+        if not len(section.table):
+            return row + 1
+        self.cells(sheet, row + 1, section.table.dropna(axis="columns", how="all"))
+        return row + 2 + len(section.table)
+
+    def facts(self, sheet: Any, row: int, summary: Summary) -> int:
+        """With the first table, if that is shown sideways. Returns the row below them."""
         lines = [(name, [value]) for name, value in summary.facts.items() if plain(value) is not None]
-        if tables and (first := next(iter(tables.values()))).attrs.get("sideways"):
+        first = next(iter(summary.tables.values()), None)
+        if first is not None and first.attrs.get("sideways"):
             first = first.dropna(axis="columns", how="all")
-            lines += [(name, first[name].tolist()) for name in first.columns]
-            lines.insert(len(lines) - len(first.columns), ("", []))
-        for name, values in lines[lines[:1] == [("", [])] :]:
-            is_heading = len(values) > 1 and name == first.columns[0]
+            lines += [*([("", [])] if lines else []), *((name, first[name].tolist()) for name in first.columns)]
+        for name, values in lines:
+            is_heading = first is not None and len(values) > 1 and name == first.columns[0]
             bold = {"bold": True} if heading(name) == "total cost" else {}
             self.put(sheet, row, 0, heading(name), self.style("heading" if is_heading else "plain", **bold))
             style = (
@@ -123,17 +157,7 @@ class _Writer:
             for column, value in enumerate(values, 1):
                 self.put(sheet, row, column, value, style)
             row += 1
-        for note in summary.notes:
-            row += 1
-            self.sentence(sheet, row, note, "note")
-        for name, table in tables.items():
-            self.table(name, table)
-        # Excel has no chart without a series.
-        if charts := [chart for chart in summary.charts if chart.x and (chart.bars or chart.lines or chart.marks)]:
-            data, column = self.sheet("Chart data"), 0
-            for position, chart in enumerate(charts):
-                sheet.insert_chart(row + 2 + 20 * position, 0, self.chart(chart, data, column))
-                column += len(chart.bars) + len(chart.lines) + len(chart.marks) + 2
+        return row
 
     def chart(self, chart: Chart, data: Any, first: int) -> Any:
         colours, count = colours_of(chart), len(chart.x)
@@ -182,7 +206,13 @@ class _Writer:
                 )
                 self.put(sheet, 0, column, values[0], self.style("heading", align="right" if numeric else "left"))
                 for row, value in enumerate(values[1:], 1):
-                    self.put(sheet, row, column, value, style)
+                    is_rate = (
+                        isinstance(value, float)
+                        and "holding rate" in f"{values[0]} {rows[row][0] if name == 'Settings' else ''}"
+                    )
+                    self.put(
+                        sheet, row, column, value, self.style(align="right", num_format="0.0%") if is_rate else style
+                    )
                     if is_guide and column:
                         sheet.set_row(row, 15.5 * (len(value) // 90 + 1))
                 sheet.set_column(

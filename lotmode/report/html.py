@@ -22,6 +22,7 @@ def write_html(result: Any, path: str | Path) -> None:
     template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     page = jinja2.Template(template, autoescape=True).render(
         summary=summary,
+        opening=[(title, html_table(*grid(table)) if len(table) else "") for title, table in summary.opening],
         facts=fact_rows(summary),
         charts=[(chart, base64.b64encode(image(chart, "svg")).decode()) for chart in summary.charts],
         tables=[

@@ -8,9 +8,11 @@ from lotmode._checks import choose
 from lotmode.planning.data.items import Item, MultiItemProblem
 from lotmode.planning.data.problem import Problem
 from lotmode.rates import FTL, LTL, RateCard
+from lotmode.report.buying_template import GUIDE, buying_sheets
 from lotmode.report.excel import write_sheets
-from lotmode.report.workbook.inputs import Rows, problem_sheets
+from lotmode.report.workbook.inputs import Rows
 from lotmode.report.workbook.native import input_sheets
+from lotmode.report.workbook.problem import problem_sheets
 
 _WEEKS = [f"2027-W{week:02}" for week in range(1, 14)]
 _CARD = RateCard(
@@ -110,6 +112,7 @@ def _stochastic(kind: str) -> dict[str, Rows]:
 TEMPLATES: dict[str, Callable[[], dict[str, Rows]]] = {
     "plan": _plan,
     "items": _items,
+    "buying": lambda: guide("solve", GUIDE) | buying_sheets(),
     "batch": _batch,
     **{kind: partial(_stochastic, kind) for kind in ("tbs", "joint-tbs", "consolidation", "truckload")},
 }
@@ -119,6 +122,6 @@ def write_template(path: str | Path, kind: str = "plan") -> None:
     """Writes a filled, self-explaining workbook that solves as it is.
 
     Args:
-        kind: "plan", "items", "batch", "tbs", "joint-tbs", "consolidation" or "truckload".
+        kind: "plan", "items", "buying", "batch", "tbs", "joint-tbs", "consolidation" or "truckload".
     """
     write_sheets(TEMPLATES[choose("kind", kind, list(TEMPLATES))](), path)

@@ -22,11 +22,12 @@ from lotmode.planning.analyses.solving import best_plan
 from lotmode.planning.analyses.volumes import VolumeRow, total_by_mode, volume_rows
 from lotmode.planning.analyses.whatif import result_row
 from lotmode.planning.data.inputs import STRATEGIES
-from lotmode.planning.data.instance import AnyProblem
+from lotmode.planning.data.resolving import AnyProblem
+from lotmode.planning.plans.order_list import OrderRow, ShortageRow, order_rows, own_columns, shortage_rows
 from lotmode.planning.plans.plan import schedule_of
 from lotmode.planning.plans.tables import ShipmentRow, shipment_rows
 from lotmode.planning.review import announce, notes_on
-from lotmode.planning.rules.ledger import COMPONENTS
+from lotmode.planning.rules.ledger import COMPONENTS, EXTRA_COMPONENTS
 from lotmode.planning.solvers.options import Options, options_of
 from lotmode.results import Chart, Result, Summary, label
 
@@ -66,7 +67,35 @@ class Batch(Result):
         import pandas as pd
 
         table = pd.DataFrame([{"problem": name, **record["row"]} for name, record in self._records.items()])
-        return table.reindex(columns=["problem", "status", "total_cost", "currency", *COMPONENTS, *_FIGURES, "message"])
+        costs = [*COMPONENTS, *(name for name in EXTRA_COMPONENTS if name in table)]
+        table = table.reindex(columns=["problem", "status", "total_cost", "currency", *costs, *_FIGURES, "message"])
+        table.loc[table["total_cost"].notna(), costs] = table[costs].fillna(0)
+        return table
+
+    @property
+    def purchase_orders(self) -> pd.DataFrame:
+        """The order lines of all plans."""
+        return self._orders().drop(columns="is_due")
+
+    @property
+    def today(self) -> pd.DataFrame:
+        """The order lines that are due in each problem's first period."""
+        orders = self._orders()
+        return orders[orders["is_due"].astype(bool)].drop(columns="is_due").reset_index(drop=True)
+
+    def _orders(self) -> pd.DataFrame:
+        import pandas as pd
+
+        rows = [{"problem": name, **row} for name, record in self._records.items() for row in record.get("orders", ())]
+        return pd.DataFrame(rows, columns=None if rows else ["problem", *OrderRow._fields, "is_due"])
+
+    @property
+    def shortages(self) -> pd.DataFrame:
+        """What runs short, in all plans."""
+        import pandas as pd
+
+        rows = [(name, *row) for name, record in self._records.items() for row in record.get("shortages", ())]
+        return pd.DataFrame(rows, columns=["problem", *ShortageRow._fields])
 
     @property
     def shipments(self) -> pd.DataFrame:
@@ -100,9 +129,10 @@ class Batch(Result):
         notes += [f"{name}: {text}" for name, text in distinct.head(_MOST_NOTES).itertuples(index=False)]
         if len(distinct) > _MOST_NOTES:
             notes.append(f"{len(distinct) - _MOST_NOTES:,} more warnings are in the table Warnings; --out writes it.")
-        used = [name for name in COMPONENTS if table[name].any()]
+        components = [name for name in (*COMPONENTS, *EXTRA_COMPONENTS) if name in table]
+        used = [name for name in components if table[name].any()]
         failed = table.loc[table["total_cost"].isna(), ["problem", "status", "message"]]
-        results = table.drop(columns=[name for name in (*COMPONENTS, "gap") if not table[name].any()])
+        results = table.drop(columns=[name for name in (*components, "gap") if not table[name].any()])
         brief = results[
             [name for name in results if name in ("problem", "status", "total_cost", "currency", "gap", "orders")]
         ]
@@ -112,6 +142,9 @@ class Batch(Result):
             "Without a plan": failed,
             "Results": results,
             "Shipments": self.shipments,
+            "Order now": self.today,
+            "Order lines": self.purchase_orders,
+            "Shortages": self.shortages,
         }
         if len(distinct):
             tables["Warnings"] = self.warnings
@@ -120,7 +153,7 @@ class Batch(Result):
             {name: top[name].tolist() for name in used},
             f"cost ({totals.index[0] or 'total'})" if len(top) else "",
         )
-        charts = [Chart("The dearest problems", top["problem"].tolist(), "", unit, bars, series=COMPONENTS)] * bool(
+        charts = [Chart("The dearest problems", top["problem"].tolist(), "", unit, bars, series=components)] * bool(
             len(top)
         )
         return Summary(
@@ -139,13 +172,22 @@ def _solved(problem: AnyProblem, strategy: str, options: Options) -> Record:
         for row in shipment_rows(schedule_of(plan))
     ]
     row = result_row(plan) | {"currency": schedule_of(plan).instance.card.currency}
-    return {"row": row, "shipments": shipments, "modes": volume_rows(plan)}
+    schedule = schedule_of(plan)
+    first = schedule.instance.periods[0]
+    lines = zip(order_rows(schedule), own_columns(schedule), strict=True)
+    orders = [_in_plain_types(line._asdict()) | own | {"is_due": line.order_by == first} for line, own in lines]
+    shortages = [list(_in_plain_types(short._asdict()).values()) for short in shortage_rows(schedule)]
+    return {"row": row, "shipments": shipments, "modes": volume_rows(plan), "orders": orders, "shortages": shortages}
+
+
+def _in_plain_types(row: Mapping[str, object]) -> dict[str, object]:
+    return {name: own if own is None or isinstance(own, str | int | float) else label(own) for name, own in row.items()}
 
 
 def _content(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return [type(value).__name__, *(getattr(value, field.name) for field in dataclasses.fields(value))]
-    return dict(value) if isinstance(value, Mapping) else repr(value)
+    return list(value.items()) if isinstance(value, Mapping) else repr(value)
 
 
 def _key(*parts: Any) -> str:
@@ -213,7 +255,7 @@ def batch(
         announce(problem)
     with _journal(journal) as (known, add):
         keys = {
-            name: _key(p, strategy, settings[:4]) if journal else ""
+            name: _key(p, strategy, settings._replace(progress=None)) if journal else ""
             for name, p in problems.items()
             if name not in records
         }

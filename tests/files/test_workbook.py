@@ -95,7 +95,7 @@ def test_a_misnamed_sheet_and_a_later_format_are_pointed_out(tmp_path):
     with pytest.warns(lm.LotmodeWarning, match="'LTL rates' was not read"):
         lm.read_problem(xlsx(tmp_path / "a.xlsx", Settings=SETTINGS, Demand=DEMAND, FTL=FTL, LTL_rates=FTL))
     with pytest.raises(lm.InputError, match="later lotmode"):
-        lm.read_problem(xlsx(tmp_path / "b.xlsx", Settings=[*SETTINGS, ["format version", 3]], Demand=DEMAND, FTL=FTL))
+        lm.read_problem(xlsx(tmp_path / "b.xlsx", Settings=[*SETTINGS, ["format version", 99]], Demand=DEMAND, FTL=FTL))
 
 
 @given(random_problems.seeds)

@@ -9,6 +9,7 @@ from lotmode.errors import InputError
 from lotmode.files.cells import Reader
 from lotmode.files.demand.tables import DemandTable, Entry
 from lotmode.files.sheets import Broken
+from lotmode.planning.data.calendar import are_weeks_then_months
 from lotmode.planning.data.inputs import MOST_PERIODS
 from lotmode.vocabulary.dates import Moment, day_comes_first, following, moments, period_label
 from lotmode.vocabulary.labels import Spellings, text_of
@@ -62,6 +63,10 @@ def _calendar(
     reader.finish()
     spans = {moment.span for moment in found}
     in_table = [moment for value in values if (moment := moments(value)[day_first is False])]
+    if period is None and table.layout in ("wide", "series"):
+        labels = [period_label(moment.start, moment.span) for moment in found]
+        if evident_period(found) is None and are_weeks_then_months(labels):
+            return {label: [] for label in labels}, labels
     if period is None:
         own, in_file = evident_period(found), evident_period(in_table)
         # An item may be read by the week from a file of days. The problems of a batch share their costs per period.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lotmode._checks import checked, choose, suggest
 from lotmode._text import amount
@@ -15,6 +15,7 @@ from lotmode.files.cells import Reader, warn_of_hidden
 from lotmode.files.demand.periods import slots
 from lotmode.files.demand.tables import ROLES, DemandTable, Entry, are_apart, find_table
 from lotmode.files.sheets import Book
+from lotmode.files.sheets.sheet import Sheet
 from lotmode.vocabulary.dates import PERIODS
 from lotmode.vocabulary.labels import key, near_twins, text_of, twin_warning, words
 
@@ -68,6 +69,37 @@ def read_demand(
     if remarks:
         series.attrs[WARNINGS] = [remark.text for remark in remarks]
     return series
+
+
+class Forecast(NamedTuple):
+    """The demand of every item in a table, by period, and the cells of each."""
+
+    periods: list[Hashable]
+    demand: dict[str, list[float]]
+    cells: dict[str, list[tuple[int, int]]]
+
+
+def read_forecast(sheet: Sheet, reader: Reader, period: str | None, day_first: bool | None) -> Forecast:
+    """As `read_demand`, for all items at once. A table without item names gives one, whose name is blank."""
+    table = find_table(sheet, reader, None, {}, {})
+    if table is None or not table.entries:
+        raise InputError(f"{sheet.source}: found no forecast; it needs a column item, and a column for each period")
+    by_item: dict[str, list[Entry]] = {}
+    for entry in table.entries:
+        by_item.setdefault(key(entry.item), []).append(entry)
+    demand, cells = {}, {}
+    for entries in by_item.values():
+        _check_one_series(table, entries)
+        name = entries[0].item or ""
+        demand[name] = _by_period(
+            table, entries, reader, period and choose("period", period, PERIODS), day_first, False
+        )
+        cells[name] = [entry.at for entry in entries]
+    periods = list(next(iter(demand.values())))
+    for name, own in demand.items():
+        if list(own) != periods:
+            raise InputError(f"{sheet.source}: {name!r} has other periods than the rest; give all items the same")
+    return Forecast(periods, {name: list(own.values()) for name, own in demand.items()}, cells)
 
 
 def _by_period(
@@ -171,6 +203,11 @@ def _chosen(table: DemandTable, item: Any) -> tuple[str | None, list[Entry]]:
         if matches[0] in pair:
             other = by_item[key(pair[pair[0] == matches[0]])][0]
             warn(twin_warning(table.sheet.place(*other.at), other.item or "", matches[0], "item"))
+    _check_one_series(table, entries)
+    return matches[0], entries
+
+
+def _check_one_series(table: DemandTable, entries: list[Entry]) -> None:
     if (column := table.unit_column) is not None:
         units = {
             words(unit): (entry.at[0], unit) for entry in entries if (unit := table.sheet.rows[entry.at[0]][column])
@@ -185,4 +222,3 @@ def _chosen(table: DemandTable, item: Any) -> tuple[str | None, list[Entry]]:
     if table.layout == "wide" and len(rows) > 1 and len({entry.period_at[0] for entry in entries}) == 1:
         cells = " and ".join(str(table.sheet.row_numbers[row] + 1) for row in rows[:2])
         raise InputError(f"{table.sheet.source}: rows {cells} are for the same item; choose one with `where`")
-    return matches[0], entries

@@ -1,7 +1,7 @@
 """The sheets FTL and LTL."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -19,8 +19,8 @@ from lotmode.vocabulary.labels import are_twins, find, key, near_twins, twin_war
 CARD_SHEETS = ("Settings", "FTL", "LTL")
 CARD_SETTINGS = ("unit", "currency", "discount", "fuel")
 SHARED = ("max_per_period", "lead_time", "fee", "co2")
-FTL_COLUMNS = ("mode", "capacity", "price", *SHARED, "max_weight", "max_volume", "position")
-LTL_TERMS = ("max_charge", "capacity", *SHARED)
+FTL_COLUMNS = ("mode", "capacity", "price", *SHARED, "max_weight", "max_volume", "min_load", "position")
+LTL_TERMS = ("max_charge", "capacity", *SHARED, "density", "unit")
 LTL_COLUMNS = ("mode", "from", "to", "rate", "total", "min_charge", *LTL_TERMS, "over_declare", "gaps", "position")
 
 
@@ -51,6 +51,11 @@ def read_card(book: Book, decimal: str | None, replaced: Collection[str] = ()) -
 
 def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateCard | None:
     """None if there are no modes, or none without faults. With `lane`, only its rows count, and those of no lane."""
+    return card_with(workbook, settings, [mode for _, mode in modes_of(workbook, lane) if mode])
+
+
+def modes_of(workbook: Workbook, lane: str | None = None) -> list[tuple[Row, Mode | None]]:
+    """Each mode with its first row. One with a fault is None."""
     named = [*_ftl_modes(workbook, lane), *_ltl_modes(workbook, lane)]
     named.sort(key=lambda entry: given(entry[0], ["position"]).get("position") or math.inf)
     first: dict[str, Cell] = {}
@@ -71,7 +76,12 @@ def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateC
 
     for usual, name in near_twins(plain, share_no_band):
         warn(twin_warning(plain[name].place, name, usual, "mode"))
-    modes = list({mode.name: mode for _, mode in named if mode}.values())
+    return named
+
+
+def card_with(workbook: Workbook, settings: Row, modes: Sequence[Mode]) -> RateCard | None:
+    """Under the unit, the currency and the discounts of the settings."""
+    modes = list({mode.name: mode for mode in modes}.values())
     if not modes:
         return None
     card = RateCard(modes, *(settings[name].text() if name in settings else None for name in ("unit", "currency")))
@@ -91,7 +101,7 @@ def warn_of_unknown_lane(workbook: Workbook, place: str, lane: str) -> None:
 def _rows(workbook: Workbook, sheet: str, columns: tuple[str, ...], required: str, lane: str | None) -> list[Row]:
     """The later bands of a mode may leave its lane blank."""
     rows, mode, own = [], "", ""
-    for row in workbook.rows(sheet, columns if lane is None else ("lane", *columns), ("mode", required)):
+    for row in workbook.rows(sheet, ("supplier" if lane is None else "lane", *columns), ("mode", required)):
         continues = sheet == "LTL" and row["mode"].identity in ("", mode)
         own = key(row["lane"].value if "lane" in row else None) or (own if continues else "")
         mode = row["mode"].identity or mode
@@ -127,7 +137,8 @@ def _ftl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Row, Mode | N
 def _ltl_modes(workbook: Workbook, lane: str | None) -> list[tuple[Row, Mode | None]]:
     groups: list[list[Row]] = []
     for row in _rows(workbook, "LTL", LTL_COLUMNS, "from", lane):
-        if not groups or row["mode"].identity not in ("", groups[-1][0]["mode"].identity):
+        names = (name for name in ("mode", "supplier") if name in row)
+        if not groups or any(row[name].identity not in ("", groups[-1][0][name].identity) for name in names):
             groups.append([])
         groups[-1].append(row)
     return [(rows[0], _ltl_mode(workbook, rows)) for rows in groups]
@@ -155,7 +166,7 @@ def _ltl_mode(workbook: Workbook, rows: list[Row]) -> LTL | None:
         )
     for name in (*LTL_TERMS, "over_declare"):
         for cell in (cell for cell in column(name) if cell.value is not None):
-            value = cell.flag() if name == "over_declare" else cell.number()
+            value = cell.flag() if name == "over_declare" else cell.text() if name == "unit" else cell.value_of(name)
             cells.setdefault(name, cell)
             if arguments.setdefault(name, value) != value:
                 cell.fault(f"a mode has one {spaced(name)}, and an earlier row gives another; keep one")

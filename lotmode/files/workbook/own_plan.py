@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
-from lotmode.files.workbook.problem import period_of
-from lotmode.files.workbook.records import Row, Workbook, argument_of, given
+from lotmode.files.workbook.records import Row, Workbook, argument_of, given, period_of
 from lotmode.vocabulary.labels import text_of, words
 from lotmode.vocabulary.totals import reads_as_total
 
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 
 OWN_PLAN_SHEET = "Own plan"
 _RESULT_SHEETS = ("Contents", "Shipments")
-_COLUMNS = ("period", "item", "mode", "quantity", "vehicles", "vehicle")
+_COLUMNS = ("period", "item", "mode", "quantity", "vehicles", "vehicle", "supplier", "dispatch")
 _PASSED_OVER = (
     *("order_period", "billed", "cost", "load_factor", "co2"),
     *("demand", "stock", "receipts", "size", "weight", "volume"),
@@ -38,7 +37,9 @@ def read_plan(path: str | Path, sheet: str | None = None, *, decimal: str | None
     workbook = Workbook(book, [name], decimal)
     # A result lists loads alone, whatever its periods are called.
     is_result = name in map(book.find, _RESULT_SHEETS) and book.find("Summary") is not None
-    rows = workbook.rows(name, _COLUMNS, ("period", "quantity"), _other_heading, is_result)
+    is_order_list = any("order by" in map(words, row) for row in book.sheet(name).rows[:1])
+    other = _order_list_heading if is_order_list else _other_heading
+    rows = workbook.rows(name, _COLUMNS, ("period", "quantity"), other, is_result)
     entries = [_entry(row) for row in rows if not (is_result and _is_total(row))]
     workbook.finish()
     columns = ["period", "quantity"]
@@ -48,6 +49,7 @@ def read_plan(path: str | Path, sheet: str | None = None, *, decimal: str | None
         columns = ["period", "mode", "quantity", *(counts or ["vehicle" if has_items else "vehicles"])]
     if has_items:
         columns.insert(1, "item")
+    columns += [name for name in ("supplier", "dispatch") if any(entry.get(name) for entry in entries)]
     return pd.DataFrame(entries, columns=columns)
 
 
@@ -55,14 +57,22 @@ def _sheet_name(book: Book, sheet: str | None) -> str:
     if sheet is None and book.find("Summary") and book.find("Comparison") and not book.find(OWN_PLAN_SHEET):
         raise InputError(f"{book.source}: is a comparison, which holds several plans; pass the result of one solve")
     if sheet is None:
-        sheet = next(filter(None, map(book.find, (OWN_PLAN_SHEET, *_RESULT_SHEETS))), None)
+        loads = _RESULT_SHEETS if book.find("Items") or book.find("Suppliers") else ["Shipments"]
+        sheet = next(filter(None, map(book.find, (OWN_PLAN_SHEET, *loads))), None)
     if sheet is None and len(book.names) > 1:
         raise InputError(f"{book.source}: has no sheet {OWN_PLAN_SHEET!r}; add one, or name another with `sheet`")
     return book.sheet(book.names[0] if sheet is None else sheet).name
 
 
 def _other_heading(heading: str) -> str | None:
+    if words(heading) == "arrival":
+        return "period"
     return "quantity" if words(heading) in ("delivered", "delivery") else argument_of(heading, _PASSED_OVER)
+
+
+def _order_list_heading(heading: str) -> str:
+    """The order lines have the user's own columns too."""
+    return "period" if words(heading) == "arrival" else f"other: {heading}"
 
 
 def _is_total(row: Row) -> bool:
@@ -73,5 +83,7 @@ def _entry(row: Row) -> dict[str, object]:
     numbers = given(row, ("quantity", "vehicles", "vehicle"))
     if (numbers.get("quantity") or 0) < 0:
         row["quantity"].fault(f"must be 0 or more, got {text_of(row['quantity'].value)}")
-    names: dict[str, object] = {column: row[column].text() for column in ("item", "mode") if column in row}
+    names: dict[str, object] = {column: row[column].text() for column in ("item", "mode", "supplier") if column in row}
+    if "dispatch" in row and row["dispatch"].value is not None:
+        names["dispatch"] = period_of(row["dispatch"])
     return {"period": period_of(row["period"]), "quantity": 0, **numbers, **names}

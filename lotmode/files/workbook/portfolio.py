@@ -12,9 +12,10 @@ from lotmode._text import spaced
 from lotmode._warnings import Remark, collected, warn
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
+from lotmode.files.workbook.arguments import Arguments
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, warn_of_unknown_lane
 from lotmode.files.workbook.long_table import Calendar, Series, grouped, twins_in
-from lotmode.files.workbook.problem import Arguments, read_problem
+from lotmode.files.workbook.problem import read_problem
 from lotmode.files.workbook.records import Row, Workbook, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.planning.data.problem import Problem
@@ -24,6 +25,7 @@ from lotmode.vocabulary.dates import PERIODS
 from lotmode.vocabulary.labels import find, words
 
 _MOST_SHOWN = 8
+_ONCE = (*WHOLE_HORIZON, "weight")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 Cards = RateCard | Mapping[str, RateCard] | Callable[[str], RateCard] | None
 
@@ -92,8 +94,8 @@ def _long_table(
     name = book.names[0] if len(book.names) == 1 else "Demand"
     workbook = Workbook(book, (*CARD_SHEETS, book.sheet(name).name), decimal)
     warn_of_unread_sheets(book, (*CARD_SHEETS, book.sheet(name).name))
-    settings = workbook.settings((*PER_PERIOD, *WHOLE_HORIZON, *CARD_SETTINGS))
-    known = ("product", "lane", "period", "demand", *PER_PERIOD, *WHOLE_HORIZON)
+    settings = workbook.settings((*PER_PERIOD, *_ONCE, *CARD_SETTINGS, "best_effort"))
+    known = ("product", "lane", "period", "demand", *PER_PERIOD, *_ONCE)
     rows = workbook.rows(
         book.sheet(name).name,
         known,
@@ -131,13 +133,13 @@ def _long_table(
         with collected(quietly=len(so_far) > _MOST_SHOWN) as remarks:
             if rates is None:
                 warn_of_unknown_lane(workbook, own[0]["product"].place, series.lane)
-            arguments = source.lane(False) | source.values(PER_PERIOD) | source.once(WHOLE_HORIZON)
+            arguments = source.lane(False) | source.values(PER_PERIOD) | source.once(_ONCE)
             arguments |= {"demand": source.demand("demand"), "rates": card, "name": str(series)}
             if calendar and not workbook.reader.faults and (periods := calendar.periods(own)):
                 arguments |= _by_period(source, arguments, periods, warn_of_sums=calendar.period is None)
             arguments |= changes
             for cost in ("order_cost", "holding_cost"):
-                if cost not in arguments:
+                if cost not in arguments and not (cost == "holding_cost" and "holding_rate" in arguments):
                     own[0]["product"].fault(f"has no {spaced(cost)}; add that column or setting, or give `{cost}`")
             problem = workbook.build(Problem, arguments, without(source.cells, changes), own[0]["product"].place)
         faults, workbook.reader.faults = workbook.reader.faults, []

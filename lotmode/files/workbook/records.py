@@ -1,6 +1,9 @@
 """Reads sheets that have known headings, and traces every fault back to its cell."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+import difflib
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from lotmode._checks import Record, set_places, suggest
@@ -13,15 +16,25 @@ from lotmode.files.workbook.names import unquoted
 from lotmode.vocabulary.labels import key, text_of, words
 from lotmode.vocabulary.totals import Role
 
-FORMAT_VERSION = 2
-"""The latest. It adds quoted names and the position of a mode; a workbook that needs neither is written as 1."""
+QUOTING_VERSION, FORMAT_VERSION = 2, 3
+"""Version 2 adds quoted names and a mode's position, and 3 all about buying. The lowest that will do is written."""
+EXTRA = "extra: "
+"""Before the heading of a user's own column."""
 NO_LIMIT = ("unlimited", "no limit", "none", "inf", "continuous")
-_SHARES = ("discount", "fuel", "rebate_share", "price_factor")
+_SHARES = ("discount", "fuel", "rebate_share", "price_factor", "holding_rate", "transit_holding_rate")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "meaning")
 _YES, _NO = (
     ("yes", "y", "true", "1", "on", "ja", "oui", "wahr", "vrai"),
     ("no", "n", "false", "0", "off", "nein", "nei", "non", "falsch", "faux"),
 )
+_OTHER_NAMES = {
+    **dict.fromkeys(("moq", "minimum", "minimum order", "minimum order quantity"), "min order"),
+    **dict.fromkeys(("stock", "on hand", "stock on hand", "inventory"), "opening stock"),
+    **dict.fromkeys(("multiple", "pack size", "case pack"), "order multiple"),
+    **dict.fromkeys(("cbm", "m3"), "size"),
+    "kg": "weight",
+}
+_PLANNING_FIGURE = re.compile(r"\b(moq|lead|stock|price|cost|min|minimum|max|maximum|multiple|capacity)\b")
 Built = TypeVar("Built")
 
 
@@ -51,6 +64,16 @@ class Cell(NamedTuple):
         if self.value is None or (isinstance(self.value, str) and words(self.value) in NO_LIMIT):
             return None
         return self.reader.number(self.sheet, self.row, self.column, percent)
+
+    def value_of(self, argument: str) -> Any:
+        """The cell as that argument: mostly a number."""
+        if argument != "lead_time":
+            return self.number(argument.endswith(("_share", "_rate")))
+        if isinstance(self.value, str) and not is_number(self.value) and words(self.value) not in NO_LIMIT:
+            return self.value
+        shown = self.sheet.formats.get(self.sheet.address(self.row, self.column), "").lower()
+        number, unit = self.number(), next((unit for unit in ("day", "week", "month") if unit in shown), None)
+        return f"{number:g} {unit}s" if number and unit else number
 
     @property
     def currencies(self) -> set[str]:
@@ -99,7 +122,7 @@ class Workbook:
         self.book = book
         self.sheets = {name: book.sheet(name) for name in sheets if book.find(name) is not None}
         self.reader = Reader(self.sheets.values(), decimal)
-        self.may_quote = _version(book) > 1
+        self.may_quote = version_of(book) >= QUOTING_VERSION
         self.lanes: set[str] = set()
         self.currencies: dict[str, Cell] = {}
         for name in self.sheets:
@@ -211,7 +234,9 @@ class Workbook:
                 source = cells.get(fault.argument or "")
                 if isinstance(source, list):
                     source = source[min(fault.position or 0, len(source) - 1)] if source else None
-                if source is None:
+                if fault.argument is None and fault.place:
+                    self.reader.faults.append(fault)
+                elif source is None:
                     self.fault(place, f"{spaced(fault.argument or '')} {fault.cause}".strip())
                 else:
                     source.fault(f"{spaced(fault.argument or '')}: {fault.cause}")
@@ -241,7 +266,7 @@ def setting_in(book: Book, name: str) -> Cell | None:
     return None
 
 
-def _version(book: Book) -> float:
+def version_of(book: Book) -> float:
     cell = setting_in(book, "format version")
     version = (cell and cell.number()) or 1
     if cell and version > FORMAT_VERSION:
@@ -261,18 +286,52 @@ def _warn_of_percentages(cells: Mapping[str, Cell | list[Cell]]) -> None:
             continue
         fix = "type the amount itself, without %"
         if argument.endswith("holding_cost"):
-            fix = "for a yearly rate, type the rate times the value of a unit, divided by the periods in a year"
+            fix = "for a yearly share of the price, give it as the holding rate"
         shown = f"{spaced(argument)} shows {amount(100 * cell.value)}%"
         warn(f"{cell.place}: {shown}, but is not a share, and was read as {amount(cell.value)}; {fix}", argument)
 
 
 def given(row: Row, arguments: Iterable[str]) -> dict[str, Any]:
     """The numbers in a row's filled cells."""
-    return {
-        name: row[name].number(name.endswith("_share"))
-        for name in arguments
-        if name in row and row[name].value is not None
-    }
+    return {name: row[name].value_of(name) for name in arguments if name in row and row[name].value is not None}
+
+
+def own_columns() -> Callable[[str], str | None]:
+    """For `Workbook.rows`: takes any heading that is not known for a user's own column."""
+    seen = Counter[str]()
+
+    def name(heading: str) -> str | None:
+        seen[heading] += 1
+        return (
+            None
+            if words(heading) in _REMARKS
+            else EXTRA + heading + (f" ({seen[heading]})" if seen[heading] > 1 else "")
+        )
+
+    return name
+
+
+def extra_of(rows: Iterable[Row]) -> dict[str, str] | None:
+    """What a user's own columns hold in the first of these rows that fills each."""
+    extra: dict[str, str] = {}
+    for row in rows:
+        for name, cell in row.items():
+            if name.startswith(EXTRA) and (text := cell.quoted or text_of(cell.value)):
+                extra.setdefault(name.removeprefix(EXTRA), text)
+    return extra or None
+
+
+def warn_of_near_headings(rows: Sequence[Row], known: Iterable[str]) -> None:
+    """A user's own column is never refused, so a misspelt one must not pass unseen."""
+    missing = [spaced(name) for name in known if not (rows and name in rows[0])]
+    for name in (name for name in (rows[0] if rows else ()) if name.startswith(EXTRA)):
+        heading, filled = name.removeprefix(EXTRA), [row[name] for row in rows if row[name].value is not None]
+        usual = _OTHER_NAMES.get(words(heading))
+        near = [usual] if usual in missing else difflib.get_close_matches(words(heading), missing, n=1, cutoff=0.75)
+        if filled and near:
+            warn(f"{filled[0].place}: the column {heading!r} is carried along, but not used; did you mean {near[0]!r}?")
+        elif filled and is_number(filled[0].value) and _PLANNING_FIGURE.search(words(heading)):
+            warn(f"{filled[0].place}: the column {heading!r} is carried along, but plays no part in the plan")
 
 
 def without(cells: Mapping[str, Any], changes: Collection[str]) -> dict[str, Any]:
@@ -284,3 +343,13 @@ def check_names(book: Book, changes: Collection[str], known: Collection[str]) ->
     for name in changes:
         if name not in known:
             raise InputError(f"{book.source}: `{name}` is not an argument of its problem; {suggest(name, known)}")
+
+
+def period_of(cell: Cell) -> Hashable:
+    text = cell.text()
+    if text is None:
+        cell.fault("the period is missing; fill it in, or label the row Total")
+        return cell.place
+    if cell.quoted:
+        return text
+    return int(text) if text.isdecimal() and len(text) < 10 and text == str(int(text)) else text

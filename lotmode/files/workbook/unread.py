@@ -10,10 +10,11 @@ from lotmode.files.sheets import Book
 from lotmode.vocabulary.labels import words
 
 _NOT_INPUT = re.compile(r"read me|own plan|notes?\b.*")
+_NOT_NEEDED = ("Forecast",)
 _RESULTS = (
     *("summary", "chart data", "shipments", "modes", "periods", "contents", "comparison", "costs and mode use"),
     *("savings", "tariff", "sample prices", "policy", "by cycle", "simulation", "figures per period", "shares"),
-    *("groups", "levels", "ideal levels"),
+    *("groups", "levels", "ideal levels", "order lines", "shortages"),
 )
 _PLANNING_WORDS = re.compile(
     r".*\b(receipts?|incoming|inbound|open (purchase )?orders?|on order|in transit|pos?|stock|inventory|demand|forecast"
@@ -23,7 +24,7 @@ _PLANNING_WORDS = re.compile(
 
 def warn_of_near_names(book: Book, known: Collection[str]) -> set[str]:
     """Returns the sheets that were warned of: those named nearly like a `known` one that is missing."""
-    missing = [name for name in known if book.find(name) is None]
+    missing = [name for name in known if book.find(name) is None and name not in _NOT_NEEDED]
     near = {name: other for name in book.names for other in missing if _resembles(name, other)}
     for name, other in near.items():
         warn(f"{book.source}: the sheet {name!r} was not read; name it {other} if it should be")

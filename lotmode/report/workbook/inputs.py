@@ -1,17 +1,17 @@
 """The sheets of the native workbook for a rate card or a planning problem, ready to be written."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
+from lotmode._checks import Record
 from lotmode._text import spaced
 from lotmode.files.workbook.card import FTL_COLUMNS, LTL_COLUMNS, LTL_TERMS
 from lotmode.files.workbook.names import Quoting
-from lotmode.files.workbook.problem import COMMITMENT_COLUMNS, ITEM_COLUMNS, TEXTS
-from lotmode.files.workbook.records import FORMAT_VERSION
-from lotmode.planning.data.terms import PER_MODE_AND_PERIOD, PER_PERIOD, TERMS, WHOLE_HORIZON
-from lotmode.planning.data.values import each
+from lotmode.files.workbook.records import EXTRA, FORMAT_VERSION, QUOTING_VERSION
+from lotmode.planning.data.terms import TERMS
+from lotmode.planning.data.values import OpenOrders
 from lotmode.rates import FTL, LTL, RateCard
 from lotmode.rates.modes import curve_of
 from lotmode.results import label
@@ -19,12 +19,19 @@ from lotmode.results import label
 Rows = list[list[Any]]
 """A row of headings, then the values."""
 
+_BUYING = (
+    *("min_load", "density", "safety_cost", "lost_sale_cost", "holding_rate", "transit_holding_rate", "extra"),
+    *("periods_per_year", "best_effort", "suppliers"),
+)
+"""The arguments that need the latest format version."""
 MEANINGS = {
     "name": "A title for reports",
     "unit": "What demand, capacities and rates count",
     "currency": "Of all prices and costs",
     **{row.name: ". ".join(filter(None, (row.meaning, row.hint))) for row in TERMS},
     "single_mode": "The mode of the SM strategy. Blank is the FTL mode with the lowest price per unit",
+    "best_effort": "Yes gives a plan even if stock runs short before the first delivery can arrive",
+    "weight": "Of one unit, in kg, for modes that charge on weight or limit it",
     "discount": "Off the list prices, as in 20%",
     "fuel": "Fuel surcharge on all prices, as in 12%",
     "format_version": "Leave this as it is",
@@ -34,7 +41,10 @@ MEANINGS = {
 def table(columns: Iterable[str], rows: Sequence[dict[str, Any]], always: Iterable[str] = ()) -> Rows:
     """Leaves out the columns that no row fills, except those in `always`."""
     kept = [name for name in columns if name in always or any(row.get(name) is not None for row in rows)]
-    headings = [spaced(ours) + colon + theirs for ours, colon, theirs in (name.partition(":") for name in kept)]
+    parts = (name.partition(":") for name in kept)
+    headings = [
+        theirs.strip() if ours + ": " == EXTRA else spaced(ours) + colon + theirs for ours, colon, theirs in parts
+    ]
     return [headings, *([row.get(name) for name in kept] for row in rows)]
 
 
@@ -54,6 +64,13 @@ class Spelling(Quoting):
         super().__init__((mode.name for mode in card or ()), items)
         kinds = [isinstance(mode, LTL) for mode in card or ()]
         self.needs_positions = kinds != sorted(kinds)
+        self.is_for_buying = any(isinstance(mode.lead_time, str) or changed(mode, _BUYING) for mode in card or ())
+
+    @property
+    def version(self) -> int:
+        if self.is_for_buying:
+            return FORMAT_VERSION
+        return QUOTING_VERSION if self.is_used or self.needs_positions else 1
 
     def period(self, period: Hashable) -> int | str:
         if type(period) is int and 0 <= period < 10**9:
@@ -68,7 +85,7 @@ def settings_sheet(
 ) -> Rows:
     """Make it last, so that it has the format version that the other sheets need."""
     values = {name: spell(value) if isinstance(value, str) else value for name, value in values.items()}
-    values["format_version"] = FORMAT_VERSION if spell.is_used or spell.needs_positions else 1
+    values["format_version"] = spell.version
     names = [name for name in meanings if values.get(name) is not None or name in blanks]
     return [["setting", "value", "note"], *([spaced(name), values.get(name), meanings[name]] for name in names)]
 
@@ -89,16 +106,22 @@ def _ltl_rows(mode: LTL, name: str) -> list[dict[str, Any]]:
     return rows
 
 
-def card_sheets(card: RateCard | None, spell: Spelling, spare: Sequence[str] = ()) -> dict[str, Rows]:
-    """`spare` names columns to show even if they are empty."""
+def card_sheets(
+    card: RateCard | None, spell: Spelling, spare: Sequence[str] = (), owners: Mapping[str, str] | None = None
+) -> dict[str, Rows]:
+    """`spare` names columns to show even if they are empty. `owners` has the supplier of each mode."""
     ftl: list[dict[str, Any]] = []
     ltl: list[dict[str, Any]] = []
     for position, mode in enumerate(card or (), 1):
         name = spell(mode.name)
         rows = [{"mode": name, **changed(mode, FTL_COLUMNS)}] if isinstance(mode, FTL) else _ltl_rows(mode, name)
         rows[0]["position"] = position if spell.needs_positions else None
+        rows[0]["supplier"] = spell(owners[mode.name]) if owners else None
         (ftl if isinstance(mode, FTL) else ltl).extend(rows)
-    sheets = {"FTL": table(FTL_COLUMNS, ftl, spare), "LTL": table(LTL_COLUMNS, ltl, spare)}
+    sheets = {
+        "FTL": table(("supplier", *FTL_COLUMNS), ftl, spare),
+        "LTL": table(("supplier", *LTL_COLUMNS), ltl, spare),
+    }
     return {name: rows for name, rows in sheets.items() if len(rows) > 1}
 
 
@@ -106,36 +129,5 @@ def card_settings(card: RateCard | None) -> dict[str, Any]:
     return {"unit": card.unit, "currency": card.currency} if card else {}
 
 
-def problem_sheets(problem: Any, template: bool = False) -> dict[str, Rows]:
-    """A `template` also lists the settings and columns that are not in use."""
-    count, items = len(problem.periods), getattr(problem, "items", ())
-    spell = Spelling(problem.rates, (item.name for item in items))
-    costs = {name: getattr(problem, name) for name in ("order_cost", "holding_cost") if hasattr(problem, name)}
-    values = costs | changed(problem, (*PER_PERIOD, *WHOLE_HORIZON, *TEXTS))
-    columns: dict[str, Any] = {"period": list(map(spell.period, problem.periods))}
-    columns |= {f"demand: {spell(item.name)}": item.demand for item in items} or {"demand": problem.demand}
-    columns |= {name: values.pop(name) for name in list(values) if type(values[name]) is tuple}
-    for argument in PER_MODE_AND_PERIOD:
-        for mode, value in (getattr(problem, argument) or {}).items():
-            columns[f"{argument}: {spell(mode)}"] = each(value, count)
-    item_rows = []
-    for item in items:
-        row = {"item": spell(item.name), "holding_cost": item.holding_cost, **changed(item, ITEM_COLUMNS)}
-        columns |= {f"{name}: {spell(item.name)}": row.pop(name) for name in list(row) if type(row[name]) is tuple}
-        # A long name with nothing beside it would be read as a note.
-        item_rows.append({"holding_cost": 0} | row)
-    blanks = [name for name in MEANINGS if template and (not items or hasattr(problem, name))]
-    sheets = {
-        "Demand": table(columns, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]),
-        **({"Items": table(("item", *ITEM_COLUMNS), item_rows)} if items else {}),
-        **card_sheets(
-            problem.rates, spell, ("total", "max_per_period", "lead_time", "fee", "co2", "over_declare") * template
-        ),
-    }
-    terms = [
-        {"mode": spell(mode), **(changed(commitment, COMMITMENT_COLUMNS) or {"minimum": 0})}
-        for mode, commitment in (problem.commitments or {}).items()
-    ]
-    if terms or template:
-        sheets["Commitments"] = table(("mode", *COMMITMENT_COLUMNS), terms, ("mode", *COMMITMENT_COLUMNS) * template)
-    return {"Settings": settings_sheet(card_settings(problem.rates) | values, spell, blanks=blanks), **sheets}
+def is_for_buying(record: Record) -> bool:
+    return bool(changed(record, _BUYING)) or isinstance(getattr(record, "receipts", None), OpenOrders)

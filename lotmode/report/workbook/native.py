@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from lotmode.planning.data.instance import AnyProblem
+from lotmode.planning.data.resolving import AnyProblem
 from lotmode.rates import RateCard
-from lotmode.report.workbook.inputs import Rows, Spelling, card_settings, card_sheets, problem_sheets, settings_sheet
+from lotmode.report.workbook.inputs import Rows, Spelling, card_settings, card_sheets, settings_sheet
+from lotmode.report.workbook.problem import problem_sheets
 
 
 def input_sheets(subject: Any) -> dict[str, Rows]:
