@@ -88,17 +88,23 @@ def add_stage(
     scratch: np.ndarray,
 ) -> None:
     """Lets `costs` use one more stage, in place."""
-    kind = stages[stage, 2]
-    if kind != REPEATED:
+    kind, first = stages[stage, 2], stages[stage, 0]
+    fills_up = (
+        kind == REPEATED and stages[stage, 1] == first + 1 and segments[first, 0] == 1 and segments[first, 2] >= 0
+    )
+    if kind != REPEATED or fills_up:
         for x in range(size):
             before[uint64(x)] = costs[uint64(x)]
     if kind == REQUIRED:
         for x in range(size):
             costs[uint64(x)] = np.inf
-    source = costs if kind == REPEATED else before
-    for s in range(stages[stage, 0], stages[stage, 1]):
+    source = costs if kind == REPEATED and not fills_up else before
+    for s in range(first, stages[stage, 1]):
         high = int(min(segments[s, 1], size))
         add_segment(source, costs, size, int(segments[s, 0]), high, segments[s, 2], segments[s, 3], scratch)
+        if fills_up:
+            # All loads but one can be full. Adding those afterwards spares each step its wait for the one before.
+            _add_load(costs[high:size], costs, segments[s, 2] + segments[s, 3] * high)
 
 
 @helper

@@ -81,7 +81,7 @@ def card_of_all(suppliers: Sequence[Supplier]) -> RateCard:
 
 
 def uses_calendar(stock: StockTerms) -> bool:
-    return bool(stock.holding_rate or stock.transit_holding_rate) or isinstance(stock.receipts, OpenOrders)
+    return bool(stock.holding_rate or stock.transit_holding_rate) or type(stock.receipts) is OpenOrders
 
 
 class BuyingChecks:
