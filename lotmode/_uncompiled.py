@@ -71,7 +71,11 @@ class QuickStart:
         return self.kernel(*arguments) if self._compiled else self.uncompiled(*arguments)
 
     def _is_quick(self, arguments: tuple[Any, ...]) -> bool:
-        return self._steps(*arguments) <= Allowance.seconds * _STEPS_PER_SECOND
+        if self._steps(*arguments) <= Allowance.seconds * _STEPS_PER_SECOND:
+            return True
+        # The work is not small after all, so the other kernels should not hold it back either.
+        Allowance.seconds = 0
+        return False
 
     @cached_property
     def _python(self) -> Callable[..., Any]:

@@ -15,23 +15,25 @@ from lotmode.planning.solvers.options import Task
 _ROUNDS = 200
 _STRICT = 1e30
 """At this penalty and steepness the cost is the true one, or vast if a rule is broken."""
-_COLD = 0.002
+_COLD, _PER_PART = 0.002, 0.02
 _PENALTIES, _STEEPNESS = (1, 300), (0.02, 60)
 
 
 class Found(NamedTuple):
-    """`cost` is infinite if every plan on the way broke a rule."""
+    """`cost` includes the token cost of its parts. It is infinite if every plan on the way broke a rule."""
 
     cost: float
     shipped: np.ndarray
 
 
 class Annealer:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, is_tidy: bool) -> None:
+        """A search that `is_tidy` gives up a trifle for a shorter order list."""
         self.layout = Layout(task)
         self.market = self.layout.market()
         self.start = self.layout.shipped(task.booked.loads)
         self.heat = self._heat()
+        self.per_part = _PER_PART * self.heat if is_tidy else 0.0
 
     def _heat(self) -> float:
         """About what a poor choice costs: stock that waits some periods, or a part of an order or a container."""
@@ -56,7 +58,7 @@ class Annealer:
             by_period=np.zeros((periods, 2)),
             used=np.zeros(2 * len(self.market.limits)),
             stock_costs=np.zeros(items),
-            dials=np.zeros(2),
+            dials=np.array([0, 0, self.per_part]),
             log=np.zeros((2 * (items + places) + 8, 4)),
         )
 
@@ -71,10 +73,10 @@ class Annealer:
         for heat, own in zip(heats, dials, strict=True):
             if is_over():
                 break
-            state.dials[:] = own
+            state.dials[: at.PER_PART] = own
             recount(self.market, state)
             wander(self.market, state, heat, moves // _ROUNDS)
-            state.dials[:] = _STRICT
+            state.dials[: at.PER_PART] = _STRICT
             if (cost := recount(self.market, state)) < min(best.cost, _STRICT**0.5):
                 best = Found(cost, state.shipped.copy())
         return best

@@ -57,8 +57,8 @@ STEPS = 3
 VALUE, ORDER_STEPS = range(2)
 # The columns of `by_period`.
 ARRIVED, STORED = range(2)
-# The entries of `dials`.
-PENALTY, STEEPNESS = range(2)
+# The entries of `dials`. `PER_PART` is a token cost of an item in a place, so that lines are not split for nothing.
+PENALTY, STEEPNESS, PER_PART = range(3)
 
 
 class State(NamedTuple):

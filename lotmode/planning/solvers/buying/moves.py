@@ -233,7 +233,9 @@ def _change(market: Market, state: State, item: int, place: int, steps: float) -
     load_before, vehicles_before = costs.load_cost(market, state, place)
     change = -load_before - costs.order_cost(market, state, order)
     change -= market.periods[period, at.SHARED_ORDER] if state.by_period[period, at.ARRIVED] > 0 else 0.0
+    change -= state.dials[at.PER_PART] if state.shipped[item, place] > 0 else 0.0
     costs.enter(market, state, item, place, steps)
+    change += state.dials[at.PER_PART] if state.shipped[item, place] > 0 else 0.0
     load, vehicles = costs.load_cost(market, state, place)
     costs.use_limits(market, state, place, vehicles - vehicles_before, steps * market.items[item, at.SIZE])
     change += market.periods[period, at.SHARED_ORDER] if state.by_period[period, at.ARRIVED] > 0 else 0.0
@@ -293,6 +295,7 @@ def recount(market: Market, state: State) -> float:
             if steps > 0:
                 state.shipped[item, place] = 0.0
                 costs.enter(market, state, item, place, steps)
+                total += state.dials[at.PER_PART]
                 total += steps * market.unit_costs[item, place] if market.unit_costs[item, place] < np.inf else 0.0
         state.stock_costs[item] = costs.stock_cost(market, state, item)
         total += state.stock_costs[item]

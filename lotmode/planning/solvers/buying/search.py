@@ -16,6 +16,7 @@ from lotmode.planning.solvers import honours
 from lotmode.planning.solvers.buying.annealing import Annealer, Found
 from lotmode.planning.solvers.buying.bound import Bounding
 from lotmode.planning.solvers.buying.market import Layout
+from lotmode.planning.solvers.options import Task
 from lotmode.planning.solvers.standing import Standing
 
 _SMALL = 60
@@ -24,7 +25,7 @@ _TINY = 30
 """Up to this many, HiGHS goes on until it has a proof."""
 _PATIENCE_AT_FIRST, _PATIENCE = 2000, 15_000
 """In nodes; the second is divided by the items times periods."""
-_FOR_HIGHS = 200
+_FOR_HIGHS = 100
 """Above this many, HiGHS would not improve on the annealing."""
 _FEWEST_MOVES, _MOVES_PER_CELL, _MOST_MOVES = 300_000, 15_000, 80_000_000
 _LEAST_GAIN = 0.0005
@@ -36,7 +37,7 @@ _SECONDS_FOR_A_FIRST_PLAN = 20
 def search(standing: Standing, start: Schedule | None) -> Schedule | None:
     """None if no plan exists. `start` is a plan that is known to keep the rules."""
     task = standing.task
-    size = len(task.instance.items) * (task.instance.horizon - task.booked.periods)
+    size = _size(task)
     is_asked_for, may_anneal = task.options.method == "milp", _may_anneal(task.instance)
     standing.offer_start(start)
     if not may_anneal or (is_asked_for and size <= _SMALL):
@@ -51,6 +52,10 @@ def search(standing: Standing, start: Schedule | None) -> Schedule | None:
         if not _by_milp(standing, math.inf if goes_on else _PATIENCE / size):
             return None
     return standing.result()
+
+
+def _size(task: Task) -> int:
+    return len(task.instance.items) * (task.instance.horizon - task.booked.periods)
 
 
 def _may_anneal(instance: Instance) -> bool:
@@ -103,9 +108,9 @@ def _efforts(instance: Instance) -> Iterator[tuple[int, bool]]:
 
 def _anneal(standing: Standing, bounding: Bounding, deadline: float) -> None:
     task = standing.task
-    instance, annealer = task.instance, Annealer(task) if Layout(task).places else None
-    if annealer is None:
+    if not Layout(task).places:
         return
+    instance, annealer = task.instance, Annealer(task, is_tidy=_size(task) > _FOR_HIGHS)
     unavoidable = (
         sum(unavoidable_cost(instance, at) for at in range(len(instance.items))) if instance.pays_suppliers else 0
     )

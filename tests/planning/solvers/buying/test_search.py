@@ -63,7 +63,7 @@ def test_annealing_finds_the_optimum_and_its_bound_holds(rng):
     assert expected is None or bounding.bound <= expected + 1e-6
     if expected is None or not Layout(task).places:
         return
-    annealer = Annealer(task)
+    annealer = Annealer(task, is_tidy=False)
     found = min(
         (annealer.run(annealer.start, 100_000, seed, lambda: False) for seed in range(3)), key=lambda own: own.cost
     )
