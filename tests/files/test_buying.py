@@ -102,6 +102,12 @@ def test_exports_take_the_place_of_the_sheets(book, tmp_path):
     assert [own.receipts for own in problem.items[:3]] == [{"2027-W04": 7}, {"2027-02-01": 40, "13/01/2027": 9}, 0]
 
 
+def test_an_export_that_failed_is_not_taken_for_no_open_orders(book, tmp_path):
+    (empty := tmp_path / "o.csv").touch()
+    with pytest.raises(lm.InputError, match="is empty; export it again"):
+        lm.read_problem(book, open_orders=empty)
+
+
 def test_an_older_workbook_keeps_its_own_sheets_of_those_names(tmp_path):
     lm.write_template(path := tmp_path / "plan.xlsx")
     before, workbook = lm.read_problem(path), openpyxl.load_workbook(path)

@@ -56,6 +56,8 @@ def export_at(path: str | Path, sheet_name: str, decimal: str | None) -> Export:
     if name is None and len(book.visible_names) > 1:
         raise InputError(f"{book.source}: has several sheets; name the one to read {sheet_name}")
     sheet = book.sheet(name or book.visible_names[0])
+    if not sheet.rows:
+        raise InputError(f"{sheet.source}: is empty; export it again, with its headings")
     return Export(sheet, Reader([sheet], decimal), False)
 
 

@@ -127,11 +127,12 @@ def shortage_rows(schedule: Schedule) -> list[ShortageRow]:
 
 
 class _Spell(NamedTuple):
-    """Periods in a row in which one item runs short."""
+    """Periods in a row in which one item runs short. `runs_out` is the first in which demand is not met, or blank."""
 
     item: str
     first: Hashable
     last: Hashable
+    runs_out: str
     most_owed: float
     lost: float
     most_below_safety_stock: float
@@ -147,7 +148,8 @@ def _spells(schedule: Schedule) -> Iterator[_Spell]:
         latest[row.item].append(row)
     for rows in runs:
         owed, below = max(row.owed for row in rows), max(row.below_safety_stock for row in rows)
-        yield _Spell(rows[0].item, rows[0].period, rows[-1].period, owed, sum(row.lost for row in rows), below)
+        runs_out = next((label(row.period) for row in rows if row.owed or row.lost), "")
+        yield _Spell(rows[0].item, rows[0].period, rows[-1].period, runs_out, owed, sum(row.lost for row in rows), below)
 
 
 def opening_sections(schedule: Schedule, orders: pd.DataFrame) -> list[Section]:
@@ -160,7 +162,7 @@ def opening_sections(schedule: Schedule, orders: pd.DataFrame) -> list[Section]:
     listed = sorted((own for own in spells if own not in at_the_end), key=lambda own: not (own.most_owed or own.lost))
     if listed:
         table = pd.DataFrame(listed, columns=_Spell._fields)
-        unused = [name for name in _Spell._fields[3:] if not table[name].any()]
+        unused = [name for name in _Spell._fields[3:] if not any(table[name])]
         sections.append(
             Section(f"What will run short: {count(table['item'].nunique(), 'item')}", table.drop(columns=unused))
         )
