@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from lotmode._checks import LARGEST, choose
@@ -14,28 +14,11 @@ from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
 from lotmode.files.sheets import Broken, Sheet
 from lotmode.results import label
+from lotmode.vocabulary.currencies import money_pattern
 from lotmode.vocabulary.totals import Totals, names_a_season
 
-_CODES = (
-    "AED AUD BGN BRL CAD CHF CNY CZK DKK EUR GBP HKD HUF IDR ILS INR ISK JPY KRW MXN MYR NOK NZD PHP PLN RMB RON SAR "
-    "SEK SGD THB TRY TWD USD VND ZAR"
-)
-_SIGNS = {"€": "EUR", "£": "GBP", "₹": "INR", "us$": "USD", "euro": "EUR", "euros": "EUR", "zł": "PLN", "kč": "CZK"}
-AMBIGUOUS_SIGNS = {
-    "$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "TWD"),
-    "kr": ("NOK", "SEK", "DKK", "ISK"),
-    "¥": ("JPY", "CNY", "RMB"),
-}
-_MONEY = (
-    rf"US\$|[€£$¥₹]|(?<![^\W\d])(?:{_CODES.replace(' ', '|')}|(?i:euros?|eur|usd|gbp|nok|sek|dkk|chf|kr|zł|"
-    r"kč))(?![^\W\d])"
-)
-_CURRENCY = re.compile(_MONEY)
 DIGITS = r"\d+(?:[.,'’ ]\d+)*"
-_NUMBER = re.compile(
-    rf"(?P<open>\()?(?P<sign>[-−+])? ?(?:(?:{_MONEY})\.? ?)?(?P<inner>[-−])?(?P<digits>{DIGITS}|[.,]\d+)"
-    rf"(?P<power>[eE][-+]?\d{{1,3}})?(?:[.,]-{{0,2}}|(?P<after>-))? ?(?:(?P<percent>%)|(?:{_MONEY})\.?)?(?(open)\))"
-)
+_ANY_SIGN = r"(?:[^\d\s.,()+−-]{1,5})"
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2}})*(?:{0}\d{{3}})+"
 _NOTATIONS = {
     mark: re.compile(rf"(?:\d*|{_GROUPED.format(f'[{other} ' + chr(39) + '’]')})(?:[{mark}]\d+)?")
@@ -47,10 +30,20 @@ class Unreadable(Exception):
     """A cell does not hold what is needed. The message is the cause and the fix."""
 
 
-def currencies_in(text: str) -> set[str]:
-    """The currencies that a cell or a number format names."""
-    text = re.sub(r"\[\$([^\]-]*)[^\]]*\]", r" \1 ", text).replace("\\", "")
-    return {_SIGNS.get(m.lower()) or ("kr" if m.lower() == "kr" else m.upper()) for m in _CURRENCY.findall(text)}
+@cache
+def _number_with(money: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"(?P<open>\()?(?P<sign>[-−+])? ?(?:{money}\.? ?)?(?P<inner>[-−])?(?P<digits>{DIGITS}|[.,]\d+)"
+        rf"(?P<power>[eE][-+]?\d{{1,3}})?(?:[.,]-{{0,2}}|(?P<after>-))? ?(?:(?P<percent>%)|{money}\.?)?(?(open)\))"
+    )
+
+
+@lru_cache(maxsize=65536)
+def _as_number(text: str) -> re.Match[str] | None:
+    """The currencies take a moment to load, so they are asked for only where a text could hold one."""
+    if match := _number_with("(?!)").fullmatch(text):
+        return match
+    return _number_with(money_pattern()).fullmatch(text) if _number_with(_ANY_SIGN).fullmatch(text) else None
 
 
 def readings(digits: str) -> dict[str, float]:
@@ -64,7 +57,7 @@ def readings(digits: str) -> dict[str, float]:
 
 def is_number(value: Any) -> bool:
     if isinstance(value, str):
-        return bool((match := _NUMBER.fullmatch(value)) and (value.isdecimal() or readings(match["digits"])))
+        return bool((match := _as_number(value)) and (value.isdecimal() or readings(match["digits"])))
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
@@ -94,7 +87,7 @@ class Reader:
             return self.stated
         marks = set()
         for text in {v for sheet in self.sheets for row in sheet.rows for v in row if type(v) is str}:
-            if ("." in text or "," in text) and (match := _NUMBER.fullmatch(text)):
+            if ("." in text or "," in text) and (match := _as_number(text)):
                 fits = readings(match["digits"])
                 marks |= set(fits) if len(fits) == 1 else set()
         return marks.pop() if len(marks) == 1 else None
@@ -117,7 +110,7 @@ class Reader:
             raise Unreadable(value.cause)
         if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
             raise Unreadable(f"holds a date or time ({label(value)}); format the cell as a number and type it again")
-        if isinstance(value, str) and (match := _NUMBER.fullmatch(value)) and (percent or not match["percent"]):
+        if isinstance(value, str) and (match := _as_number(value)) and (percent or not match["percent"]):
             number = self.digits(
                 match["digits"], next(iter(re.findall("[.,]", value)), None) if match["power"] else None
             )

@@ -7,24 +7,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from lotmode.vocabulary.labels import words
+from lotmode.vocabulary.languages import any_of, months
 
 PERIODS = ("day", "week", "month")
-_MONTH_NAMES = (
-    "jan january januar janv janvier ene enero januari",
-    "feb february februar fev fevr fevrier febrero februari",
-    "mar march marz mrz maerz mars marzo maart mrt",
-    "apr april avr avril abr abril",
-    "may mai mayo mei maj",
-    "jun june juni juin junio",
-    "jul july juli juil juillet julio",
-    "aug august aou aout ago agosto augustus",
-    "sep sept september septembre septiembre",
-    "oct october okt oktober octobre octubre",
-    "nov november novembre noviembre",
-    "dec december dez dezember decembre dic diciembre des desember",
-)
-MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-WEEK = r"(?:w|wk|week|cw|kw|woche|s|sem|semaine|uke|v|vecka)"
+WEEK = any_of("demand.week")
 _TIME = re.compile(r"[T ]\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?( ?(Z|UTC|[+-]\d\d:?\d\d))?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* ")
 
@@ -82,7 +68,7 @@ def moments(value: Any) -> tuple[Moment | None, Moment | None]:
 
 
 def _unambiguous(raw: str) -> Moment | None:
-    text = _WEEKDAY.sub("", words(raw))
+    text = re.sub(" del? ", " ", _WEEKDAY.sub("", words(raw)))
     if m := re.fullmatch(r"(\d{4})[/.-](\d\d?)[/.-](\d\d?)", raw) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", raw):
         return _moment("day", m[1], m[2], m[3])
     if m := re.fullmatch(rf"(?P<year>\d{{4}}) ?{WEEK} ?(?P<n>\d\d?)", text) or re.fullmatch(
@@ -94,14 +80,14 @@ def _unambiguous(raw: str) -> Moment | None:
     ):
         return _moment("month", m["year"], m["n"])
     for pattern in (
-        r"(?P<day>\d\d?)(?:st|nd|rd|th|er)? ?(?P<name>[a-z]+) ?(?P<year>\d{4}|\d\d)",
-        r"(?P<name>[a-z]+) (?P<day>\d\d?)(?:st|nd|rd|th)? (?P<year>\d{4})",
-        r"(?P<name>[a-z]+) ?(?P<year>\d{4}|\d\d)",
-        r"(?P<year>\d{4}) (?P<name>[a-z]+)",
+        r"(?P<day>\d\d?)(?:st|nd|rd|th|er)? ?(?P<name>[^\W\d]+) ?(?P<year>\d{4}|\d\d)",
+        r"(?P<name>[^\W\d]+) (?P<day>\d\d?)(?:st|nd|rd|th)? (?P<year>\d{4})",
+        r"(?P<name>[^\W\d]+) ?(?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d{4}) (?P<name>[^\W\d]+)",
     ):
-        if (m := re.fullmatch(pattern, text)) and m["name"] in MONTHS:
+        if (m := re.fullmatch(pattern, text)) and m["name"] in months():
             day = m.groupdict().get("day")
-            return _moment("day" if day else "month", m["year"], MONTHS[m["name"]], day or 1)
+            return _moment("day" if day else "month", m["year"], months()[m["name"]], day or 1)
     return None
 
 

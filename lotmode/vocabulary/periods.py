@@ -7,10 +7,11 @@ from collections.abc import Collection, Hashable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from lotmode.vocabulary.dates import MONTHS, WEEK, Moment, is_moment, moments
+from lotmode.vocabulary.dates import WEEK, Moment, is_moment, moments
 from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.languages import any_of, months, says
 
-_PREFIX = rf"({WEEK}|m|month|monat|p|period|periode|t|d|day|tag|q|) ?"
+_PREFIX = rf"({any_of('demand.week', 'demand.month', 'demand.day')}|p|period[eo]?|t|q|) ?"
 _NUMBERED, _ORDINAL = re.compile(rf"{_PREFIX}(\d{{1,3}})"), re.compile(rf"{_PREFIX}(\d{{1,5}})")
 _QUARTER = re.compile(r"(?P<year>\d{4}) ?q(?P<n>[1-4])|q(?P<first>[1-4]) (?P<later>\d{4})")
 
@@ -21,8 +22,8 @@ def names_weeks(heading: Any) -> bool:
 
 def numbered(value: Any) -> tuple[str, int] | None:
     """The prefix and number of a label such as W7 or 7. A month's name has the prefix "month name"."""
-    if words(value) in MONTHS:
-        return "month name", MONTHS[words(value)]
+    if words(value) in months():
+        return "month name", months()[words(value)]
     match = _NUMBERED.fullmatch(words(value)) if not isinstance(value, float) or value.is_integer() else None
     return (match[1], int(match[2])) if match else None
 
@@ -42,7 +43,7 @@ def day_and_month(value: Any) -> tuple[int, int] | None:
     match = re.fullmatch(r"(?P<day>\d\d?) ?(?P<name>[a-z]+)", text) or re.fullmatch(
         r"(?P<name>[a-z]+) ?(?P<day>\d\d?)", text
     )
-    return (int(match["day"]), MONTHS[match["name"]]) if match and match["name"] in MONTHS else None
+    return (int(match["day"]), months()[match["name"]]) if match and match["name"] in months() else None
 
 
 def family(value: Any) -> str | None:
@@ -89,7 +90,7 @@ def ordinal(value: Any) -> tuple[str, int] | None:
     if match := _QUARTER.fullmatch(text):
         return "quarter", 4 * int(match["year"] or match["later"]) + int(match["n"] or match["first"]) - 1
     match = None if isinstance(value, float) or text_of(value).startswith("-") else _ORDINAL.fullmatch(text)
-    return (match[1], int(match[2])) if match else numbered(value) if text in MONTHS else None
+    return (match[1], int(match[2])) if match else numbered(value) if text in months() else None
 
 
 def label_like(sample: Hashable, number: int) -> Hashable:
@@ -137,7 +138,7 @@ def spacing(labels: Sequence[Any]) -> Spacing | None:
         return None
     kind = numbers[0][0]
     steps = [_numbered_step(before, after, kind) for (_, before), (_, after) in pairwise(numbers)]
-    period = "month" if kind in ("month name", "m", "month", "monat") else "week" if names_weeks(kind) else None
+    period = "month" if kind == "month name" or says(kind, "demand.month") else "week" if names_weeks(kind) else None
     return Spacing(_in_usual_steps(steps), period)
 
 

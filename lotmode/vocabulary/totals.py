@@ -6,11 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 from lotmode._warnings import warn
 from lotmode.vocabulary.labels import words
+from lotmode.vocabulary.languages import any_of
 
-_CLEAR = (
-    r"((grand|sub|annual|year|overall) ?)?(totals?|summe|gesamt\w*|zwischensumme|insgesamt|totale?s?|totalt|totaal)"
-)
-_VAGUE = r"sum|somme|suma|ergebnis|average|mean|ytd|year to date"
+_CLEAR = rf"((grand|sub|annual|year|overall) ?)?{any_of('totals.clear')}"
+_VAGUE = any_of("totals.vague")
 _TOTALS = re.compile(rf"({_CLEAR}|(?P<vague>{_VAGUE}))\b(?P<after>.*)|(?P<before>.*) (total|summe|ergebnis)")
 _WHOLE = re.compile(
     r"|(of |for )?(all|alle|demand|sales|forecast|result|general|items|products|year|week|month)\b.*|(19|20)\d\d( \d+)*"

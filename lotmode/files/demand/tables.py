@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from lotmode._text import listing
 from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import Reader, currencies_in, is_number
+from lotmode.files.cells import Reader, is_number
 from lotmode.files.demand.rows import column_of, kept_rows
 from lotmode.files.demand.vocabulary import BACKLOG, FISCAL, ITEM, UNIT, YEAR, is_period_heading, is_quantity_heading
 from lotmode.files.sheets import Broken, Sheet
+from lotmode.vocabulary.currencies import currencies_in
 from lotmode.vocabulary.dates import is_moment
 from lotmode.vocabulary.labels import text_of, words
 from lotmode.vocabulary.periods import family, names_weeks, numbered, ordinal, serial_dates_in, spelt_out

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from lotmode.files.cells import DIGITS, is_number, readings
 from lotmode.files.tariffs.vocabulary import UNITS, unit_in
-from lotmode.vocabulary.dates import MONTHS, is_moment
+from lotmode.vocabulary.dates import is_moment
+from lotmode.vocabulary.languages import months
 
 _UNIT = re.compile(rf"(?<![a-z])({'|'.join(UNITS.values())})(?![a-z])\.?")
 _FILLER = re.compile(
@@ -78,7 +79,7 @@ def notation(value: Any) -> Notation | None:
     lower = re.sub(r"(?<=\d) ?to\.?$", " t", lower)  # German for tonnes.
     if (m := re.fullmatch(r"(\d\d?)\.?[ -]?([a-zä]{3,})\.?|([a-zä]{3,})[ -](\d\d)", lower)) and (
         m[2] or m[3]
-    ) in MONTHS:
+    ) in months():
         return Notation("date")
     if re.search(r"\d+([/.-])\d+\1\d{4}|\d{4}-\d+-\d+", lower) and is_moment(value):
         return Notation("date")

@@ -10,12 +10,13 @@ from typing import Any
 from lotmode._checks import is_sequence, suggest
 from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import DIGITS, currencies_in, is_number
+from lotmode.files.cells import DIGITS, is_number
 from lotmode.files.sheets import Book, Sheet
 from lotmode.files.tariffs.grids import ROWS_SEARCHED, find_grid
 from lotmode.files.tariffs.long_tables import find_long_table, missing_columns
 from lotmode.files.tariffs.tables import Lane, Table
 from lotmode.files.tariffs.vocabulary import ALTERNATIVE, PLACE, SHIPMENT, TRANSIT, role_of, unit_in
+from lotmode.vocabulary.currencies import currencies_in
 from lotmode.vocabulary.labels import key, near_twins, text_of, twin_warning, words
 from lotmode.vocabulary.totals import total_of
 

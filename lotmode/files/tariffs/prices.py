@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from lotmode._text import listing
 from lotmode.errors import Fault, InputError
-from lotmode.files.cells import AMBIGUOUS_SIGNS, Reader, Unreadable, currencies_in, is_number
+from lotmode.files.cells import Reader, Unreadable, is_number
 from lotmode.files.tariffs.lanes import Charges
 from lotmode.files.tariffs.tables import At, Price, Table
 from lotmode.files.tariffs.vocabulary import is_no_price
+from lotmode.vocabulary.currencies import AMBIGUOUS_SIGNS, currencies_in
 from lotmode.vocabulary.labels import text_of
 
 

@@ -10,9 +10,10 @@ from lotmode._checks import Record, set_places, suggest
 from lotmode._text import amount, spaced
 from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
-from lotmode.files.cells import AMBIGUOUS_SIGNS, Reader, currencies_in, is_number, warn_of_hidden
+from lotmode.files.cells import Reader, is_number, warn_of_hidden
 from lotmode.files.sheets import Book, Broken, Sheet
 from lotmode.files.workbook.names import unquoted
+from lotmode.vocabulary.currencies import AMBIGUOUS_SIGNS, currencies_in
 from lotmode.vocabulary.labels import key, text_of, words
 from lotmode.vocabulary.totals import Role
 

@@ -149,7 +149,9 @@ def _spells(schedule: Schedule) -> Iterator[_Spell]:
     for rows in runs:
         owed, below = max(row.owed for row in rows), max(row.below_safety_stock for row in rows)
         runs_out = next((label(row.period) for row in rows if row.owed or row.lost), "")
-        yield _Spell(rows[0].item, rows[0].period, rows[-1].period, runs_out, owed, sum(row.lost for row in rows), below)
+        yield _Spell(
+            rows[0].item, rows[0].period, rows[-1].period, runs_out, owed, sum(row.lost for row in rows), below
+        )
 
 
 def opening_sections(schedule: Schedule, orders: pd.DataFrame) -> list[Section]:
