@@ -17,7 +17,9 @@ def list_price(mode, quantity):
     rate, total = (prices and prices[band] for prices in (mode.rates, mode.totals))
     if (rate is None and total is None) or quantity > (mode.capacity or math.inf) + 1e-9:
         return math.inf
-    price = max(total if rate is None else rate * quantity, at(mode.min_charge, band))
+    further = max(0, quantity - mode.ends[-1]) if mode.extra_rate else 0
+    listed = total if rate is None else rate * (quantity - further)
+    price = max(listed + further * (mode.extra_rate or 0), at(mode.min_charge, band))
     return price if mode.max_charge is None else min(price, mode.max_charge)
 
 

@@ -16,9 +16,14 @@ def fixed_seeds(count):
 
 
 def ltl(rng, name, **terms):
-    """Rates may rise, totals may fall, and a band may be missing."""
+    """Rates may rise, totals may fall, a band may be missing, and further units may have a rate of their own."""
     breaks = sorted(rng.sample(range(1, 9), rng.randint(1, 3)))
     kinds = [rng.choice(["rate", "rate", "total", "total", "hole"][: 5 if k else 4]) for k in range(len(breaks))]
+    if kinds[-1] != "hole" and sum(breaks) % 3 == 0:
+        terms |= {
+            "ends": [*[None] * (len(breaks) - 1), breaks[-1] + breaks[0] % 2],
+            "extra_rate": (4, 17, 45)[breaks[0] % 3],
+        }
     return lm.LTL(
         name,
         breaks,

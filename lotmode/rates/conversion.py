@@ -25,6 +25,7 @@ def repriced(mode: Mode, discount: float, factor: float, fee_factor: float = 1, 
     return mode.replace(
         rates=_mapped(mode.rates, net),
         totals=_mapped(mode.totals, net),
+        extra_rate=_mapped(mode.extra_rate, net),
         min_charge=_mapped(mode.min_charge, lambda charge: charge * factor),
         max_charge=_mapped(mode.max_charge, lambda charge: max(net(charge), floor)),
         fee=fee,
@@ -50,6 +51,7 @@ def resized(mode: Mode, size: float) -> Mode:
         ends=_mapped(mode.ends, fewer),
         capacity=_mapped(mode.capacity, fewer),
         rates=_mapped(mode.rates, dearer),
+        extra_rate=_mapped(mode.extra_rate, dearer),
         co2=_mapped(mode.co2, dearer),
     )
 

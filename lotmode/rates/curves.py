@@ -18,10 +18,16 @@ class Band(NamedTuple):
     total: float | None
     floor: float
     ceiling: float
+    base: float = 0
 
     def price(self, quantity: float) -> float:
-        listed = self.total if self.rate is None else self.rate * quantity
+        listed = self.total if self.rate is None else self.base + self.rate * quantity
         return math.inf if listed is None else min(max(listed, self.floor), self.ceiling)
+
+    def continued(self, rate: float) -> "Band":
+        """The band that follows this one, where each further unit adds `rate`."""
+        at_end = (self.total or 0) if self.rate is None else self.rate * self.end
+        return Band(self.end, math.inf, rate, None, self.floor, self.ceiling, at_end - rate * self.end)
 
 
 class Curve:
@@ -121,7 +127,9 @@ class BandCurve(Curve):
     @property
     def unit_price(self) -> float:
         return min(
-            band.rate if band.rate is not None else band.price(0) / (min(band.end, self.largest) or TOLERANCE)
+            band.rate + band.base / (min(band.end, self.largest) or TOLERANCE)
+            if band.rate is not None
+            else band.price(0) / (min(band.end, self.largest) or TOLERANCE)
             for at, band in enumerate(self.bands)
             if at == 0 or band.start <= self.largest
         )
@@ -156,8 +164,9 @@ class BandCurve(Curve):
             if band.end > 0:
                 yield Segment(low, band.end, min(band.price(low), ceiling), 0, open_low, shared_end)
             return
-        kinks = [0, band.floor / band.rate, ceiling / band.rate, math.inf]
-        for (first, last), line in zip(pairwise(kinks), [(band.floor, 0), (0, band.rate), (ceiling, 0)], strict=True):
+        kinks = [0, (band.floor - band.base) / band.rate, (ceiling - band.base) / band.rate, math.inf]
+        lines = [(band.floor, 0), (band.base, band.rate), (ceiling, 0)]
+        for (first, last), line in zip(pairwise(kinks), lines, strict=True):
             first, last = max(first, low), min(last, band.end)
             if first < last:
                 yield Segment(first, last, *line, open_low and first == low, shared_end and last == band.end)

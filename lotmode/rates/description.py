@@ -8,7 +8,7 @@ import pandas as pd
 
 from lotmode._text import amount, count, listing
 from lotmode.rates.conversion import by_size
-from lotmode.rates.modes import FTL, LTL, Mode, curve_of
+from lotmode.rates.modes import FTL, LTL, Mode, curve_of, listed_bands
 from lotmode.rates.offers import Offer, cheapest
 from lotmode.rates.segments import in_steps, round_up
 from lotmode.results import Chart, Summary
@@ -24,7 +24,7 @@ def _tariff(modes: Sequence[Mode]) -> pd.DataFrame:
         if isinstance(mode, FTL):
             rows.append({"mode": mode.name, "to": mode.capacity, "per_container": mode.price, **shared})
             continue
-        for at, band in enumerate(curve_of(mode).bands):
+        for at, band in enumerate(listed_bands(mode)):
             offered = band.rate is not None or band.total is not None
             if band.start <= curve_of(mode).largest and (offered or band.end > band.start or band.start):
                 stated = mode.ends and mode.ends[at] is not None
@@ -132,6 +132,9 @@ def _offered(prices: np.ndarray) -> np.ndarray:
 
 def _special_terms(modes: Sequence[Mode], unit: str) -> Iterator[str]:
     for mode in modes:
+        if isinstance(mode, LTL) and mode.extra_rate:
+            last, own = listed_bands(mode)[-1].end, mode.unit or unit
+            yield f"{mode.name}: above {count(last, own)}, each further {own} adds {mode.extra_rate:,.6g}."
         if isinstance(mode, FTL) and mode.min_load:
             yield f"{mode.name}: each container carries at least {count(mode.min_load, unit)}."
         elif isinstance(mode, LTL) and mode.density:

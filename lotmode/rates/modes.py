@@ -112,7 +112,8 @@ class LTL(_Priced):
             lists, with None in one of them for each band. A band with None in both is not offered.
         ends: Where each band ends, included, if the price list says so. A quantity between one band's end and the
             next break (50.4 between 50 and 51) is billed as that break.
-        capacity: The largest shipment; None is unlimited, or the last of `ends`.
+        extra_rate: Beyond the last of `ends`, a shipment costs the price at that end, and this for each further unit.
+        capacity: The largest shipment. None is the last of `ends`, or unlimited without one or with an `extra_rate`.
         min_charge: The least price of a shipment: one number, or one per band.
         max_charge: The greatest price of a shipment.
         over_declare: Whether the shipper may pay for a larger quantity when that is cheaper.
@@ -141,6 +142,7 @@ class LTL(_Priced):
     co2: float | None = None
     density: float | None = None
     unit: str | None = None
+    extra_rate: float | None = None
 
     def __post_init__(self) -> None:
         check = Checker(f"LTL mode {self.name!r}")
@@ -174,13 +176,22 @@ class LTL(_Priced):
             over_declare=check.flag("over_declare", self.over_declare),
             **_chargeable_terms(self, check),
         )
+        if self.extra_rate is not None:
+            self._check_extra_rate(check)
         check.finish()
         self._store(_curve=BandCurve(self._bands(), self.capacity, self.over_declare, self.co2))
         self._check_bands(check)
         check.finish()
 
+    def _check_extra_rate(self, check: Checker) -> None:
+        self._store(extra_rate=check.number("extra_rate", self.extra_rate, positive=True))
+        if not (self.ends and self.ends[-1]):
+            check.fault("extra_rate", "applies beyond the last band; say where that band ends")
+        elif all(not prices or prices[-1] is None for prices in (self.rates, self.totals)):
+            check.fault("extra_rate", "adds to the price of the last band, which has none; give it one")
+
     def _check_bands(self, check: Checker) -> None:
-        for at, band in enumerate(self._curve.bands):
+        for at, band in enumerate(listed_bands(self)):
             if band.rate is not None and band.total is not None:
                 check.fault("totals", "this band has both a rate and a total; give one of them", at)
             if band.floor > band.ceiling:
@@ -210,13 +221,19 @@ class LTL(_Priced):
         ceiling = math.inf if self.max_charge is None else self.max_charge
         following = (*self.breaks[1:], math.inf)
         columns = self.breaks, self.ends or blank, following, self.rates or blank, self.totals or blank, floors
-        return [
+        bands = [
             Band(start, after if end is None else end, rate, total, floor, ceiling)
             for start, end, after, rate, total, floor in zip(*columns, strict=True)
         ]
+        return bands if self.extra_rate is None else [*bands, bands[-1].continued(self.extra_rate)]
 
 
 Mode = FTL | LTL
+
+
+def listed_bands(mode: LTL) -> Sequence[Band]:
+    """Those that have a break: all but the one that an `extra_rate` adds."""
+    return curve_of(mode).bands[: len(mode.breaks)]
 
 
 def lead_of(mode: Mode) -> int:

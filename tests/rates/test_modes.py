@@ -32,6 +32,17 @@ def test_a_quantity_between_two_bands_is_billed_as_the_next():
     assert [mode.cost(q) for q in (50, 50.4, 70, 70.1)] == [50, 102, 140, math.inf]
 
 
+def test_further_units_add_to_the_price_of_the_last_band(tmp_path):
+    mode = lm.LTL("courier", [0, 1], totals=[9, 15], ends=[1, 3], extra_rate=5, max_charge=200)
+    assert [mode.cost(q) for q in (0.5, 3, 3.5, 10, 1000)] == [9, 15, 17.5, 50, 200]
+    card = lm.RateCard([mode, mode.replace(name="capped", capacity=3)], "kg")
+    assert card.adjusted(discount=0.2).in_pallets(2)["courier"].cost(5) == pytest.approx(40)
+    lm.write_excel(card, tmp_path / "card.xlsx")
+    assert lm.read_rates(tmp_path / "card.xlsx") == card
+    with pytest.raises(lm.InputError, match="say where that band ends"):
+        mode.replace(ends=None)
+
+
 def test_a_hole_is_not_offered_even_with_over_declaring():
     mode = lm.LTL("road", [1, 2, 3], totals=[50, None, 120], capacity=3)
     assert [mode.cost(q) for q in (1, 2, 3)] == [50, math.inf, 120]

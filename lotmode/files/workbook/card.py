@@ -20,7 +20,7 @@ CARD_SHEETS = ("Settings", "FTL", "LTL")
 CARD_SETTINGS = ("unit", "currency", "discount", "fuel")
 SHARED = ("max_per_period", "lead_time", "fee", "co2")
 FTL_COLUMNS = ("mode", "capacity", "price", *SHARED, "max_weight", "max_volume", "min_load", "position")
-LTL_TERMS = ("max_charge", "capacity", *SHARED, "density", "unit")
+LTL_TERMS = ("extra_rate", "max_charge", "capacity", *SHARED, "density", "unit")
 LTL_COLUMNS = ("mode", "from", "to", "rate", "total", "min_charge", *LTL_TERMS, "over_declare", "gaps", "position")
 
 
@@ -176,7 +176,7 @@ def _ltl_mode(workbook: Workbook, rows: list[Row]) -> LTL | None:
             if None not in (end, start) and start - end > 1 + 1e-9:
                 stretch = f"no band covers the stretch from {amount(end)} to {amount(start)}"
                 row["from"].fault(f"{stretch}; close it, or add a row whose rate says: not offered")
-    if ends[-1] is not None and ends[-1] > 0 and arguments.get("capacity") is None:
+    if ends[-1] is not None and ends[-1] > 0 and arguments.get("capacity") is None and not arguments.get("extra_rate"):
         arguments["capacity"] = ends[-1]
     return workbook.build(LTL, arguments, cells, rows[0]["mode"].place)
 

@@ -13,7 +13,7 @@ from lotmode.planning.review.places import place
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.rates.card import index_of
 from lotmode.rates.conversion import by_size
-from lotmode.rates.modes import curve_of, lead_of
+from lotmode.rates.modes import curve_of, lead_of, listed_bands
 from lotmode.rates.segments import in_steps
 
 _DEARER, _DEARER_IF_UNLIKE = 25, 80
@@ -71,7 +71,7 @@ def _of_the_card(card: RateCard) -> Iterator[str]:
 
 
 def _free_by_declaring(mode: LTL) -> Iterator[str]:
-    for at, band in enumerate(curve_of(mode).bands):
+    for at, band in enumerate(listed_bands(mode)):
         is_free = band.start <= curve_of(mode).largest and band.price(band.start) == 0
         if (
             mode.over_declare

@@ -13,14 +13,23 @@ from lotmode.files.workbook.records import EXTRA, FORMAT_VERSION, QUOTING_VERSIO
 from lotmode.planning.data.terms import TERMS
 from lotmode.planning.data.values import OpenOrders
 from lotmode.rates import FTL, LTL, RateCard
-from lotmode.rates.modes import curve_of
+from lotmode.rates.modes import listed_bands
 from lotmode.results import label
 
 Rows = list[list[Any]]
 """A row of headings, then the values."""
 
 _BUYING = (
-    *("min_load", "density", "safety_cost", "lost_sale_cost", "holding_rate", "transit_holding_rate", "extra"),
+    *(
+        "min_load",
+        "density",
+        "extra_rate",
+        "safety_cost",
+        "lost_sale_cost",
+        "holding_rate",
+        "transit_holding_rate",
+        "extra",
+    ),
     *("periods_per_year", "best_effort", "suppliers"),
 )
 """The arguments that need the latest format version."""
@@ -92,16 +101,17 @@ def settings_sheet(
 
 def _ltl_rows(mode: LTL, name: str) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
-    for at, band in enumerate(curve_of(mode).bands):
+    for at, band in enumerate(listed_bands(mode)):
         rate = "not offered" if band.rate is None and band.total is None else band.rate
         floor = band.floor if isinstance(mode.min_charge, Sequence) or (at == 0 and band.floor) else None
         end = mode.ends[at] if mode.ends else None
         rows.append(
             {"mode": name, "from": band.start, "to": end, "rate": rate, "total": band.total, "min_charge": floor}
         )
-    rows[0] |= changed(mode, [term for term in LTL_TERMS if term != "capacity" or mode.capacity != rows[-1]["to"]])
+    is_implied = mode.capacity == rows[-1]["to"] and not mode.extra_rate
+    rows[0] |= changed(mode, [term for term in LTL_TERMS if term != "capacity" or not is_implied])
     rows[0]["over_declare"] = None if mode.over_declare else "no"
-    if any(start - band.end > 1 for band, start in zip(curve_of(mode).bands, mode.breaks[1:], strict=False)):
+    if any(start - band.end > 1 for band, start in zip(listed_bands(mode), mode.breaks[1:], strict=False)):
         rows[0]["gaps"] = "next band"
     return rows
 

@@ -73,7 +73,7 @@ def _with_term(card: RateCard, name: str, term: str, value: float) -> RateCard:
     """The "rate" of an LTL mode is one rate for all of its bands."""
     mode = card[name]
     if term == "rate" and isinstance(mode, LTL):
-        mode = mode.replace(rates=[value] * len(mode.breaks), totals=None)
+        mode = mode.replace(rates=[value] * len(mode.breaks), totals=None, extra_rate=mode.extra_rate and value)
     else:
         mode = mode.replace(**{term: value})
     return card.replace(modes=[mode if other.name == name else other for other in card])

@@ -55,7 +55,7 @@ def months() -> dict[str, int]:
     """The number of each month, by its name or its abbreviation as `words` gives it."""
     from babel import Locale
 
-    found = {}
+    found: dict[str, int] = {}
     for language in _languages():
         names = Locale.parse(language["locale"]).months
         for use in ("format", "stand-alone"):

@@ -51,7 +51,7 @@ def on_grid(instance: Instance, step: float) -> tuple[Instance, float]:
 
 def _lowest_rate(offer: Offer) -> float:
     segments = offer.segments(None) if offer.limit != 0 else ()
-    return min((s.rate + s.fixed / s.high for s in segments if s.high), default=math.inf)
+    return min((s.rate + s.fixed / end for s in segments for end in (s.low, s.high) if end), default=math.inf)
 
 
 def least_by_unit_prices(instance: Instance, strategy: str) -> float:
