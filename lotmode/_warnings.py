@@ -48,3 +48,14 @@ def collected(quietly: bool = False) -> Iterator[list[Remark]]:
     finally:
         _collectors.reset(token)
         _is_quiet.reset(was_quiet)
+
+
+@contextmanager
+def unheard() -> Iterator[None]:
+    """For a trial, whose warnings are neither shown nor kept."""
+    token = _collectors.set(())
+    try:
+        with collected(quietly=True):
+            yield
+    finally:
+        _collectors.reset(token)

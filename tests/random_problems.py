@@ -174,7 +174,7 @@ def in_smaller_units(problem, factor):
     modes = [
         mode.replace(**_rescaled(mode, factor, "capacity", ""))
         if isinstance(mode, lm.FTL)
-        else mode.replace(**_rescaled(mode, factor, "capacity breaks ends", "rates co2"))
+        else mode.replace(**_rescaled(mode, factor, "capacity breaks ends", "rates extra_rate co2"))
         for mode in problem.rates
     ]
     commitments = {

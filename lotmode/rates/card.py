@@ -108,6 +108,10 @@ class RateCard(Record, Result):
             unit=check.text("unit", self.unit, optional=True),
             currency=check.text("currency", self.currency, optional=True),
         )
+        if not check.faults and self.unit and self.unit.lower() in ("kg", "kgs"):
+            for mode in (mode for mode in modes if isinstance(mode, LTL) and mode.density not in (None, 1)):
+                cause = f"{mode.name} has a density, which is the kg that one {self.unit} counts as"
+                check.fault("unit", f"{cause}; count sizes in cubic metres, or leave the density out")
         check.finish()
 
     def __getitem__(self, name: str) -> Mode:

@@ -135,3 +135,66 @@ def test_the_commands(run, tmp_path):
         )
     batch = json.loads(run("batch", "all", *flags, "--json").stdout)
     assert [row["description"] for row in batch["order_now"]] == ["Tea", "Salt"]
+
+
+def receipts(book, *files, **exports):
+    return dict(lm.read_problem(book, open_orders=files, **exports).items[0].receipts or {})
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (["SKU,Quantity,Open Qty (pcs),ETA", "KET-17,40,10,2027-01-18"], {"2027-01-18": 10}),
+        (["SKU,Quantity,Qty received,ETA", "KET-17,40,30,2027-01-18"], {"2027-01-18": 10}),
+        (["Item,Date,Qty,Promised date", "KET-17,2027-01-04,40,2027-02-15"], {"2027-02-15": 40}),
+        (["Item,Order by,Qty,ETA", "KET-17,purchasing,40,2027-02-15"], {"2027-02-15": 40}),
+        (
+            ["order_by,item,quantity,arrival", "2026-W52,KET-17,7,2026-W53", "2026-W52,KET-17,9,2027-W01"],
+            {"2027-W01": 9},
+        ),
+    ],
+)
+def test_only_what_is_still_to_come_is_an_open_order(book, tmp_path, lines, expected):
+    assert receipts(book, written(tmp_path / "o.csv", *lines)) == expected
+
+
+def test_a_vague_heading_beside_a_rival_is_pointed_out(book, tmp_path):
+    with pytest.warns(lm.LotmodeWarning, match="B1: was read, and not the column 'Ship on'"):
+        receipts(book, written(tmp_path / "o.csv", "Item,Date,Qty,Ship on", "KET-17,2027-01-04,40,2027-02-15"))
+
+
+def test_a_total_of_the_warehouses_is_not_more_stock(book, tmp_path):
+    stock = written(tmp_path / "s.csv", "Item,Warehouse,Stock", "KET-17,N,10", "KET-17,S,15", "KET-17,Total,25")
+    assert lm.read_problem(book, stock=stock).items[0].opening_stock == 25
+
+
+@pytest.mark.parametrize("periods", [[1, 2, 3, 4], ["2027-W01", "2027-W02", "2027-W03", "2027-W04"]])
+def test_last_weeks_result_gives_its_own_order_lines(tmp_path, periods):
+    supplier = lm.Supplier("S", {"a": lm.Terms(1, lead_time=2)})
+    item = lm.Item("a", [0, 5, 7], 1, receipts={periods[1]: 5})
+    problem = lm.MultiItemProblem([item], suppliers=[supplier], periods=periods[:3])
+    lm.write_excel(lm.solve(problem), result := tmp_path / "week1.xlsx")
+    forecast = written(tmp_path / "f.csv", "item,period,quantity", *(f"a,{period},1" for period in periods[1:]))
+    assert receipts(result, result, forecast=forecast) == {periods[2]: 7}
+
+
+@pytest.mark.parametrize(
+    "periods", [["2027-01-10", "2027-01-17", "2027-01-24"], ["2027-W03", "2027-W04", "2027-02", "2027-03"]]
+)
+def test_a_forecast_keeps_weeks_that_start_on_sunday_and_months_after_weeks(book, tmp_path, periods):
+    lines = (f"{item.name},{period},1" for item in importer().items for period in periods)
+    forecast = written(tmp_path / "f.csv", "item,period,forecast", *lines)
+    assert list(lm.read_problem(book, forecast=forecast).periods) == periods
+
+
+def test_a_holding_cost_that_shows_a_percentage_is_a_yearly_rate(book):
+    workbook = openpyxl.load_workbook(book)
+    (row,) = (row for row in workbook["Settings"].iter_rows() if row[0].value == "holding rate")
+    row[0].value = "holding cost"
+    workbook.save(book)
+    assert lm.read_problem(book) == importer()
+
+
+def test_a_lead_time_on_the_wrong_sheet_is_pointed_out(book):
+    with pytest.warns(lm.LotmodeWarning, match="G2: the column 'lead time' .* the sheet Terms"):
+        lm.read_problem(edited(book, Suppliers={"G1": "lead time", "G2": "14 days"}))

@@ -75,3 +75,8 @@ def test_a_card_says_where_over_declaring_and_splitting_pay():
     text = str(lm.RateCard([lm.LTL("a", [1, 2, 3, 4, 5], totals=[50, 100, 210, 200, 320], capacity=5)]))
     assert "over-declaring pays at 3." in text
     assert "two shipments cost less than one at 3 and 5." in text
+
+
+def test_a_card_in_kilograms_has_no_density():
+    with pytest.raises(lm.InputError, match="count sizes in cubic metres"):
+        lm.RateCard([lm.LTL("air", [0], [5], density=167, unit="kg")], "kg")

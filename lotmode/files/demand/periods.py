@@ -63,10 +63,11 @@ def _calendar(
     reader.finish()
     spans = {moment.span for moment in found}
     in_table = [moment for value in values if (moment := moments(value)[day_first is False])]
-    if period is None and table.layout in ("wide", "series"):
+    if period is None and table.layout != "batch" and evident_period(in_table) is None:
         labels = [period_label(moment.start, moment.span) for moment in found]
-        if evident_period(found) is None and are_weeks_then_months(labels):
-            return {label: [] for label in labels}, labels
+        horizon = labels if table.layout != "lines" else [period_label(*moment) for moment in sorted(set(in_table))]
+        if are_weeks_then_months(horizon):
+            return {label: [] for label in horizon}, labels
     if period is None:
         own, in_file = evident_period(found), evident_period(in_table)
         # An item may be read by the week from a file of days. The problems of a batch share their costs per period.

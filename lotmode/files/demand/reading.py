@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Hashable, Mapping
 from pathlib import Path
@@ -16,8 +17,9 @@ from lotmode.files.demand.periods import slots
 from lotmode.files.demand.tables import ROLES, DemandTable, Entry, are_apart, find_table
 from lotmode.files.sheets import Book
 from lotmode.files.sheets.sheet import Sheet
-from lotmode.vocabulary.dates import PERIODS
+from lotmode.vocabulary.dates import PERIODS, day_comes_first, moments
 from lotmode.vocabulary.labels import key, near_twins, text_of, twin_warning, words
+from lotmode.vocabulary.periods import evident_period
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +91,7 @@ def read_forecast(sheet: Sheet, reader: Reader, period: str | None, day_first: b
         by_item.setdefault(key(entry.item), []).append(entry)
     demand, cells = {}, {}
     for entries in by_item.values():
-        _check_one_series(table, entries)
+        _check_one_series(table, entries, can_filter=False)
         name = entries[0].item or ""
         demand[name] = _by_period(
             table, entries, reader, period and choose("period", period, PERIODS), day_first, False
@@ -99,7 +101,21 @@ def read_forecast(sheet: Sheet, reader: Reader, period: str | None, day_first: b
     for name, own in demand.items():
         if list(own) != periods:
             raise InputError(f"{sheet.source}: {name!r} has other periods than the rest; give all items the same")
+    periods = periods if period else _from_their_own_days(periods, table, day_first)
     return Forecast(periods, {name: list(own.values()) for name, own in demand.items()}, cells)
+
+
+def _from_their_own_days(periods: list[Hashable], table: DemandTable, day_first: bool | None) -> list[Hashable]:
+    """Weeks that start on another day than Monday are not ISO weeks, so they keep their dates."""
+    labels = list({entry.period for entry in table.entries})
+    is_month_first = (day_comes_first(labels) if day_first is None else day_first) is False
+    found = [moment for label in labels if (moment := moments(label)[is_month_first])]
+    if len(found) < max(2, len(labels)) or found[0].span != "day" or evident_period(found) != "week":
+        return periods
+    first = min(moment.start for moment in found)
+    if first.weekday() == 0:
+        return periods
+    return [(first + datetime.timedelta(weeks=week)).isoformat() for week in range(len(periods))]
 
 
 def _by_period(
@@ -203,11 +219,11 @@ def _chosen(table: DemandTable, item: Any) -> tuple[str | None, list[Entry]]:
         if matches[0] in pair:
             other = by_item[key(pair[pair[0] == matches[0]])][0]
             warn(twin_warning(table.sheet.place(*other.at), other.item or "", matches[0], "item"))
-    _check_one_series(table, entries)
+    _check_one_series(table, entries, can_filter=True)
     return matches[0], entries
 
 
-def _check_one_series(table: DemandTable, entries: list[Entry]) -> None:
+def _check_one_series(table: DemandTable, entries: list[Entry], can_filter: bool) -> None:
     if (column := table.unit_column) is not None:
         units = {
             words(unit): (entry.at[0], unit) for entry in entries if (unit := table.sheet.rows[entry.at[0]][column])
@@ -216,9 +232,10 @@ def _check_one_series(table: DemandTable, entries: list[Entry]) -> None:
             (_, first), (row, second), *_ = units.values()
             raise InputError(
                 f"{table.sheet.place(row, column)}: the quantities mix {first!r} and {second!r}; convert them to one "
-                "unit, or keep one with `where`"
+                f"unit{', or keep one with `where`' if can_filter else ''}"
             )
     rows = list(dict.fromkeys(entry.at[0] for entry in entries))
     if table.layout == "wide" and len(rows) > 1 and len({entry.period_at[0] for entry in entries}) == 1:
         cells = " and ".join(str(table.sheet.row_numbers[row] + 1) for row in rows[:2])
-        raise InputError(f"{table.sheet.source}: rows {cells} are for the same item; choose one with `where`")
+        fix = "choose one with `where`" if can_filter else "add them up, or delete one"
+        raise InputError(f"{table.sheet.source}: rows {cells} are for the same item; {fix}")

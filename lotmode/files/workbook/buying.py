@@ -146,13 +146,17 @@ class Refreshed:
 
 
 def _placed(orders: Sequence[OpenOrder], dating: Dating) -> list[OpenOrder]:
-    """Of the order lines of an earlier plan, only those that were due before today have been ordered."""
-    placed = [
-        own
-        for own in orders
-        if own.placed is None or (not dating.why_unknown(own.placed) and dating.is_overdue(own.placed))
-    ]
-    if len(placed) < len(orders):
-        first = next(own for own in orders if own not in placed)
-        warn(f"{first.cell.place}: lines that are not due to be ordered before today were left out")
-    return placed
+    """Of the order lines of an earlier plan, those are open that were ordered before today and arrive from today on."""
+    open_orders, left_out = [], dict[str, Cell]()
+    for own in orders:
+        if own.placed is None or not dating.is_a_time(own.placed):
+            open_orders.append(own)
+        elif not dating.is_overdue(own.placed):
+            left_out.setdefault("are not due to be ordered before today were left out", own.cell)
+        elif dating.is_overdue(own.due):
+            left_out.setdefault("were to arrive before today were left out, as they should be in stock", own.cell)
+        else:
+            open_orders.append(own)
+    for cause, cell in left_out.items():
+        warn(f"{cell.place}: lines that {cause}")
+    return open_orders

@@ -11,12 +11,14 @@ from lotmode._checks import suggest
 from lotmode._text import amount, listing
 from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
-from lotmode.files.cells import Reader, warn_of_hidden
+from lotmode.files.cells import Reader, is_number, warn_of_hidden
 from lotmode.files.sheets import Book, Sheet
 from lotmode.files.workbook.records import Cell, Row, period_of
 from lotmode.planning.data.calendar import is_ambiguous
-from lotmode.vocabulary.dates import day_comes_first, moments
-from lotmode.vocabulary.labels import key, words
+from lotmode.vocabulary.dates import day_comes_first, is_moment, moments
+from lotmode.vocabulary.labels import key, text_of, words
+from lotmode.vocabulary.languages import mentions
+from lotmode.vocabulary.totals import is_plain_total
 
 _ITEM = (
     "item|sku",
@@ -34,10 +36,13 @@ _OPEN = (
     "(order|ordered)( quantity| qty)|(quantity|qty) ordered|ordered",
 )
 _DUE = (
-    "arrival( date)?|eta|(expected|confirmed)( arrival| delivery| receipt)?( date)?",
+    "(arrival|eta)( date)?|(expected|confirmed|promised?|planned)( arrival| delivery| receipt)?( date)?",
     "due( date)?|(delivery|receipt) date|liefertermin",
     "period|week|month|date",
 )
+_SNAPSHOT = ("(stock |count |snapshot )?date|as (of|at)|day|week",)
+_RECEIVED = ("((quantity|qty) )?(received|delivered)( quantity| qty)?",)
+_VAGUE = ("quantity", "qty", "units", "date")
 _MOST_NAMED = 5
 
 
@@ -53,6 +58,9 @@ class Export(NamedTuple):
 def export_at(path: str | Path, sheet_name: str, decimal: str | None) -> Export:
     book = Book(path)
     name = book.find(sheet_name)
+    if sheet_name == "Open orders" and book.find("Summary"):
+        # A result also holds the open orders that it started from, but it is its own lines that are new.
+        name = book.find("Order lines") or name
     if name is None and len(book.visible_names) > 1:
         raise InputError(f"{book.source}: has several sheets; name the one to read {sheet_name}")
     sheet = book.sheet(name or book.visible_names[0])
@@ -63,8 +71,23 @@ def export_at(path: str | Path, sheet_name: str, decimal: str | None) -> Export:
 
 def _column(headings: Sequence[object], patterns: Sequence[str]) -> int | None:
     """The patterns are in order of preference."""
-    matches = (at for pattern in patterns for at, text in enumerate(headings) if re.fullmatch(pattern, words(text)))
-    return next(matches, None)
+    texts = [words(re.sub(r"[(\[].*", "", text_of(heading))) for heading in headings]
+    return next((at for pattern in patterns for at, text in enumerate(texts) if re.fullmatch(pattern, text)), None)
+
+
+def _warn_of_rivals(sheet: Sheet, top: int, columns: Mapping[str, int]) -> None:
+    """Where a heading as vague as Quantity or Date was taken, names the other columns that could be meant."""
+    heads, first = sheet.rows[top], sheet.rows[min(top + 1, len(sheet.rows) - 1)]
+    others = [at for at in sheet.filled(top) if at not in columns.values()]
+    rivals = {
+        "quantity": [at for at in others if mentions(heads[at], "demand.quantity") and is_number(first[at])],
+        "due": [at for at in others if is_moment(first[at]) and not is_number(first[at])],
+    }
+    rivals["stock"] = rivals["quantity"]
+    for name, column in columns.items():
+        if rivals.get(name) and words(heads[column]) in _VAGUE:
+            rival = heads[rivals[name][0]]
+            warn(f"{sheet.place(top, column)}: was read, and not the column {rival!r}; head the right one {name}")
 
 
 def _rows(export: Export, required: Mapping[str, Sequence[str]], optional: Mapping[str, Sequence[str]]) -> list[Row]:
@@ -78,6 +101,7 @@ def _rows(export: Export, required: Mapping[str, Sequence[str]], optional: Mappi
         return []
     found = {name: _column(sheet.rows[top], patterns) for name, patterns in {**required, **optional}.items()}
     columns = {name: column for name, column in found.items() if column is not None}
+    _warn_of_rivals(sheet, top, columns)
     totals, rows = export.reader.totals(sheet, [columns.get("item"), columns.get("due")]), []
     for r in range(top + 1, len(sheet.rows)):
         row = {name: Cell(export.reader, sheet, r, column, export.may_quote) for name, column in columns.items()}
@@ -86,6 +110,9 @@ def _rows(export: Export, required: Mapping[str, Sequence[str]], optional: Mappi
         if is_note or (
             not first.quoted and totals.is_total(r, first.value, "name", partial(sheet.place, r, first.column))
         ):
+            continue
+        if not export.is_own and any(map(is_plain_total, sheet.rows[r][first.column + 1 :])):
+            warn(f"{first.place}: this row was left out as a total")
             continue
         totals.counts(r, first.value)
         rows.append(row)
@@ -138,7 +165,9 @@ class Given(NamedTuple):
 def read_stock(export: Export, items: Sequence[str]) -> dict[str, Given]:
     """An item's rows are added up, as for several warehouses."""
     required, optional = _needs_item(items)
-    rows = _rows(export, required | {"stock": _STOCK}, optional)
+    rows = _rows(export, required | {"stock": _STOCK}, optional | {"date": _SNAPSHOT})
+    if len({row["date"].value for row in rows if "date" in row}) > 1:
+        warn(f"{rows[0]['date'].place}: rows of several dates were added up; keep only today's if they are counts")
     by_item = _by_item(export, rows, items)
     if not rows and not export.reader.faults:
         raise InputError(f"{export.sheet.source}: lists no stock; add a row for each item")
@@ -166,7 +195,8 @@ class OpenOrder(NamedTuple):
 
 def read_open_orders(export: Export, items: Sequence[str], day_first: bool | None) -> list[OpenOrder]:
     required, optional = _needs_item(items)
-    rows = _rows(export, required | {"quantity": _OPEN, "due": _DUE}, optional | {"order_by": ["order by"]})
+    optional |= {"order_by": ["order by"], "received": _RECEIVED, "open": _OPEN[:1]}
+    rows = _rows(export, required | {"quantity": _OPEN, "due": _DUE}, optional)
     shown = day_comes_first([row["due"].value for row in rows])
     orders = []
     for name, own in _by_item(export, rows, items).items():
@@ -174,7 +204,10 @@ def read_open_orders(export: Export, items: Sequence[str], day_first: bool | Non
             quantity = _quantity(row["quantity"])
             if quantity < 0:
                 row["quantity"].fault(f"must be 0 or more, got {amount(quantity)}")
-            elif quantity and row["due"].value is None:
+                continue
+            if "received" in row and "open" not in row and row["received"].value is not None:
+                quantity = max(0, quantity - _quantity(row["received"]))
+            if quantity and row["due"].value is None:
                 row["due"].fault("the date is missing; give the day or the period in which the order arrives")
             elif quantity:
                 placed = when_of(row["order_by"], None) if "order_by" in row and row["order_by"].value else None

@@ -9,7 +9,7 @@ from typing import Any
 
 from lotmode._checks import with_remarks
 from lotmode._text import spaced
-from lotmode._warnings import collected, warn
+from lotmode._warnings import collected, unheard, warn
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.vocabulary import unit_in
@@ -17,13 +17,16 @@ from lotmode.files.workbook.arguments import ITEM_COLUMNS, OF_EACH_ITEM, SHARED_
 from lotmode.files.workbook.buying import Exports, Paths, Refreshed, sheets_to_read
 from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, card_with
 from lotmode.files.workbook.records import (
+    FORMAT_VERSION,
     Row,
     Workbook,
     check_names,
     given,
     own_columns,
     setting_in,
+    version_of,
     warn_of_near_headings,
+    with_holding_rate,
     without,
 )
 from lotmode.files.workbook.suppliers import SupplierSheets
@@ -74,15 +77,28 @@ def read_problem(
             if forecast or stock or open_orders:
                 raise InputError(f"{book.source}: is for uncertain demand, and takes no forecast, stock or open orders")
             return with_remarks(read_model(book, text_of(model.value), decimal, changes), remarks)
-        problem = _Reading(book, exports, changes).problem()
+        problem = _Reading(book, exports, changes, _takes_rates(book, exports, changes)).problem()
     announce(with_remarks(problem, remarks))
     return problem
+
+
+def _takes_rates(book: Book, exports: Exports, changes: dict[str, Any]) -> bool:
+    """A workbook without a price or a calendar may come from a release that read 22% as a holding cost of 0.22."""
+    formats = (own for name in ("Settings", "Items") if book.find(name) for own in book.sheet(name).formats.values())
+    if version_of(book) >= FORMAT_VERSION or not any("%" in own for own in formats):
+        return True
+    try:
+        with unheard():
+            _Reading(book, exports, changes, takes_rates=True).problem()
+    except InputError:
+        return False
+    return True
 
 
 class _Reading:
     """One reading of a workbook. It goes on after a fault as far as it can, so that all are reported at once."""
 
-    def __init__(self, book: Book, exports: Exports, changes: dict[str, Any]) -> None:
+    def __init__(self, book: Book, exports: Exports, changes: dict[str, Any], takes_rates: bool) -> None:
         self.book, self.changes = book, changes
         sheets = (*SHEETS, *sheets_to_read(book))
         self.workbook = workbook = Workbook(book, sheets, exports.decimal)
@@ -97,6 +113,8 @@ class _Reading:
         )
         self.items = workbook.rows("Items", ("item", *ITEM_COLUMNS), ("item",), own_columns())
         warn_of_near_headings(self.items, ITEM_COLUMNS)
+        if takes_rates and "holding_cost" not in changes:
+            self.settings, self.items = with_holding_rate(self.settings), list(map(with_holding_rate, self.items))
         self.names = [row["item"].text() or "" for row in self.items]
         _check_changes(book, changes, self.names)
         cells = {name: row["item"] for name, row in zip(self.names, self.items, strict=True)}

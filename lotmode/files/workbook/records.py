@@ -35,7 +35,7 @@ _OTHER_NAMES = {
     **dict.fromkeys(("cbm", "m3"), "size"),
     "kg": "weight",
 }
-_PLANNING_FIGURE = re.compile(r"\b(moq|lead|stock|price|cost|min|minimum|max|maximum|multiple|capacity)\b")
+_PLANNING_FIGURE = re.compile(r"\b(moq|lead|stock|price|cost|min|minimum|max|maximum|multiple|capacity|discount)\b")
 Built = TypeVar("Built")
 
 
@@ -331,8 +331,22 @@ def warn_of_near_headings(rows: Sequence[Row], known: Iterable[str]) -> None:
         near = [usual] if usual in missing else difflib.get_close_matches(words(heading), missing, n=1, cutoff=0.75)
         if filled and near:
             warn(f"{filled[0].place}: the column {heading!r} is carried along, but not used; did you mean {near[0]!r}?")
-        elif filled and is_number(filled[0].value) and _PLANNING_FIGURE.search(words(heading)):
-            warn(f"{filled[0].place}: the column {heading!r} is carried along, but plays no part in the plan")
+        elif filled and _bears_on_the_plan(heading, filled[0].value):
+            fix = "; a supplier's goes on the sheet Terms" if "lead" in words(heading) else ""
+            warn(f"{filled[0].place}: the column {heading!r} is carried along, but plays no part in the plan{fix}")
+
+
+def _bears_on_the_plan(heading: str, value: object) -> bool:
+    is_figure = is_number(value) or text_of(value)[:1].isdecimal()
+    return words(heading) == "currency" or (is_figure and bool(_PLANNING_FIGURE.search(words(heading))))
+
+
+def with_holding_rate(row: Row) -> Row:
+    """A holding cost that is shown as a percentage is the holding rate."""
+    cell, rate = row.get("holding_cost"), row.get("holding_rate")
+    if cell is None or not (cell.is_percentage or text_of(cell.value).endswith("%")) or (rate and rate.value):
+        return row
+    return {name: own for name, own in row.items() if name != "holding_cost"} | {"holding_rate": cell}
 
 
 def without(cells: Mapping[str, Any], changes: Collection[str]) -> dict[str, Any]:

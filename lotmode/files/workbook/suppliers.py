@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from itertools import pairwise
 from operator import itemgetter
 
 from lotmode._checks import suggest
@@ -141,6 +142,9 @@ class SupplierSheets:
             figures |= self._once([row for row in rows if not _is_dated(row)], name)
             if own := [(start, row[name]) for start, row in sorted(changes, key=itemgetter(0)) if given(row, [name])]:
                 values = [figures.get(name, 0 if name in ("order_cost", "delivery_fee") else None)] * len(dating.labels)
+                for (before, _), (start, cell) in pairwise(own):
+                    if start == before:
+                        cell.fault(f"an earlier row gives a {spaced(name)} from the same day; keep one")
                 for (period, _), cell in own:
                     values[period:] = [cell.number()] * len(values[period:])
                 figures[name] = values

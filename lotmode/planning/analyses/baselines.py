@@ -60,7 +60,7 @@ def by_rule(instance: Instance, rule: str, strategy: str, quantity: FixedQuantit
     for position, lot in enumerate(_fixed_lots(instance, quantity)):
         item = instance.items[position]
         with about(instance, item):
-            own = _as_an_erp_sees_it(instance, position) if instance.by_dispatch else alone(instance, item)
+            own = _as_an_erp_sees_it(instance, position, strategy) if instance.by_dispatch else alone(instance, item)
             delivered.append(lots_by(rule, own, strategy, lot, plans_ahead=instance.by_dispatch))
     within = _with_usual_suppliers(instance) if instance.sources else None
     return with_cheapest_loads(instance, delivered, strategy, rule, within)
@@ -83,12 +83,22 @@ def _with_usual_suppliers(instance: Instance) -> Instance:
     return instance.replace(suppliers=suppliers)
 
 
-def _as_an_erp_sees_it(instance: Instance, position: int) -> Instance:
+def _as_an_erp_sees_it(instance: Instance, position: int, strategy: str) -> Instance:
     """One item without freight, whose deliveries follow the terms and the lead time of its usual supplier and mode."""
     item, horizon = instance.items[position], instance.horizon
     source = _usual_supplier(instance, position) if instance.sources else None
     mode = next(at for at in instance.single_modes if source is None or at in source.modes)
     dispatches = {period: slot for slot, period in open_slots(instance, position, mode)}
+    if item.backlog_cost is None and item.lost_sale_cost is None:
+        # Until that mode can arrive, a buyer rushes the goods by a faster one.
+        others = (
+            own
+            for at in instance.modes_in_use(strategy)
+            if source is None or at in source.modes
+            for own in open_slots(instance, position, at)
+        )
+        first = min(dispatches, default=horizon)
+        dispatches |= {period: slot for slot, period in others if period < first}
     own: dict[str, Any] = {
         name: list(each(getattr(item, name), horizon))
         for name in ("min_order", "max_order", "order_multiple", "order_cost")

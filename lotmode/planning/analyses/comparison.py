@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from lotmode._checks import suggest
 from lotmode._text import money
 from lotmode.errors import InfeasibleError
+from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.resolving import AnyProblem
 from lotmode.planning.plans.chart import deliveries_chart
 from lotmode.planning.plans.plan import ALONE, FreightPlan, plan_of, schedule_of
@@ -141,6 +142,8 @@ class Comparison(Result, Mapping[str, Kind]):
         )
         if self.reference == OWN_PLAN and best != OWN_PLAN and not self.saving(best, OWN_PLAN):
             return f"{text}; your own plan costs the same."
+        if self.reference not in (*STRATEGIES, best) and not self.saving(best, self.reference):
+            return f"{text}; {self.reference} costs the same."
         dearest = max(self, key=lambda name: self[name].total_cost)
         on = self.reference if self.saving(best, self.reference) > 0 else dearest
         if saving := self.saving(best, on):

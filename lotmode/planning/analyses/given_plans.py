@@ -107,7 +107,7 @@ class PlanReader(HorizonChecker):
                 yield PlanRow(row, period, item, amount, entry)
 
     def _check_items(self, table: pd.DataFrame) -> None:
-        if "item" not in table.columns and len(self.items) > 1:
+        if "item" not in table.columns and len(self.items) > 1 and len(table):
             raise InputError(
                 "with several items, a table needs the column item, as the sheet Contents of a result in .xlsx has"
             )

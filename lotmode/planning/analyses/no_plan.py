@@ -18,7 +18,7 @@ from lotmode.planning.data.problem import Problem
 from lotmode.planning.data.resolving import AnyProblem, items_of
 from lotmode.planning.data.suppliers import listed_prices
 from lotmode.planning.data.values import greatest
-from lotmode.planning.data.views import alone, cargo_of, only, share_of
+from lotmode.planning.data.views import alone, cargo_of, for_item, only, share_of
 from lotmode.planning.solvers.options import Task
 from lotmode.planning.solvers.too_late import TooLate, too_late
 
@@ -96,6 +96,11 @@ def _failures(task: Task) -> list[_Failure]:
         modes = [instance.modes[at] for at in instance.modes_in_use(task.strategy)]
         if not instance.sources and not any(fits(item, mode) for mode in modes):
             error = InfeasibleError(f"no SM plan exists: {item.name} does not fit {modes[0].name}.", rules=["strategy"])
+        elif not instance.sources and all(
+            mode.max_per_period != 0 == for_item(mode, item).max_per_period for mode in modes
+        ):
+            cause = f"within its other limits, {modes[0].name} cannot hold its minimum load of this item"
+            error = InfeasibleError(f"no {task.strategy} plan exists: {cause}.", rules=["min_load"])
         elif position in late and (instance.sources or len(failing) > 1):
             error = _comes_too_late(task, late[position])
         elif (explained := explained + 1) <= _MOST_EXPLAINED:

@@ -47,7 +47,9 @@ def checked_suppliers(check: HorizonChecker, given: object, rates: object) -> tu
     if not suppliers or not all(isinstance(supplier, Supplier) for supplier in suppliers):
         check.fault("suppliers", "expected a list of at least one lotmode.Supplier")
     elif rates is not None:
-        check.fault("rates", "cannot be used with suppliers; give each supplier its own `rates`")
+        check.fault(
+            "rates", "cannot be given for all suppliers at once; set the modes and their terms for each supplier"
+        )
     else:
         check.supplier_names = [supplier.name for supplier in suppliers]
         check.unique("suppliers", check.supplier_names, "supplier")

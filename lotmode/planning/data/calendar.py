@@ -1,6 +1,7 @@
 """When each period starts, so that days, dates and yearly rates can be turned into periods."""
 
 import datetime
+import re
 from bisect import bisect_left
 from calendar import monthrange
 from collections.abc import Hashable, Sequence
@@ -64,7 +65,8 @@ def _months_later(day: datetime.date, months: int) -> datetime.date:
 
 def _as_date(label: Hashable) -> Hashable:
     """A pandas Period and a NumPy date say what they are in their text. A weekly Period is a range of days."""
-    return str(label).partition("/")[0] if type(label).__name__ in ("Period", "datetime64") else label
+    is_range = isinstance(label, str) and re.fullmatch(r"\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d", label)
+    return str(label).partition("/")[0] if is_range or type(label).__name__ in ("Period", "datetime64") else label
 
 
 def calendar_of(labels: Sequence[Hashable], periods_per_year: float | None) -> Calendar | None:
@@ -89,9 +91,8 @@ def _dated(found: Sequence[Moment | None], periods_per_year: float | None) -> Ca
     if len(known) < len(found):
         return None
     days = [moment.start for moment in known]
-    if len(days) > 1 and known[0].span == "day" and all(following(day, "day").day == 1 for day in days):
-        # Months that are labelled by their last day, as pandas does.
-        days = [day.replace(day=1) for day in days]
+    if known[-1].span == "day":
+        days = _with_month_starts(days)
     for at in range(1, len(days)):
         if known[at - 1].span == "week" and known[at].span == "month" and days[at] > days[at - 1] - _MONTH:
             # The last week may reach into the first month.
@@ -102,6 +103,17 @@ def _dated(found: Sequence[Moment | None], periods_per_year: float | None) -> Ca
     if (length := _last_length(days, known[-1].span, periods_per_year)) is not None:
         starts.append(starts[-1] + length)
     return Calendar(len(days), starts, days[0])
+
+
+def _with_month_starts(days: Sequence[datetime.date]) -> list[datetime.date]:
+    """Months may be labelled by their last day, as pandas does, also after some weeks."""
+    months = len(list(takewhile(lambda day: following(day, "day").day == 1, reversed(days))))
+    if months < 2:
+        return list(days)
+    weeks, starts = list(days[:-months]), [day.replace(day=1) for day in days[-months:]]
+    if weeks:
+        starts[0] = min(max(starts[0], following(weeks[-1], "week")), days[-months])
+    return [*weeks, *starts]
 
 
 def _last_length(days: Sequence[datetime.date], span: str, periods_per_year: float | None) -> float | None:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from lotmode.planning.data.calendar import calendar_of, is_ambiguous
 from lotmode.results import label
 from lotmode.vocabulary.labels import key
+from lotmode.vocabulary.periods import ordinal
 
 
 class Dating:
@@ -41,8 +42,19 @@ class Dating:
         return (self._days(when) or (0, 0))[0]
 
     def is_overdue(self, when: Hashable) -> bool:
-        days = None if key(when) in self.positions else self._days(when)
-        return days is not None and days[1] < 0
+        if key(when) in self.positions:
+            return False
+        days = self._days(when)
+        return (self._from_first(when) or 0) < 0 if days is None else days[1] < 0
+
+    def _from_first(self, when: Hashable) -> int | None:
+        """For numbered periods, such as W7."""
+        own, first = ordinal(when), ordinal(self.labels[0])
+        return own[1] - first[1] if own and first and own[0] == first[0] else None
+
+    def is_a_time(self, when: Hashable) -> bool:
+        """Whether it can be placed before, among or after the periods."""
+        return self.why_unknown(when) is None or self._from_first(when) is not None
 
     def closed(self, closure: Hashable) -> range:
         """The periods that start within a pair, a week or a month; or the one that holds a single day."""
@@ -55,6 +67,12 @@ class Dating:
             return range(calendar.first_from(start), calendar.first_from(end + 1))
         period = calendar.first_from(start + 1) - 1
         return range(period, period + 1) if 0 <= start < max(calendar.starts[-1], 1) else range(0)
+
+    def falls_within_a_period(self, closure: Hashable) -> bool:
+        """Whether it lies in the horizon, and yet closes nothing."""
+        if self.closed(closure) or self.calendar is None:
+            return False
+        return 0 <= self._span(closure[0] if isinstance(closure, tuple) else closure)[0] < self.calendar.starts[-1]
 
     def is_backwards(self, closure: Hashable) -> bool:
         if not isinstance(closure, tuple):

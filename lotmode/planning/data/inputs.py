@@ -6,6 +6,7 @@ from typing import Any
 
 from lotmode._checks import Checker, Record, is_sequence, suggest
 from lotmode._warnings import WARNINGS, Remark
+from lotmode.planning.data.calendar import calendar_of
 from lotmode.planning.data.commitment import Commitment
 from lotmode.planning.data.terms import BY_MODE, LaneTerms, StockTerms, Term, given_terms
 from lotmode.planning.data.values import ByName, Column, OpenOrders, each, greatest, zero_for_blank
@@ -30,7 +31,19 @@ def _is_dated(receipts: object, periods: Sequence[Hashable]) -> bool:
     labels = _labels(receipts)
     if labels is None:
         return isinstance(receipts, Mapping)
-    return len(labels) != len(periods) and all(isinstance(when, datetime.date | str) for when in labels)
+    if not all(isinstance(when, datetime.date | str) for when in labels):
+        return False
+    return len(labels) != len(periods) or _fall_in_other_periods(labels, periods)
+
+
+def _fall_in_other_periods(dates: Sequence[Hashable], periods: Sequence[Hashable]) -> bool:
+    """Whether some lie within the horizon, but not each in the period of its own position."""
+    if list(dates) == list(periods) or (calendar := calendar_of(periods, None)) is None:
+        return False
+    days = [own[0] for own in map(calendar.days_of, dates) if own]
+    if len(days) < len(dates) or not any(0 <= day < calendar.starts[-1] for day in days):
+        return False
+    return any(calendar.first_from(day + 1) - 1 != period for period, day in enumerate(days))
 
 
 class HorizonChecker(Checker):
@@ -146,7 +159,8 @@ class HorizonChecker(Checker):
     def _needs_co2(self, argument: str, card: RateCard | None) -> None:
         missing = [repr(mode.name) for mode in card or () if mode.co2 is None]
         if missing or card is None:
-            self.fault(argument, f"needs a co2 factor on every mode; add one to {', '.join(missing) or 'a card'}")
+            own = "; a supplier that delivers needs a mode for that" if self.supplier_names else ""
+            self.fault(argument, f"needs a co2 factor on every mode; add one to {', '.join(missing) or 'a card'}{own}")
 
     def _known_mode(self, argument: str, name: object, card: RateCard | None) -> bool:
         if card is not None and isinstance(name, str) and name in card:

@@ -129,6 +129,9 @@ class _Resolver:
 
     def _supplier(self, supplier: Supplier) -> Supplier:
         closed = {period for closure in supplier.closed for period in self.dating.closed(closure)}
+        for closure in filter(self.dating.falls_within_a_period, supplier.closed):
+            when = " to ".join(map(label, closure if isinstance(closure, tuple) else [closure]))
+            self.remarks.append(f"No period starts while {supplier.name} is closed ({when}); to close one, name it.")
         terms = terms_by_item(supplier, self.items[0].name)
         return supplier.replace(
             rates=self._card(lane_of(supplier)),

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from lotmode._text import count, money
+from lotmode._text import count, listing, money
 from lotmode.planning.data.loads import Line, order_lines, placed_in
 from lotmode.planning.data.resolving import items_of
 from lotmode.planning.data.suppliers import Extra, line_value
@@ -159,6 +159,7 @@ def opening_sections(schedule: Schedule, orders: pd.DataFrame) -> list[Section]:
     import pandas as pd
 
     spells, sections = list(_spells(schedule)), [_order_now(schedule, orders)]
+    sections += [Section(text, pd.DataFrame()) for text in _lines_to_follow(schedule)]
     first, last = schedule.instance.periods[0], schedule.instance.periods[-1]
     at_the_end = [own for own in spells if own.last == last and own.first != first and not (own.most_owed or own.lost)]
     listed = sorted((own for own in spells if own not in at_the_end), key=lambda own: not (own.most_owed or own.lost))
@@ -175,6 +176,20 @@ def opening_sections(schedule: Schedule, orders: pd.DataFrame) -> list[Section]:
         )
         sections.append(Section(title, pd.DataFrame()))
     return sections
+
+
+def _lines_to_follow(schedule: Schedule) -> Iterator[str]:
+    """Where items have different lead times, a purchase order that is begun now has lines that are due later."""
+    instance, parts = schedule.instance, _parts(schedule)
+    begun = dict.fromkeys((part.source, part.slot) for part in parts if part.order_by == schedule.now)
+    for source, slot in begun if instance.sources else ():
+        later = (p.item for p in parts if (p.source, p.slot) == (source, slot) and p.order_by > schedule.now)
+        if names := [instance.items[item].name for item in dict.fromkeys(later)]:
+            yield (
+                f"The order that {instance.sources[source].supplier.name} dispatches in {instance.period_name(slot)} "
+                f"also counts on {listing(names if len(names) < 6 else [*names[:4], 'others'])}, due later. Its "
+                "freight and its minimum value hold for all lines together, so you may want to order those now too."
+            )
 
 
 def _order_now(schedule: Schedule, orders: pd.DataFrame) -> Section:

@@ -200,7 +200,7 @@ class FreightPlan(Result):
         )
         facts: dict[str, float | None] = {name: cost for name, cost in self.costs.items() if cost}
         facts |= {"total cost": self.total_cost, "lower bound": None if self.status == "optimal" else self.bound}
-        if unavoidable := self.unavoidable_cost:
+        if 0 < (unavoidable := self.unavoidable_cost) <= self.total_cost:
             facts |= {"unavoidable cost": unavoidable, "avoidable cost": self.total_cost - unavoidable}
         facts |= {"CO2 (kg)": self.emissions, "FTL load factor": self.load_factor}
         title = f"Order and freight plan{': ' + self.problem.name if self.problem.name else ''}"

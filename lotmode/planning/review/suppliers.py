@@ -19,7 +19,10 @@ def doubts(instance: Instance) -> Iterator[str]:
         priced = [supplier.name for supplier, terms in offers if max(listed_prices(terms))]
         if priced and greatest(item.unit_cost):
             where = place(item if instance.is_shared else instance.problem, "unit_cost")
-            yield f"{where}: is paid on top of the price of {priced[0]}; clear it if it is that same price"
+            yield (
+                f"{where}: is paid on top of the price of {priced[0]}, and a holding rate is a share of it alone; "
+                "clear it if it is that same price"
+            )
         for supplier, terms in offers:
             if priced and supplier.name not in priced:
                 yield (

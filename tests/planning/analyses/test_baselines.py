@@ -104,3 +104,9 @@ def test_an_erp_orders_from_the_cheapest_supplier_and_ahead_of_its_closure():
     ]
     comparison = lm.compare(problem, baselines=True)
     assert (comparison.infeasible, comparison.best) == ({}, "SM")
+
+
+def test_a_rule_flies_what_cannot_wait_for_the_ship():
+    card = lm.RateCard([lm.FTL("sea", 100, 20, lead_time=2), lm.LTL("air", [0], [8], lead_time=1)])
+    problem = lm.Problem([10] * 3, suppliers=[lm.Supplier("S", lm.Terms(1), card)], best_effort=True)
+    assert lm.baseline(problem, "lot-for-lot").total_cost == 30 + 20 * 8 + 20

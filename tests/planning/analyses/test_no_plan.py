@@ -41,3 +41,9 @@ def test_a_suppliers_limit_is_blamed():
     supplier = SUPPLIER.replace(terms={"salt": lm.Terms(1, max_order=4)})
     with pytest.raises(lm.InfeasibleError, match=r"for salt, .* down to .*maximums"):
         lm.solve(lm.MultiItemProblem(ITEMS[1:2], suppliers=[supplier]))
+
+
+def test_a_minimum_load_out_of_reach_is_blamed():
+    card = lm.RateCard([lm.FTL("box", 20, 100, min_load=15, max_weight=10_000)])
+    with pytest.raises(lm.InfeasibleError, match="cannot hold its minimum load"):
+        lm.solve(lm.MultiItemProblem([lm.Item("lead", [5], 1, weight=1000)], card))

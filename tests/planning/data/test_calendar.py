@@ -86,3 +86,21 @@ def test_closed_periods(closed, weeks):
         lm.Problem([1] * 8, holding_cost=1, suppliers=[lm.Supplier("A", lm.Terms(), closed=closed)], periods=WEEKS)
     )
     assert [at for at, week in enumerate(WEEKS, 1) if week not in set(plan.purchase_orders["dispatch"])] == weeks
+
+
+def test_months_after_weeks_may_be_labelled_by_their_last_day():
+    periods = ["2027-01-18", "2027-01-25", "2027-02-28", "2027-03-31", "2027-04-30"]
+    problem = lm.Problem([0] * 5, opening_stock=100, unit_cost=10, holding_rate=0.365, periods=periods)
+    assert lm.solve(problem).total_cost == pytest.approx(103)
+
+
+def test_a_series_of_open_orders_goes_by_its_dates_even_if_it_is_as_long_as_the_horizon():
+    orders = pd.Series([5, 1], index=["2027-01-11", "2027-02-18"])
+    problem = lm.Problem([0, 5], holding_cost=1, receipts=orders, periods=["2027-W01", "2027-W02"])
+    assert lm.solve(problem).total_cost == 0
+
+
+def test_a_closure_that_closes_nothing_is_pointed_out():
+    supplier = lm.Supplier("S", lm.Terms(1), closed=[("2027-02-02", "2027-02-28")])
+    with pytest.warns(lm.LotmodeWarning, match="No period starts while S is closed"):
+        lm.solve(lm.Problem([0, 1], suppliers=[supplier], periods=["2027-01", "2027-02"]))

@@ -31,7 +31,7 @@ def test_all_faults_across_suppliers_and_items_come_at_once():
         (lambda: lm.Supplier("A", {"tea": 4}), "write Terms"),
         (
             lambda: lm.Problem([1], lm.RateCard([lm.FTL("a", 1, 1)]), suppliers=[lm.Supplier("A", lm.Terms())]),
-            "own `rates`",
+            "for each supplier",
         ),
         (
             lambda: lm.Problem(

@@ -53,3 +53,9 @@ def test_savings_are_also_given_on_the_avoidable_cost(problem):
     )
     assert comparison.saving("MM", "SM") < comparison.saving("MM", "SM", avoidable=True)
     assert "of the avoidable cost" in str(comparison)
+
+
+def test_lines_that_an_order_of_today_counts_on_are_named():
+    supplier = lm.Supplier("S", {"a": lm.Terms(10, lead_time=2), "b": lm.Terms(10)}, min_value=1000)
+    items = [lm.Item("a", [0, 0, 10], 1), lm.Item("b", [0, 0, 90], 1)]
+    assert "also counts on b, due later" in str(lm.solve(lm.MultiItemProblem(items, suppliers=[supplier])))
