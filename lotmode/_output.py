@@ -4,9 +4,28 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from lotmode.errors import InputError
+
+_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Within the block, `protect` also knows the files that were given to `note_input`."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_input(path: Path) -> None:
+    """For a file that the user has not named, but a workbook has."""
+    if (inputs := _inputs.get()) is not None:
+        inputs.add(path)
 
 
 def check_folder(path: str | Path) -> None:
@@ -33,6 +52,6 @@ def protect(output: str | Path | None, inputs: Iterable[str | Path | None]) -> N
     """Refuses an output that is one of the inputs."""
     if output is None or not os.path.exists(output):
         return
-    for source in inputs:
+    for source in (*inputs, *(_inputs.get() or ())):
         if source is not None and os.path.exists(source) and os.path.samefile(source, output):
             raise InputError(f"{output}: this is an input, and lotmode never changes one; choose another name")

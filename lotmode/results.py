@@ -46,6 +46,24 @@ class Section(NamedTuple):
     table: pd.DataFrame
 
 
+class SheetPicture(NamedTuple):
+    """A sheet as it was understood: the text and the role of each cell, by row."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[int]
+    texts: Sequence[Sequence[str]]
+    roles: Sequence[Sequence[str | None]]
+
+
+class Source(NamedTuple):
+    """Where a result was read from: the file, each role with its range, and the sheets."""
+
+    name: str
+    ranges: Sequence[tuple[str, str]]
+    sheets: Sequence[SheetPicture]
+
+
 @dataclass(frozen=True)
 class Summary:
     """`headline` is the answer in a sentence. The first `shown` tables go to a terminal; reports have them all.
@@ -62,6 +80,7 @@ class Summary:
     shown: int = 1
     main: str | None = None
     opening: Sequence[Section] = ()
+    sheets: Sequence[SheetPicture] = ()
 
 
 def plain(value: Any) -> Any:

@@ -9,6 +9,7 @@ import click
 
 import lotmode as lm
 from lotmode._durations import duration_of
+from lotmode._warnings import collected
 from lotmode.cli.terminal import say, together
 from lotmode.errors import InputError
 from lotmode.planning.data.terms import TERMS
@@ -67,6 +68,14 @@ def _option(flag: str, text: str, kind: Any = str, **settings: Any) -> Any:
 
 rate_options = together(
     _option("--sheet", "The sheet of the price list."),
+    _option(
+        "--cells",
+        'Where the table is, such as "prices=B3:F20; bands=B2:F2; lanes=A3:A20". Repeatable.',
+        multiple=True,
+        metavar="ROLE=RANGE",
+    ),
+    _option("--recipe", "Reads the price list as this recipe says.", metavar="FILE"),
+    _option("--save-recipe", "Stores how the price list was read, as .json.", metavar="FILE"),
     _option("--lane", "A label of the lane, or COLUMN=LABEL. Repeatable.", multiple=True),
     _option("--basis", "Whether a price is a rate on all units or a shipment's total.", ("rate", "total")),
     _option("--per", "The units that a rate is for, such as 100.", NUMBER),
@@ -91,9 +100,12 @@ rate_options = together(
     _option("--fee", "Per shipment or container.", NUMBER),
     _option("--max-per-period", "Shipments or containers of each mode per period.", NUMBER),
     _option("--lead-time", "Periods from order to delivery, or a duration such as '42 days'.", Duration()),
+    click.option("--transit/--no-transit", default=None, help="Take the list's transit times as lead times."),
+    _option("--valid-on", "Only the prices that are valid on this day count.", metavar="DATE"),
     _option("--density", "The kg that one cbm counts as, for a part load that charges on weight too.", NUMBER),
     _option("--min-load", "The least that each container must carry.", NUMBER),
     _option("--weight-per-pallet", "Converts a weight tariff to pallets.", NUMBER),
+    _option("--metres-per-pallet", "Converts a tariff in loading metres to pallets: 0.4 for Euro pallets.", NUMBER),
     _option("--name", "Of the mode."),
     _option("--unit", "Of the bands, where the file does not name it."),
     _option("--currency", "Of the prices; with --exchange-rate, the one to convert to."),
@@ -101,8 +113,11 @@ rate_options = together(
     _option("--decimal", "The decimal mark, where the file does not show it.", (".", ",")),
     _option("--encoding", "Of text files."),
 )
-_RATES = click.command()(rate_options(lambda **_: None))
+day_option = click.option("--day-first/--month-first", default=None, help="How to read 01/02/2027.")
+_RATES = click.command()(rate_options(day_option(lambda **_: None)))
 RATE_FLAGS = [parameter.name or "" for parameter in _RATES.params]
+OF_ANY_FILE = {"decimal", "encoding", "day_first"}
+_OF_A_LAYOUT = {"sheet", "lane", "basis", "per", "limits", "columns", "capacities", "name", "cells", "recipe"}
 
 _BY_MODE = {
     "price_factor": "Multiplies a mode's price.",
@@ -118,6 +133,10 @@ _DEMAND = (
     "demand_sheet",
     "demand_columns",
     "where",
+    "negate",
+    "demand_cells",
+    "demand_recipe",
+    "demand_save_recipe",
 )
 
 RULE_FLAGS = (*(row.name for row in TERMS), "best_effort", "weight")
@@ -141,7 +160,7 @@ rule_options = together(
 )
 period_options = together(
     _option("--period", "Adds dated demand up.", ("day", "week", "month")),
-    click.option("--day-first/--month-first", default=None, help="How to read 01/02/2027."),
+    day_option,
 )
 problem_options = together(
     rates_option,
@@ -168,6 +187,15 @@ problem_options = together(
         metavar="ROLE=HEADING",
     ),
     _option("--where", "Keeps the demand rows with this value. Repeatable.", multiple=True, metavar="COLUMN=VALUE"),
+    _option(
+        "--demand-cells",
+        'Where the demand is, such as "item=A; period=C; quantity=E". Repeatable.',
+        multiple=True,
+        metavar="ROLE=RANGE",
+    ),
+    _option("--demand-recipe", "Reads the demand file as this recipe says.", metavar="FILE"),
+    _option("--demand-save-recipe", "Stores how the demand file was read, as .json.", metavar="FILE"),
+    click.option("--negate", is_flag=True, default=None, help="What goes out is negative in the demand file."),
     click.option("--blank-is-zero", is_flag=True, default=None, help="An empty demand cell is 0."),
     rate_options,
 )
@@ -210,6 +238,11 @@ def load_card(sources: Sequence[str], flags: dict[str, Any]) -> "lm.RateCard":
     return card_from(price_lists)
 
 
+def _with_demand_flags(text: object) -> str:
+    """The arguments of `read_demand` that a price list has too have longer flags."""
+    return re.sub("`(sheet|columns|cells|recipe|save_recipe)`", r"`demand_\1`", str(text))
+
+
 def _demand(flags: dict[str, Any]) -> Any:
     arguments = {
         name.removeprefix("demand_"): value for name, value in taken(flags, (*_DEMAND, "decimal", "encoding")).items()
@@ -217,12 +250,16 @@ def _demand(flags: dict[str, Any]) -> Any:
     for name, flag in (("columns", "--demand-columns"), ("where", "--where")):
         arguments[name] = pairs(flag, arguments.get(name, ()))
     try:
-        return lm.read_demand(flags["demand"], **arguments)
+        with collected(quietly=True) as remarks:
+            demand = lm.read_demand(flags["demand"], **arguments)
     except InputError as error:
-        text = re.sub("`(sheet|columns)`", r"`demand_\1`", str(error))
+        text = _with_demand_flags(error)
         raise InputError(
             text.replace("set `day_first` to say which", "say which with --day-first or --month-first")
         ) from None
+    for remark in remarks:
+        say(f"Warning: {_with_demand_flags(remark.text)}")
+    return demand
 
 
 def input_files(workbooks: Sequence[str | None], flags: dict[str, Any]) -> list[str | None]:
@@ -254,8 +291,8 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
     changes = taken(flags, (*RULE_FLAGS, "single_mode"))
     if flags["rates"]:
         changes["rates"] = load_card(flags["rates"], flags)
-    elif workbook and (stray := set(taken(flags, RATE_FLAGS)) - {"decimal", "encoding"}):
-        if misplaced := stray & {"sheet", "lane", "basis", "per", "limits", "columns", "capacities", "name"}:
+    elif workbook and (stray := set(taken(flags, RATE_FLAGS)) - OF_ANY_FILE):
+        if misplaced := stray & _OF_A_LAYOUT:
             raise InputError(f"`{min(misplaced)}` describes a price list; name that with --rates")
         changes["rates"] = load_card([workbook], flags)
     exports = taken(flags, _EXPORTS)
@@ -268,7 +305,7 @@ def load_problem(workbook: str | None, flags: dict[str, Any]) -> Any:
     changes |= exports
     if flags["demand"]:
         changes["demand"] = _demand(flags)
-    elif stray := set(taken(flags, _DEMAND)) - set(exports):
+    elif stray := set(taken(flags, _DEMAND)) - set(exports) - ({"day_first"} if flags["rates"] else set()):
         raise InputError(f"`{min(stray)}` describes a demand file; name that with --demand")
     problem = problem_from(workbook, changes, flags["decimal"])
     unit = problem.rates and problem.rates.unit

@@ -13,6 +13,7 @@ import lotmode as lm
 from lotmode._runner import ExecutorLost
 from lotmode.cli.planning import solver_arguments, solver_options, strategy_option
 from lotmode.cli.sources import (
+    OF_ANY_FILE,
     RATE_FLAGS,
     RULE_FLAGS,
     load_card,
@@ -70,7 +71,7 @@ def _portfolio(source: str, out: list[str], flags: dict[str, Any]) -> dict[str, 
         )
 
     rates: Any = None if not flags["rates"] else card_for("") if Path(source).is_dir() else card_for
-    if not flags["rates"] and (stray := set(taken(flags, RATE_FLAGS)) - {"decimal", "encoding"}):
+    if not flags["rates"] and (stray := set(taken(flags, RATE_FLAGS)) - OF_ANY_FILE):
         raise InputError(f"`{min(stray)}` describes a price list; name that with --rates")
     options = taken(flags, ("decimal", "encoding", "period", "day_first", *RULE_FLAGS))
     return lm.read_portfolio(source, rates, skip=skipped, **options)

@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from lotmode._output import check_folder, protect
+from lotmode._output import check_folder, protect, protecting_inputs
 from lotmode.errors import InfeasibleError, InputError, LotmodeError, LotmodeWarning
 from lotmode.report.summaries import summary_to_write
 from lotmode.results import as_text, printable
@@ -37,7 +37,7 @@ class Commands(click.Group):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), protecting_inputs():
                 warnings.simplefilter("default", LotmodeWarning)
                 warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
                 return super().invoke(ctx)
@@ -78,6 +78,7 @@ def deliver(result: Any, outputs: Sequence[str], as_json: bool) -> None:
         headline, _, rest = as_text(summary_to_write(result), most=120).partition("\n")
         click.echo(f"{click.style(headline, bold=True)}\n{rest}".rstrip())
     for path in outputs:
+        protect(path, ())
         _writer(Path(path).suffix.lower())(result, path)
         say(f"Wrote {path}")
 

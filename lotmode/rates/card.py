@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import Any, Self, TypeVar
 
 from lotmode._checks import Checker, Record, checked, is_sequence, remarks_of, suggest, with_remarks
 from lotmode._text import amount, count, listing, money
@@ -13,7 +13,7 @@ from lotmode._warnings import Remark, warn
 from lotmode.errors import InputError
 from lotmode.rates.conversion import by_size, repriced, resized
 from lotmode.rates.modes import FTL, LTL, Mode, curve_of
-from lotmode.results import Result, Summary, printable
+from lotmode.results import Result, Source, Summary, printable
 
 
 @dataclass(frozen=True)
@@ -129,6 +129,10 @@ class RateCard(Record, Result):
     def __getstate__(self) -> dict[str, object]:
         return {"modes": self.modes, "unit": self.unit, "currency": self.currency, "_remarks": self._remarks}
 
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some arguments changed."""
+        return with_sources(super().replace(**changes), sources_of(self))
+
     def quote(self, quantity: float, step: float = 1) -> Quote:
         """The cheapest mix of modes for `quantity` in one period, within each mode's `max_per_period`.
 
@@ -199,17 +203,33 @@ class RateCard(Record, Result):
             warn(message)
             remarks.append(Remark(message))
         modes = [mode for card in cards for mode in card]
-        return with_remarks(cls(modes, next(iter(units), None), next(iter(currencies), None)), remarks)
+        combined = with_remarks(cls(modes, next(iter(units), None), next(iter(currencies), None)), remarks)
+        return with_sources(combined, [source for card in cards for source in sources_of(card)])
 
     def _summary(self) -> Summary:
         from lotmode.rates.description import describe
 
-        summary = describe(self.modes, self.unit, self.currency)
+        summary = describe(self.modes, self.unit, self.currency, [source() for source in sources_of(self)])
         return replace(summary, notes=[*(remark.text for remark in self._remarks), *summary.notes])
 
     @cached_property
     def _index(self) -> CardIndex:
         return CardIndex(self.modes)
+
+
+AnyCard = TypeVar("AnyCard", bound=RateCard)
+
+
+def sources_of(card: RateCard) -> Sequence[Callable[[], Source]]:
+    """Each draws a price list that the card was read from. They stay behind when it is pickled."""
+    sources: Sequence[Callable[[], Source]] = vars(card).get("_sources", ())
+    return sources
+
+
+def with_sources(card: AnyCard, sources: Sequence[Callable[[], Source]]) -> AnyCard:
+    if sources:
+        vars(card)["_sources"] = sources
+    return card
 
 
 index_of: Callable[[RateCard], CardIndex] = attrgetter("_index")

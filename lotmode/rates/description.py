@@ -11,7 +11,7 @@ from lotmode.rates.conversion import by_size
 from lotmode.rates.modes import FTL, LTL, Mode, curve_of, listed_bands
 from lotmode.rates.offers import Offer, cheapest
 from lotmode.rates.segments import in_steps, round_up
-from lotmode.results import Chart, Summary
+from lotmode.results import Chart, Source, Summary
 
 _MOST_POINTS = 30_000
 _MOST_SAMPLES = 14
@@ -145,11 +145,22 @@ def _special_terms(modes: Sequence[Mode], unit: str) -> Iterator[str]:
             )
 
 
-def describe(modes: Sequence[Mode], unit: str | None, currency: str | None) -> Summary:
+def _ranges(sources: Sequence[Source]) -> pd.DataFrame:
+    cells: dict[tuple[str, str], list[str]] = {}
+    for source in sources:
+        for role, area in source.ranges:
+            cells.setdefault((source.name, role), []).append(area)
+    return pd.DataFrame([(*where, ", ".join(own)) for where, own in cells.items()], columns=["file", "role", "cells"])
+
+
+def describe(modes: Sequence[Mode], unit: str | None, currency: str | None, sources: Sequence[Source]) -> Summary:
     prices = _Prices([by_size(mode) for mode in modes])
     notes = [note for mode in prices.modes if isinstance(mode, LTL) for note in prices.notes(mode)]
     notes += _special_terms(modes, unit or "unit")
     terms = f"by the {unit or 'unit'}{f', in {currency}' if currency else ''}"
     headline = f"{count(len(modes), 'mode')}, priced {terms}: {listing(prices.curves)}."
     tables = {"Tariff": _tariff(modes), "Sample prices": prices.samples()}
-    return Summary("Rate card", headline, {}, tables, [prices.chart(unit, currency)], notes, shown=2)
+    if sources:
+        tables["Ranges used"] = _ranges(sources)
+    sheets = [sheet for source in sources for sheet in source.sheets]
+    return Summary("Rate card", headline, {}, tables, [prices.chart(unit, currency)], notes, shown=3, sheets=sheets)

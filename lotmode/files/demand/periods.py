@@ -13,6 +13,7 @@ from lotmode.planning.data.calendar import are_weeks_then_months
 from lotmode.planning.data.inputs import MOST_PERIODS
 from lotmode.vocabulary.dates import Moment, day_comes_first, following, moments, period_label
 from lotmode.vocabulary.labels import Spellings, text_of
+from lotmode.vocabulary.languages import says
 from lotmode.vocabulary.periods import day_and_month, evident_period, label_like, ordinal
 
 Slots = tuple[dict[Hashable, list[float]], list[Any]]
@@ -111,8 +112,16 @@ def _not_a_period(value: Any, kind: str) -> str:
     )
 
 
+def _counts(table: DemandTable, period: str) -> bool:
+    """Whether labels such as 7 or March are such periods already, by their own words or by their heading."""
+    first = table.entries[0]
+    row, column = first.period_at
+    words = [(ordinal(first.period) or ("",))[0], table.sheet.rows[row - 1][column] if row else None]
+    return (period == "month" and words[0] == "month name") or any(says(own, f"demand.{period}") for own in words)
+
+
 def _labels(table: DemandTable, entries: list[Entry], reader: Reader, period: str | None) -> Slots:
-    if period is not None:
+    if period is not None and not _counts(table, period):
         place = table.sheet.place(*entries[0].period_at)
         raise InputError(
             f"{place}: {text_of(entries[0].period)!r} is not a date, so it cannot be added up; leave `period` out"

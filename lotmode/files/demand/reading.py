@@ -13,9 +13,23 @@ from lotmode._text import amount
 from lotmode._warnings import WARNINGS, collected, warn
 from lotmode.errors import InputError
 from lotmode.files.cells import Reader, warn_of_hidden
+from lotmode.files.demand.choice import (
+    FLAG_PREFIX,
+    Found,
+    Wanted,
+    find_table,
+    only_table,
+    read_layout,
+    warn_of_the_rest,
+)
+from lotmode.files.demand.finders.across import period_columns
 from lotmode.files.demand.periods import slots
-from lotmode.files.demand.tables import ROLES, DemandTable, Entry, are_apart, find_table
-from lotmode.files.sheets import Book
+from lotmode.files.demand.tables import COLUMN_ROLES, ROLES, DemandTable, Entry, are_apart
+from lotmode.files.following import Roles
+from lotmode.files.layout import Block, Cells, Layout, layout_of
+from lotmode.files.ranges import patch_on, ranges_of
+from lotmode.files.recipes import Kind, Recipe, read_recipe, write_recipe
+from lotmode.files.sheets import Book, Source
 from lotmode.files.sheets.sheet import Sheet
 from lotmode.vocabulary.dates import PERIODS, day_comes_first, moments
 from lotmode.vocabulary.labels import key, near_twins, text_of, twin_warning, words
@@ -27,8 +41,34 @@ if TYPE_CHECKING:
 _MOST_LISTED = 20
 
 
+class _Options(NamedTuple):
+    """`read_demand` describes each."""
+
+    sheet: str | None = None
+    item: str | int | None = None
+    period: str | None = None
+    units_per_pallet: float | None = None
+    columns: Mapping[str, str] | None = None
+    where: Mapping[str, Any] | None = None
+    blank_is_zero: bool = False
+    day_first: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    negate: bool = False
+
+    @property
+    def wanted(self) -> Wanted:
+        columns = {choose("columns", role, COLUMN_ROLES): heading for role, heading in (self.columns or {}).items()}
+        return Wanted(self.item, columns, self.where or {})
+
+
+_DEMAND = Kind(
+    "demand", ROLES, Roles(["quantity"], ["item"], ["period", "year", "month", "week", "day"]), _Options._fields
+)
+
+
 def read_demand(
-    path: str | Path,
+    path: Source,
     sheet: str | None = None,
     item: str | int | None = None,
     period: str | None = None,
@@ -40,8 +80,12 @@ def read_demand(
     day_first: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    negate: bool = False,
+    cells: Cells | None = None,
+    recipe: str | Path | None = None,
+    save_recipe: str | Path | None = None,
 ) -> pd.Series:
-    """One item's demand, labelled by period, from an xlsx, xls, ods or csv file.
+    """One item's demand, labelled by period, from an xlsx, xls, ods or csv file or a DataFrame.
 
     The file may hold one series, periods across, items across, or order lines. Total rows are left out, and periods
     without a row get 0.
@@ -56,21 +100,78 @@ def read_demand(
         day_first: Whether 01/02/2027 is 1 February. Needed only where the file does not show it.
         decimal: "." or ",". Needed only where the file does not show it.
         encoding: Of a text file; by default UTF-8, UTF-16 or Windows-1252 as found.
+        negate: For a list of stock movements, in which what goes out is negative.
+        cells: Where the table is, by role, such as `{"item": "A", "year": "C", "month": "D", "quantity": "E"}`.
+        recipe: A file that `save_recipe` wrote. It gives the layout and the options; those given here come first.
+        save_recipe: Where to store, as .json, how this file was read.
     """
-    import pandas as pd
-
-    size = checked("units_per_pallet", units_per_pallet, positive=True, optional=True) or 1
-    period = period and choose("period", period, PERIODS)
-    roles = {choose("columns", role, ROLES): heading for role, heading in (columns or {}).items()}
+    given = {name: value for name, value in locals().items() if name in _Options._fields}
+    given = {name: value for name, value in given.items() if value is not _Options._field_defaults[name]}
+    if recipe is not None and cells is not None:
+        raise InputError("`cells` and `recipe` both say where the table is; keep one")
+    stored = None if recipe is None else read_recipe(recipe, _DEMAND)
+    given = {**(stored.options if stored else {}), **given}
+    options = _Options(**given)
     with collected() as remarks:
-        table, reader = _only_table(Book(path, encoding), sheet, decimal, item, roles, where or {})
-        name, entries = _chosen(table, item)
-        demand = _by_period(table, entries, reader, period, day_first, blank_is_zero)
-    index = pd.Index(list(demand), name="period")
-    series = pd.Series([quantity / size for quantity in demand.values()], index, name=name or "demand")
+        book = Book(path, options.encoding)
+        found = _table(book, options, cells, stored)
+        series = _series(found, options)
+    if save_recipe is not None:
+        kept = {name: value for name, value in given.items() if name not in ("sheet", "columns")}
+        write_recipe(save_recipe, _DEMAND, book, found.layout, kept)
     if remarks:
         series.attrs[WARNINGS] = [remark.text for remark in remarks]
     return series
+
+
+def _table(book: Book, options: _Options, cells: Cells | None, recipe: Recipe | None) -> Found:
+    name, wanted = options.sheet, options.wanted
+    if recipe is None and cells is None:
+        sheets = book.candidates(name if name is not None else book.find("demand"))
+        return only_table(book.source, sheets, options.decimal, wanted)
+    if options.columns:
+        warn(f"{book.source}: `columns` had no effect, since the layout was given")
+    layout = recipe.layout_in(book, name) if recipe else layout_of(book, name, cells or {}, ROLES, ["quantity"])
+    sheet = book.sheet(layout.sheet)
+    found = read_layout(
+        sheet, _with_new_periods(sheet, layout) if recipe else layout, Reader([sheet], options.decimal), wanted
+    )
+    if not found.table.entries:
+        cause = "no row matches `where`" if options.where else "there are no quantities"
+        raise InputError(f"{sheet.source}: {cause} in {layout.line(FLAG_PREFIX)}; correct that")
+    return found
+
+
+def _with_new_periods(sheet: Sheet, layout: Layout) -> Layout:
+    """Where periods run across, a later file may have more of them, or fewer."""
+
+    def widened(block: Block) -> Block:
+        if (
+            len(block["period"]) != 1
+            or len(block["quantity"]) != 1
+            or block["period"][0].left == block["period"][0].right
+        ):
+            return block
+        (heading,), (body,) = block["period"], block["quantity"]
+        columns = [at for row in patch_on(sheet, heading).rows for at in period_columns(sheet.rows[row])]
+        if not columns or sheet.column_numbers[columns[0]] != body.left:
+            raise InputError(f"{sheet.source}: the periods no longer start in {heading}; save a new recipe")
+        spans = {"period": patch_on(sheet, heading).rows, "quantity": patch_on(sheet, body).rows}
+        ranges = {role: own for role, own in block.ranges.items() if role != "ignore"}
+        return Block(ranges | {role: ranges_of(sheet, rows, columns) for role, rows in spans.items()})
+
+    return Layout(layout.sheet, tuple(map(widened, layout.blocks)))
+
+
+def _series(found: Found, options: _Options) -> pd.Series:
+    import pandas as pd
+
+    size = checked("units_per_pallet", options.units_per_pallet, positive=True, optional=True) or 1
+    name, entries = _chosen(found.table, options.item)
+    demand = _by_period(found.table, entries, found.reader, options)
+    warn_of_the_rest(found, entries, options.wanted)
+    index = pd.Index(list(demand), name="period")
+    return pd.Series([quantity / size for quantity in demand.values()], index, name=name or "demand")
 
 
 class Forecast(NamedTuple):
@@ -83,19 +184,17 @@ class Forecast(NamedTuple):
 
 def read_forecast(sheet: Sheet, reader: Reader, period: str | None, day_first: bool | None) -> Forecast:
     """As `read_demand`, for all items at once. A table without item names gives one, whose name is blank."""
-    table = find_table(sheet, reader, None, {}, {})
-    if table is None or not table.entries:
+    if (found := find_table(sheet, reader, Wanted())) is None:
         raise InputError(f"{sheet.source}: found no forecast; it needs a column item, and a column for each period")
-    by_item: dict[str, list[Entry]] = {}
+    table, by_item = found.table, dict[str, list[Entry]]()
     for entry in table.entries:
         by_item.setdefault(key(entry.item), []).append(entry)
+    warn_of_the_rest(found, table.entries, Wanted())
     demand, cells = {}, {}
     for entries in by_item.values():
         _check_one_series(table, entries, can_filter=False)
         name = entries[0].item or ""
-        demand[name] = _by_period(
-            table, entries, reader, period and choose("period", period, PERIODS), day_first, False
-        )
+        demand[name] = _by_period(table, entries, reader, _Options(period=period, day_first=day_first))
         cells[name] = [entry.at for entry in entries]
     periods = list(next(iter(demand.values())))
     for name, own in demand.items():
@@ -118,15 +217,9 @@ def _from_their_own_days(periods: list[Hashable], table: DemandTable, day_first:
     return [(first + datetime.timedelta(weeks=week)).isoformat() for week in range(len(periods))]
 
 
-def _by_period(
-    table: DemandTable,
-    entries: list[Entry],
-    reader: Reader,
-    period: str | None,
-    day_first: bool | None,
-    blank_is_zero: bool,
-) -> dict[Hashable, float]:
-    totals, keys = slots(table, entries, reader, period, day_first)
+def _by_period(table: DemandTable, entries: list[Entry], reader: Reader, options: _Options) -> dict[Hashable, float]:
+    period, blank_is_zero = options.period and choose("period", options.period, PERIODS), options.blank_is_zero
+    totals, keys = slots(table, entries, reader, period, options.day_first)
     blanks, returns = [], []
     for entry, slot in zip(entries, keys, strict=True):
         value = table.sheet.rows[entry.at[0]][entry.at[1]]
@@ -135,8 +228,11 @@ def _by_period(
         elif value is None:
             reader.fault(table.sheet, *entry.at, "the demand is missing; type 0 for none, or set `blank_is_zero`")
         elif (quantity := reader.number(table.sheet, *entry.at)) is not None and slot is not None:
-            totals[slot].append(quantity)
-            returns += [(entry, slot, quantity)] * (quantity < 0)
+            totals[slot].append(quantity := -quantity if options.negate else quantity)
+            returns += [(entry, slot, quantity)] if quantity < 0 else []
+    if 2 * len(returns) > len(entries):
+        fix = "drop `negate`" if options.negate else "if what goes out is negative in this file, set `negate`"
+        raise InputError(f"{table.sheet.place(*returns[0][0].at)}: most of the demand would be negative; {fix}")
     for entry, slot, quantity in returns:
         if math.fsum(totals[slot]) < -1e-9:
             reader.fault(table.sheet, *entry.at, f"{amount(quantity)} makes the demand of {slot} negative; correct it")
@@ -165,30 +261,6 @@ def _by_period(
             f"{table.sheet.place(*entries[-1].at)}: equals the sum of the periods before; if it is one, label it Total"
         )
     return dict(zip(totals, values, strict=True))
-
-
-def _only_table(book: Book, name: str | None, decimal: str | None, *choices: Any) -> tuple[DemandTable, Reader]:
-    found, errors = [], []
-    for sheet in book.candidates(name if name is not None else book.find("demand")):
-        reader = Reader([sheet], decimal)
-        try:
-            if (table := find_table(sheet, reader, *choices)) and table.entries:
-                found.append((table, reader))
-        except InputError as error:
-            errors.append((sheet, error))
-    if len(found) + len(errors) > 1:
-        names = [table.sheet.name for table, _ in found] + [sheet.name for sheet, _ in errors]
-        raise InputError(
-            f"{book.source}: several sheets could hold the demand; set `sheet` to one of {', '.join(names)}"
-        )
-    if errors:
-        raise errors[0][1]
-    if not found:
-        cause = "no row matches `where`" if choices[2] else "found no table of demand"
-        raise InputError(
-            f"{book.source}: {cause}; it needs headings over periods and quantities, which `columns` can name"
-        )
-    return found[0]
 
 
 def _chosen(table: DemandTable, item: Any) -> tuple[str | None, list[Entry]]:

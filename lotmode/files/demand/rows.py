@@ -1,6 +1,6 @@
 """Walks the rows of a demand table: fills in names written once, filters, and leaves totals out."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -23,7 +23,7 @@ def column_of(heads: list[Any], name: str, sheet: Sheet) -> int:
 def kept_rows(
     sheet: Sheet,
     reader: Reader,
-    header: int,
+    rows: Iterable[int],
     heads: list[Any],
     where: Mapping[str, Any],
     item: int | None,
@@ -34,7 +34,7 @@ def kept_rows(
     carried: dict[int, Any] = dict.fromkeys(filters)
     totals, spelling = reader.totals(sheet, (item, period, *filters), period), Spellings()
     name, subtotals = None, []
-    for r in range(header + 1, len(sheet.rows)):
+    for r in rows:
         row = sheet.rows[r]
         if row == heads:
             continue

@@ -7,14 +7,21 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from lotmode._checks import suggest
 from lotmode.errors import InputError, LotmodeError
+from lotmode.files.sheets.frames import is_frame, read_frame
 from lotmode.files.sheets.ods import read_ods
 from lotmode.files.sheets.sheet import MOST_BYTES, MOST_UNPACKED_BYTES, Loader, Sheet
 from lotmode.files.sheets.text import read_text
 from lotmode.files.sheets.xls import read_xls
 from lotmode.files.sheets.xlsx import read_xlsx
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | Path | pd.DataFrame"
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -35,12 +42,21 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 class Book:
-    """The sheets of an xlsx, xls, ods or csv file. A csv file has one sheet, without a name."""
+    """The sheets of an xlsx, xls, ods or csv file, or a DataFrame. The last two have one sheet, without a name.
 
-    def __init__(self, path: str | Path, encoding: str | None = None) -> None:
-        data = read_bytes(path)
-        self.source = Path(path).name
+    `data` has the file's bytes, if they have been read already.
+    """
+
+    def __init__(self, source: Source, encoding: str | None = None, data: bytes | None = None) -> None:
         self._loaded: dict[str, Sheet] = {}
+        self.path: Path | None
+        if is_frame(source):
+            self.path, self.source = None, "the DataFrame"
+            self._loaders = {"": Loader(True, lambda: read_frame(source, self.source))}
+            return
+        path = cast("str | Path", source)
+        data = read_bytes(path) if data is None else data
+        self.path, self.source = Path(path).expanduser(), Path(path).name
         with self._reading():
             self._loaders = self._open(data, Path(path).suffix.lower(), encoding)
 

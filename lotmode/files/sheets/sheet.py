@@ -49,12 +49,16 @@ def too_many_cells(place: str) -> InputError:
     return InputError(f"{place}: has more than {MOST_CELLS:,} cells, which is the limit; save the part you need alone")
 
 
-def cell_name(row: int, column: int) -> str:
+def column_name(column: int) -> str:
     letters, column = "", column + 1
     while column:
         column, rest = divmod(column - 1, 26)
         letters = chr(65 + rest) + letters
-    return f"{letters}{row + 1}"
+    return letters
+
+
+def cell_name(row: int, column: int) -> str:
+    return f"{column_name(column)}{row + 1}"
 
 
 @dataclass

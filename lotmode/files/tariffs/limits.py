@@ -1,29 +1,30 @@
 """Settles where each band of a lane starts and ends, and stops where the file does not."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 from lotmode._text import amount
-from lotmode.errors import InputError
+from lotmode.errors import Fault, InputError
 from lotmode.files.cells import Reader, Unreadable
-from lotmode.files.tariffs.tables import Price, Table
-from lotmode.vocabulary.labels import text_of
+from lotmode.files.tariffs.options import Options
+from lotmode.files.tariffs.tables import Price
+from lotmode.files.tariffs.vocabulary import IN_KG, IN_LB
 
 _NO_LIMIT = 99_999
 _FINEST = {"t": 0.001, "ldm": 0.01, "m3": 0.01}
 
 
 @dataclass
-class Band:
-    """A band with both limits included. Without a `price`, it is a stretch that is not offered."""
+class Written:
+    """A band as the file has it. A limit that it leaves out is None."""
 
-    low: Any
-    high: Any
-    price: Price | None
-    open_low: bool = False
-    open_high: bool = False
+    low: float | None
+    high: float | None
+    price: Price
+    open_low: bool
+    open_high: bool
 
     @property
     def key(self) -> tuple[float, float]:
@@ -32,132 +33,196 @@ class Band:
         return self.low, math.inf if self.high is None else self.high
 
 
+@dataclass
+class Band:
+    """Both limits are included. Without a `high`, it runs up to the next band. Without a `price`, it is not offered."""
+
+    low: float
+    high: float | None
+    price: Price | None
+
+
 def _step(*limits: float) -> float:
     """One in the last decimal place that the limits use."""
     return next((10**-n for n in range(6) if all(abs(x - round(x, n)) < 1e-9 for x in limits)), 1e-6)
 
 
-def _parsed(prices: list[Price], reader: Reader, table: Table, mark: str | None) -> list[Band]:
-    bands = []
-    for price in prices:
-        written, limits = price.band, []
-        for limit in (written.low, written.high):
-            try:
-                limits.append(reader.digits(limit, mark) if isinstance(limit, str) else limit)
-            except Unreadable as error:
-                reader.fault(table.sheet, *price.band_at, str(error))
-                limits.append(None)
-        bands.append(Band(*limits, price, written.open_low, written.open_high))  # type: ignore[call-arg, arg-type]
-    return bands
+def _place(*involved: Written) -> str:
+    cells = [band.price.band_at.name for band in involved]
+    return f"{involved[0].price.band_at.sheet.source}, cell{'s' * (len(cells) > 1)} {' and '.join(cells)}"
 
 
-def _numbers(table: Table, prices: list[Price], reader: Reader) -> list[Band]:
+def _refuse_other_cells(prices: Sequence[Price], hint: str) -> None:
+    faults = []
     for price in prices:
-        shown = text_of(table.sheet.rows[price.band_at[0]][price.band_at[1]])
+        shown, place = price.band_at.text, price.band_at.place
         if price.band.form == "date":
             fix = "format the cell as text and type the range again, as in '1-6"
-            reader.fault(table.sheet, *price.band_at, f"a range was turned into a date ({shown}); {fix}")
+            faults.append(Fault(place, f"a range was turned into a date ({shown}); {fix}"))
         elif price.band.form in ("unknown", "container"):
-            cause = f"{shown!r} is not a band" if shown else "holds no band, but has prices"
-            reader.fault(table.sheet, *price.band_at, f"{cause}; write it like 1-6, up to 500 or 30+")
-    reader.finish()
-    # Printed bands rise, and that tells 1.000 after 500 from 1.000 after 0.5.
-    rising = []
-    for mark in ".," if not reader.stated else "":
-        bands = _parsed(prices, reader, table, mark)
-        sound = all(None in (band.low, band.high) or band.low <= band.high for band in bands)
-        rising += [bands] * (sound and all(a.key <= b.key for a, b in pairwise(bands)))
-    bands = rising[0] if len(rising) == 1 else _parsed(prices, reader, table, None)
+            cause = f"{shown!r} is not a band" if shown and price.band_at != price.at else "has a price, but no band"
+            faults.append(Fault(place, f"{cause}; write it like 1-6, up to 500 or 30+"))
+    if faults:
+        is_mended_in_the_file = all(price.band.form != "unknown" for price in prices)
+        last = faults[-1]._replace(cause=faults[-1].cause + ("" if is_mended_in_the_file else hint))
+        raise InputError([*faults[:-1], last])
+
+
+def _in_unit(limit: float, own: str | None, unit: str | None) -> float:
+    sizes = next((sizes for sizes in (IN_KG, IN_LB) if own in sizes and unit in sizes), None)
+    return round(limit * sizes[own] / sizes[unit], 9) if sizes and own and unit and own != unit else limit
+
+
+def _parsed(prices: Sequence[Price], reader: Reader, mark: str | None, unit: str | None) -> list[Written]:
+    def number(limit: str | float | None, own: str | None, price: Price) -> float | None:
+        try:
+            value = reader.digits(limit, mark) if isinstance(limit, str) else limit
+        except Unreadable as error:
+            reader.faults.append(Fault(price.band_at.place, str(error)))
+            return None
+        return None if value is None else _in_unit(value, own, unit)
+
+    return [
+        Written(
+            number(price.band.low, price.band.low_unit or price.band.unit, price),
+            number(price.band.high, price.band.unit, price),
+            price,
+            price.band.open_low,
+            price.band.open_high,
+        )
+        for price in prices
+    ]
+
+
+def _numbers(prices: Sequence[Price], reader: Reader, unit: str | None) -> list[Written]:
+    """Printed bands rise, and that tells 1.000 after 500 from 1.000 after 0.5."""
+
+    def rise(bands: Sequence[Written]) -> bool:
+        is_sound = all(band.low is None or band.high is None or band.low <= band.high for band in bands)
+        return is_sound and all(before.key <= band.key for before, band in pairwise(bands))
+
+    limits = (limit for price in prices for limit in (price.band.low, price.band.high))
+    has_marks = not reader.stated and any(isinstance(limit, str) and not limit.isdecimal() for limit in limits)
+    rising = list(filter(rise, (_parsed(prices, reader, mark, unit) for mark in (".," if has_marks else ""))))
+    bands = rising[0] if len(rising) == 1 else _parsed(prices, reader, None, unit)
     reader.finish()
     return bands
 
 
-def settle(
-    table: Table, prices: list[Price], reader: Reader, limits: str | None, gaps: str | None, unit: str | None
-) -> list[Band]:
-    """The bands in order, each with its `low`; `high` is None where a band runs up to the next one, or has no end."""
-    sheet, bands = table.sheet, _numbers(table, prices, reader)
+def _without_repeats(bands: Sequence[Written]) -> list[Written]:
+    def content(band: Written) -> list[object]:
+        return [spot.value for spot in (band.price.at, *band.price.extras.values())]
 
-    def place(*involved: Band) -> str:
-        cells = [sheet.cell(*band.price.band_at) for band in involved if band.price]
-        return f"{sheet.source}, cell{'s' * (len(cells) > 1)} {' and '.join(cells)}"
+    later = [band for before, band in pairwise(bands) if band.key != before.key or content(band) != content(before)]
+    return [*bands[:1], *later]
 
-    bare = [band for band in bands if band.price and band.price.band.form == "bare"]
-    counts = sorted({band.low for band in bare})
-    exact = counts == list(range(1, len(counts) + 1)) and unit in (None, "pallet")
-    among_ranges = any(band.price and band.price.band.form == "range" for band in bands)
-    if bare and limits is None and not (exact or among_ranges):
-        cause = f"{amount(bare[-1].low)} could be the upper or the lower limit of its band"
-        raise InputError(f"{place(bare[-1])}: {cause}; set `limits` to up_to or from")
-    for band in bare if limits else ():
-        band.low, band.high = (band.low, None) if limits == "from" else (None, band.high)
-    for band in bands:
-        if band.low is not None and band.high is not None and band.low > band.high:
-            raise InputError(f"{place(band)}: the band ends before it starts; correct it")
-    bands = _without_repeats(table, sorted(bands, key=lambda band: band.key))
-    stated = [(a, b) for a, b in pairwise(bands) if a.high is not None and b.low is not None]
-    shared = [(a, b) for a, b in stated if a.high == b.low and not (a.open_high or b.open_low)]
-    if limits is None and shared and len(shared) == len(stated) and shared[0][0].low is not None:
-        cause = f"both bands claim {amount(shared[0][0].high)}"
-        raise InputError(
-            f"{place(*shared[0])}: {cause}; set `limits` to from (it starts a band) or up_to (it ends one)"
-        )
-    step = min(
-        _FINEST.get(unit or "", 1), _step(*(x for band in bands for x in (band.low, band.high) if x is not None))
-    )
-    first = bands[0]
-    result = [first]
-    if first.low is None:
-        first.low = 0
-    elif first.low > 1 or (first.open_low and first.low):
-        first.low += step * first.open_low
-        result.insert(0, Band(0, 0, None))
-    for before, band in pairwise(bands):
+
+class Limits:
+    """`implied` is what the heading of the bands says in place of the option `limits`."""
+
+    def __init__(self, options: Options, implied: str | None, unit: str | None) -> None:
+        self.options, self.implied, self.unit, self.step = options, implied, unit, 1.0
+
+    @property
+    def side(self) -> str | None:
+        side: str | None = self.options.use("limits") or self.implied
+        return side
+
+    def settled(self, prices: Sequence[Price], reader: Reader, hint: str) -> list[Band]:
+        """The bands in order, with any stretch between them that is not offered."""
+        _refuse_other_cells(prices, hint)
+        written = _numbers(prices, reader, self.unit)
+        self._give_bare_limits_a_side(written)
+        for band in written:
+            if band.low is not None and band.high is not None and band.low > band.high:
+                raise InputError(f"{_place(band)}: the band ends before it starts; correct it")
+        written = _without_repeats(sorted(written, key=lambda band: band.key))
+        self._refuse_shared_ends(written)
+        limits = {limit for band in written for limit in (band.low, band.high) if limit is not None}
+        self.step = min(_FINEST.get(self.unit or "", 1), _step(*limits))
+        bands = self._first(written[0])
+        for before, band in pairwise(written):
+            bands += self._next(bands[-1], before, band)
+        self._close(bands[-1], written[-1])
+        return bands
+
+    def _give_bare_limits_a_side(self, bands: Sequence[Written]) -> None:
+        bare = [band for band in bands if band.price.band.form == "bare"]
+        if not bare:
+            return
+        counts = sorted({band.low or 0 for band in bare})
+        is_exact = counts == list(range(1, len(counts) + 1)) and self.unit in (None, "pallet")
+        if (side := self.side) is None and not (is_exact or any(band.price.band.form == "range" for band in bands)):
+            cause = f"{amount(bare[-1].low or 0)} could be the upper or the lower limit of its band"
+            raise InputError(f"{_place(bare[-1])}: {cause}; set `limits` to up_to or from")
+        for band in bare if side else ():
+            band.low, band.high = (band.low, None) if side == "from" else (None, band.high)
+
+    def _refuse_shared_ends(self, bands: Sequence[Written]) -> None:
+        stated = [(a, b) for a, b in pairwise(bands) if a.high is not None and b.low is not None]
+        shared = [(a, b) for a, b in stated if a.high == b.low and not (a.open_high or b.open_low)]
+        if shared and self.side is None and len(shared) == len(stated) and shared[0][0].low is not None:
+            raise InputError(
+                f"{_place(*shared[0])}: both bands claim {amount(shared[0][0].high or 0)}; set `limits` to from "
+                "(it starts a band) or up_to (it ends one)"
+            )
+
+    def _first(self, band: Written) -> list[Band]:
+        low = band.low or 0
+        if low > 1 or (band.open_low and low):
+            return [Band(0, 0, None), Band(low + self.step * band.open_low, band.high, band.price)]
+        return [Band(low, band.high, band.price)]
+
+    def _start(self, last: Band, before: Written, band: Written) -> tuple[float, bool]:
+        """Where `band` starts, and whether that limit is left to the one before. This may take the end off `last`."""
         if band.low is None:
-            if before.high is None:
+            if last.high is None:
                 raise InputError(
-                    f"{place(before, band)}: neither says where one band gives way to the next; add a limit"
+                    f"{_place(before, band)}: neither says where one band gives way to the next; add a limit"
                 )
-            band.low, band.open_low = before.high, not before.open_high
-        elif before.high is not None and before.high >= band.low and not (before.open_high and before.high == band.low):
-            overlap = before.high > band.low
-            same = before.low == band.low if limits == "from" else band.high is not None and band.high <= before.high
-            if overlap and (limits is None or same):
-                fix = (
-                    "correct one"
-                    if same or before.low == band.low
-                    else "correct one, or set `limits` to from or up_to to go by that limit alone"
-                )
-                raise InputError(f"{place(before, band)}: the bands overlap; {fix}")
-            if limits == "up_to":
-                band.low, band.open_low = before.high, True
-            elif not band.open_low:
-                before.high = None
-        if band.open_low:
-            before.high = band.low if before.high is None else before.high
-            band.low = round(band.low + step, 9)
-        elif before.high is not None and before.open_high and before.high == band.low:
-            before.high = None
-        if before.high is not None and band.low - before.high > max(step, _step(before.high, band.low)) + 1e-9:
-            if gaps is None:
-                cause = f"no band covers the stretch from {amount(before.high)} to {amount(band.low)}"
-                raise InputError(f"{place(before, band)}: {cause}; set `gaps` to not_offered or next_band")
-            if gaps == "not_offered":
-                result.append(Band(round(before.high + step, 9), round(band.low - step, 9), None))
-        if band.low <= before.low:
-            raise InputError(f"{place(before, band)}: two bands start at {amount(band.low)}; correct one")
-        result.append(band)
-    last = bands[-1]
-    if last.high is not None and last.high >= _NO_LIMIT and set(str(int(last.high))) == {"9"}:
-        last.high = None
-    elif last.high is not None and last.open_high:
-        last.high = round(last.high - step, 9)
-    return result
+            return last.high, not before.open_high
+        if last.high is None or last.high < band.low or (before.open_high and last.high == band.low):
+            return band.low, band.open_low
+        if last.high > band.low:
+            self._check_overlap(last, before, band)
+        if self.side == "up_to":
+            return last.high, True
+        last.high = last.high if band.open_low else None
+        return band.low, band.open_low
 
+    def _check_overlap(self, last: Band, before: Written, band: Written) -> None:
+        side, has_same_start = self.side, last.low == band.low
+        is_hopeless = has_same_start if side == "from" else band.high is not None and band.high <= (last.high or 0)
+        if side is None or is_hopeless:
+            other = (
+                "" if is_hopeless or has_same_start else ", or set `limits` to from or up_to to go by that limit alone"
+            )
+            raise InputError(f"{_place(before, band)}: the bands overlap; correct one{other}")
 
-def _without_repeats(table: Table, bands: list[Band]) -> list[Band]:
-    def content(band: Band) -> Any:
-        assert band.price is not None
-        return band.key, [table.sheet.rows[r][c] for r, c in (band.price.at, *band.price.extras.values())]
+    def _next(self, last: Band, before: Written, band: Written) -> list[Band]:
+        low, is_open = self._start(last, before, band)
+        if is_open:
+            last.high = low if last.high is None else last.high
+            low = round(low + self.step, 9)
+        elif before.open_high and last.high == low:
+            last.high = None
+        gap = self._gap(last, low, before, band)
+        if low <= last.low:
+            raise InputError(f"{_place(before, band)}: two bands start at {amount(low)}; correct one")
+        return [*gap, Band(low, band.high, band.price)]
 
-    return bands[:1] + [band for before, band in pairwise(bands) if content(band) != content(before)]
+    def _gap(self, last: Band, low: float, before: Written, band: Written) -> list[Band]:
+        width = 0 if last.high is None else low - last.high - 1e-9
+        if last.high is None or width <= self.step or width <= _step(last.high, low):
+            return []
+        if self.options.use("gaps") is None:
+            cause = f"no band covers the stretch from {amount(last.high)} to {amount(low)}"
+            raise InputError(f"{_place(before, band)}: {cause}; set `gaps` to not_offered or next_band")
+        hole = Band(round(last.high + self.step, 9), round(low - self.step, 9), None)
+        return [hole] if self.options.gaps == "not_offered" else []
+
+    def _close(self, last: Band, written: Written) -> None:
+        if last.high is not None and last.high >= _NO_LIMIT and set(str(int(last.high))) == {"9"}:
+            last.high = None
+        elif last.high is not None and written.open_high:
+            last.high = round(last.high - self.step, 9)

@@ -1,180 +1,196 @@
 """Turns the cells of a chosen lane into freight modes."""
 
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from lotmode._text import listing
 from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.tariffs.limits import Band, settle
+from lotmode.files.tariffs.basis import Basis
+from lotmode.files.tariffs.blocks import container_key
+from lotmode.files.tariffs.limits import Band, Limits
 from lotmode.files.tariffs.prices import PriceReader
-from lotmode.files.tariffs.tables import Price
-from lotmode.files.tariffs.vocabulary import PER_SHIPMENT, rate_unit_in, role_of, unit_in
+from lotmode.files.tariffs.tables import Lane, Price
+from lotmode.files.tariffs.vocabulary import IN_KG, IN_LB, role_of, speaks_of_rates, unit_in
 from lotmode.rates import FTL, LTL
 from lotmode.rates.segments import round_down, round_up
-from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.languages import mentions, says
 
 _MOST_BANDS = 2000
 
 
-@dataclass
-class LaneReader(PriceReader):
-    rate_unit: str | None = None
+class _Row(NamedTuple):
+    """One band of a mode. With neither a rate nor a total, it is not offered."""
 
-    def unit(self, prices: list[Price], labels: list[str]) -> str | None:
-        """The unit of the bands. The one in "per 100 kg" counts only if nothing nearer to the bands names one."""
-        units = {price.band.unit for price in prices} - {None}
-        if len(units) > 1:
-            raise InputError(
-                f"{self.table.sheet.source}: the bands mix {listing(sorted(map(str, units)))}; use one unit"
-            )
-        corner = [text_of(self.table.corner)]
-        for texts in (corner, self.table.captions, [t for t in labels if " per " in f" {words(t)} "]):
-            units = units or {unit_in(text) for text in texts} - {None}
-        return units.pop() if len(units) == 1 else None
+    low: float
+    high: float | None
+    rate: float | None = None
+    total: float | None = None
+    floor: float = 0
 
-    def containers(self, name: str, prices: list[Price]) -> list[FTL]:
-        sheet = self.table.sheet
-        names = [text_of(sheet.rows[price.band_at[0]][price.band_at[1]]) for price in prices]
-        known = {words(key).replace(" ", ""): size for key, size in (self.terms.capacities or {}).items()}
-        sizes = [known.pop(words(title).replace(" ", ""), None) for title in names]
+    @property
+    def is_offered(self) -> bool:
+        return self.rate is not None or self.total is not None
+
+
+def captions_of(prices: Sequence[Price]) -> list[str]:
+    settings = {id(price.setting): price.setting for price in prices}
+    return [text for setting in settings.values() for text in setting.captions]
+
+
+def unit_of_bands(prices: Sequence[Price]) -> str | None:
+    """The one that the bands themselves name. Grams and tonnes beside kilograms are converted."""
+    units = {unit for price in prices for unit in (price.band.unit, price.band.low_unit) if unit}
+    for sizes, usual in ((IN_KG, "kg"), (IN_LB, "lb")):
+        if len(units) > 1 and units <= set(sizes):
+            return usual
+    if len(units) > 1:
+        raise InputError(f"{prices[0].at.sheet.source}: the bands mix {listing(sorted(units))}; use one unit")
+    return next(iter(units), None)
+
+
+def unit_of_headings(prices: Sequence[Price], lane: Lane) -> str | None:
+    """The one in "per 100 kg" counts only if nothing nearer to the bands names one."""
+    labels = [label for label in lane.labels.values() if speaks_of_rates(label)]
+    nearest = (
+        {unit_in(text) for text in texts} - {None}
+        for texts in ([prices[0].setting.corner], captions_of(prices), labels)
+    )
+    units = next(filter(None, nearest), set())
+    return units.pop() if len(units) == 1 else None
+
+
+class ModeReader(PriceReader):
+    def containers(self, name: str, prices: Sequence[Price]) -> list[FTL]:
+        source, names = self.table.sheet.source, [price.band_at.text for price in prices]
+        known = {container_key(own): size for own, size in (self.options.use("capacities") or {}).items()}
+        sizes = [known.pop(container_key(title), None) for title in names]
         if known or not any(sizes):
             cause = f"has no container {next(iter(known))!r}" if known else "does not say what a container holds"
-            raise InputError(f"{sheet.source}: {cause}; set `capacities` for any of {listing(names)}")
+            raise InputError(f"{source}: {cause}; set `capacities` for any of {listing(names)}")
         if left_out := [title for title, size in zip(names, sizes, strict=True) if size is None]:
-            warn(f"{sheet.source}: left out {listing(left_out)}, for which `capacities` has no entry")
+            warn(f"{source}: left out {listing(left_out)}, for which `capacities` has no entry")
         read = [
-            (title, size, self.price(p), self.one("fee", [p]))
-            for title, size, p in zip(names, sizes, prices, strict=True)
+            (title, size, self.price(own), self.one("fee", [own]))
+            for title, size, own in zip(names, sizes, prices, strict=True)
             if size
         ]
         self.reader.finish()
         return [FTL(f"{name} {title}".strip(), size, price, fee=fee or 0) for title, size, price, fee in read if price]
 
-    def banded(self, name: str, prices: list[Price], unit: str | None, remarks: list[str]) -> list[LTL]:
-        terms, corner = self.terms, self.table.corner
-        said = {"to": "up_to", "from": "from"}.get(role_of(corner) or "") if unit_in(corner) else None
-        bands = settle(self.table, prices, self.reader, terms.limits or said, terms.gaps, unit)
-        texts = (*remarks, *self.table.captions, *self.notes)
-        self.rate_unit = next(filter(None, (rate_unit_in(text, unit) for text in texts)), None)
-        cells = [band.price for band in bands]
-        amounts = [self.price(cell) for cell in cells]
-        least, most, fee = self.charge("min charge", cells), self.one("max charge", cells), self.one("fee", cells)
+    def _bands(self, prices: Sequence[Price], unit: str | None) -> list[Band]:
+        corner = prices[0].setting.corner
+        is_of_quantities = unit_in(corner) or mentions(corner, "headings.amount")
+        implied = {"to": "up_to", "from": "from"}.get(role_of(corner) or "") if is_of_quantities else None
+        return Limits(self.options, implied, unit).settled(prices, self.reader, self.table.hint)
+
+    def _basis(self, name: str, prices: Sequence[Price], lane: Lane, unit: str | None) -> Basis:
+        labels = lane.labels | lane.details
+        own = [
+            f"per {text}" for heading, text in labels.items() if says(heading, "headings.rate_basis", "headings.per")
+        ]
+        further = {price.setting.headings.get("extra") for price in prices}
+        texts = (*own, *captions_of(prices), *lane.labels.values(), *self.table.notes)
+        return Basis(self.options, f"{self.table.sheet.source}, {name}", unit, [t for t in texts if t not in further])
+
+    def banded(self, name: str, prices: Sequence[Price], lane: Lane, unit: str | None) -> LTL | None:
+        """None if the lane has no prices."""
+        bands, basis = self._bands(prices, unit), self._basis(name, prices, lane, unit)
+        amounts = [self.price(band.price) for band in bands]
+        count = basis.without_later_rates(bands, amounts)
+        cells = [band.price for band in bands[:count]]
+        floors = self.charge("min charge", cells)
+        most, fee, extra = (self.one(role, cells) for role in ("max charge", "fee", "extra"))
         self.reader.finish()
         if not any(amounts):
-            return []
-        rows: list[Any] = []
-        for band, amount, floor in zip(bands, amounts, least, strict=True):
-            if band.price is None or amount is None:
-                # Below the first band, a shipment can only travel if it may be declared as that band's start.
-                rows.append(
-                    (band.low, band.high if band.low or terms.over_declare or band.price else None, None, None, 0)
-                )
-            elif self.is_total(band):
-                rows.append((band.low, band.high, None, amount, floor or 0))
-            else:
-                rows.append((band.low, band.high, amount / self.per(band.price), None, floor or 0))
-        self.check_basis(
-            name, [row[2] for row in rows if row[2]], [row[3] for row in rows if row[3]], bands[-1].high is None
-        )
-        cheapest = min(total or rate * low for low, _, rate, total, _ in rows if rate or total)
-        if most is not None and most < cheapest and terms.charges.get("max charge") is None:
+            return None
+        rows = [self._row(*own, basis) for own in zip(bands, amounts, floors, strict=False)]
+        rates, totals = [row.rate for row in rows if row.rate], [row.total for row in rows if row.total]
+        basis.check(rates, totals, rows[-1].high is None, is_settled=prices[0].role != "prices")
+        self._check_maximum(basis.place, most, rows)
+        size = basis.per_further(prices[-1].setting.headings.get("extra", "")) if extra and rows[-1].is_offered else 0
+        rows = _up_to_the_last_price(rows)
+        if size and rows[-1].high is None:
             raise InputError(
-                f"{self.table.sheet.source}, {name}: the maximum of {most:g} is below every price. If it is the "
-                "largest shipment, remove it from the file and set `capacity`; if it is a charge, set `max_charge`"
+                f"{basis.place}: has a price for further units, but its last band has no end; set `limits` to up_to"
             )
-        while rows[-1][2:4] == (None, None):
-            beyond = rows.pop()[0]
-            if rows[-1][1] is None:
-                rows[-1] = (
-                    rows[-1][0],
-                    max(rows[-1][0], beyond - (1 if float(beyond).is_integer() else 0.01)),
-                    *rows[-1][2:],
-                )
-        if terms.started:
-            rows = self.per_started(rows)
-        breaks, ends, rates, totals, floors = (list(column) for column in zip(*rows, strict=True))
-        largest = [limit for limit in (ends[-1], terms.capacity) if limit is not None]
-        return [
-            LTL(
-                name,
-                breaks,
-                rates if any(rates) else None,
-                totals=totals if any(totals) else None,
-                ends=ends if any(end is not None for end in ends) else None,
-                capacity=min(largest, default=None),
-                min_charge=floors if len(set(floors)) > 1 else floors[0],
-                max_charge=most,
-                over_declare=terms.over_declare,
-                fee=fee or 0,
-            )
-        ]
+        further = extra / size if extra and size else None
+        if self.options.started and (rates or further):
+            rows, further = self._per_started(rows, further, size), None
+        return self._mode(name, rows, most, fee, further)
 
-    def is_total(self, band: Band) -> bool:
-        assert band.price is not None
-        terms, place = self.terms, self.table.sheet.place(*band.price.at)
-        if terms.totals_up_to is not None:
-            if band.low < terms.totals_up_to < (band.low if band.high is None else band.high):
-                raise InputError(f"{place}: `totals_up_to` falls inside this band; set it to the limit of a band")
-            return band.low < terms.totals_up_to or band.high == terms.totals_up_to
-        if self.table.basis:
-            return "total" in band.price.extras
-        if terms.basis is None:
+    def _row(self, band: Band, amount: float | None, floor: float | None, basis: Basis) -> _Row:
+        if band.price is None or amount is None:
+            # Below the first band, a shipment can only travel if it may be declared as that band's start.
+            return _Row(band.low, band.high if band.low or self.options.may_over_declare or band.price else None)
+        if basis.is_total(band):
+            return _Row(band.low, band.high, total=amount, floor=floor or 0)
+        return _Row(band.low, band.high, rate=amount / basis.per(band.price), floor=floor or 0)
+
+    def _check_maximum(self, place: str, most: float | None, rows: Sequence[_Row]) -> None:
+        cheapest = min(row.total or (row.rate or 0) * row.low for row in rows if row.is_offered)
+        if most is not None and most < cheapest and self.options.max_charge is None:
             raise InputError(
-                f"{place}: this could be a rate per unit or a total per shipment; set `basis` to rate or total"
+                f"{place}: the maximum of {most:g} is below every price. If it is the largest shipment, remove it "
+                "from the file and set `capacity`; if it is a charge, set `max_charge`"
             )
-        if terms.basis == "rate" and self.table.is_grid:
-            rows, (row, column) = self.table.sheet.rows, band.price.band_at
-            if any(
-                PER_SHIPMENT.fullmatch(words(cells[column])) and not self.table.sheet.lone_text(r)
-                for r, cells in enumerate(rows[: row + 2])
-                if r >= row - 1
-            ):
-                raise InputError(f"{place}: its heading says per shipment; set `totals_up_to` to where rates begin")
-        return terms.basis == "total"
 
-    def per(self, price: Price) -> float:
-        if self.terms.per is None and (stated := "100 units" if price.band.per_hundred else self.rate_unit):
-            raise InputError(
-                f"{self.table.sheet.place(*price.at)}: this rate seems to be per {stated}; set `per` to the quantity "
-                "that it is for, in the unit of the bands, or to 1"
-            )
-        return self.terms.per or 1
-
-    def check_basis(self, name: str, rates: list[Any], totals: list[Any], is_open: bool) -> None:
-        place = f"{self.table.sheet.source}, {name}"
-        settled = rates or self.terms.totals_up_to or self.table.basis
-        if is_open and len(totals) > 2 and totals[-1] < min(totals[0], totals[-2] / 2) and not settled:
-            raise InputError(
-                f"{place}: the largest band costs less than the smallest, as if the list switched to rates; set "
-                "`totals_up_to` to the last quantity that is priced by a total"
-            )
-        falls = all(a > b for a, b in pairwise(totals[-4:])) or any(b < a / 2 for a, b in pairwise(totals))
-        if len(totals) > 2 and (falls or (self.rate_unit and not rates)):
-            warn(
-                f"{place}: some of these totals look like rates; check `basis`, or set `totals_up_to` where "
-                "the list switches"
-            )
-        if len(rates) > 2 and all(a < b for a, b in pairwise(rates[:4])):
-            warn(f"{place}: these rates rise like totals; check `basis`, or set `totals_up_to` where the list switches")
-
-    def per_started(self, rows: list[Any]) -> list[Any]:
+    def _per_started(self, rows: Sequence[_Row], further: float | None, size: float) -> list[_Row]:
         """Rates per started 100 kg, say, are totals in bands of 100 kg."""
-        unit, result = self.terms.per or 1, []
-        top = min((limit for limit in (rows[-1][1], self.terms.capacity) if limit is not None), default=None)
-        if top is None or top / unit > _MOST_BANDS:
+        self.options.use("started")
+        unit, last = self.options.per or 1, rows[-1]
+        top = min(self.options.capacity or math.inf, math.inf if further or last.high is None else last.high)
+        if top / min(unit, size or unit) > _MOST_BANDS:
             raise InputError(f"`started` needs a largest shipment of at most {_MOST_BANDS} times `per`; set `capacity`")
-        step = min(1, unit / 100)
-        for (low, high, rate, total, floor), after in zip(
-            rows, [*(row[0] - step for row in rows[1:]), top], strict=True
-        ):
-            if rate is None:
-                result.append((low, high, rate, total, floor))
-                continue
-            high = min(after if high is None else high, top)
-            for count in range(max(1, round_up(low / unit)), round_up(high / unit) + 1):
-                result.append(
-                    (max(low, (count - 1) * unit + step), min(high, count * unit), None, rate * unit * count, floor)
+        step, result = min(1, unit / 100), list[_Row]()
+        for row, after in zip(rows, [*(row.low - step for row in rows[1:]), top], strict=True):
+            high = min(after if row.high is None else row.high, top)
+            result += [row] if row.rate is None else _in_blocks(row, high, unit, step)
+        if further and (end := last.high):
+            counts = range(1, round_up((top - end) / size) + 1)
+            start, first = result[-1].total or 0, min(1, size / 100)
+            result += [
+                _Row(
+                    end + (n - 1) * size + first, min(top, end + n * size), None, start + further * size * n, last.floor
                 )
-        return [row for row in result if round_down(row[0] - top) <= 0]
+                for n in counts
+            ]
+        return [row for row in result if round_down(row.low - top) <= 0]
+
+    def _mode(
+        self, name: str, rows: Sequence[_Row], most: float | None, fee: float | None, further: float | None
+    ) -> LTL:
+        self.options.use("over_declare")
+        floors, ends = [row.floor for row in rows], [row.high for row in rows]
+        largest = [
+            limit for limit in (None if further else ends[-1], self.options.use("capacity")) if limit is not None
+        ]
+        return LTL(
+            name,
+            [row.low for row in rows],
+            [row.rate for row in rows] if any(row.rate for row in rows) else None,
+            totals=[row.total for row in rows] if any(row.total for row in rows) else None,
+            ends=ends if any(end is not None for end in ends) else None,
+            extra_rate=further,
+            capacity=min(largest, default=None),
+            min_charge=floors if len(set(floors)) > 1 else floors[0],
+            max_charge=most,
+            over_declare=self.options.may_over_declare,
+            fee=fee or 0,
+        )
+
+
+def _in_blocks(row: _Row, high: float, unit: float, step: float) -> Iterator[_Row]:
+    for count in range(max(1, round_up(row.low / unit)), round_up(high / unit) + 1):
+        low = max(row.low, (count - 1) * unit + step)
+        yield _Row(low, min(high, count * unit), None, (row.rate or 0) * unit * count, row.floor)
+
+
+def _up_to_the_last_price(rows: Sequence[_Row]) -> list[_Row]:
+    kept = list(rows)
+    while not kept[-1].is_offered:
+        beyond = kept.pop().low
+        if kept[-1].high is None:
+            kept[-1] = kept[-1]._replace(high=max(kept[-1].low, beyond - (1 if float(beyond).is_integer() else 0.01)))
+    return kept

@@ -1,76 +1,95 @@
 """What every layout of price list is reduced to: lanes, each with the cells of its prices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from lotmode.files.layout import Layout
+from lotmode.files.ranges import Spot
 from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import Notation
-from lotmode.vocabulary.labels import Spellings
 
-At = tuple[int, int]
+PRICE_ROLES = ("prices", "rates", "totals")
+CHARGE_ROLES = ("min charge", "max charge", "extra", "fee", "currency", "transit")
+VALIDITY_ROLES = ("valid from", "valid to", "valid")
+ROLES = (
+    *PRICE_ROLES,
+    *("bands", "from", "to", "lanes", "details", "title"),
+    *CHARGE_ROLES,
+    *VALIDITY_ROLES,
+    *("codes", "zones", "ignore"),
+)
+
+
+class Setting(NamedTuple):
+    """What stands around one block of prices.
+
+    Attributes:
+        captions: The texts just above it.
+        corner: The heading of its bands.
+        general: By role, the cells that hold for all of its lanes, such as one minimum charge.
+        headings: By role, the heading of its line.
+        is_grid: False for a long table, where bands and lanes go the same way.
+    """
+
+    captions: Sequence[str]
+    corner: str
+    general: Mapping[str, Sequence[Spot]]
+    headings: Mapping[str, str]
+    is_grid: bool
 
 
 class Price(NamedTuple):
-    """One price: its band, the cells of the band and of the price, and cells that qualify it, by role."""
+    """One price: its band, the cells of the band and of the price, its role, and cells that qualify it, by role."""
 
     band: Notation
-    band_at: At
-    at: At
-    extras: dict[str, At]
+    band_at: Spot
+    at: Spot
+    role: str
+    extras: Mapping[str, Spot]
+    setting: Setting
 
 
-@dataclass
+@dataclass(eq=False)
 class Lane:
-    """`prices` is called only for the chosen lane, so that the others need not be valid."""
+    """`details` can choose a lane too, but are listed only where the `labels` do not tell the lanes apart.
+
+    Each of the `parts` gives the prices in one of the `blocks`. They are read only for the chosen lane, so that the
+    others need not be valid.
+    """
 
     labels: dict[str, str]
-    at: At
-    prices: Callable[[], list[Price]]
-    section: str = ""
+    details: dict[str, str]
+    at: Spot
+    parts: list[Callable[[], list[Price]]]
+    blocks: list[int]
+    is_in_a_grid: bool
+
+    def prices(self) -> list[Price]:
+        return [price for part in self.parts for price in part()]
 
     def __str__(self) -> str:
         return " / ".join(filter(None, self.labels.values())) or "(no name)"
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
-    """`captions` are the texts around the prices. `basis` is set where the user's `columns` settle it.
+    """`notes` are the texts elsewhere on the sheet. `is_pointed` says that no finder gave the layout.
 
-    `unused` are the headings of columns that hold numbers, and that no price takes into account.
+    If it `takes_transit`, transit times are lead times without being asked for.
     """
 
     sheet: Sheet
+    layout: Layout
     lanes: list[Lane]
-    strength: int
-    captions: list[str] = field(default_factory=list)
-    is_grid: bool = True
-    basis: str | None = None
-    corner: Any = None
-    heading: set[At] = field(default_factory=set)
-    counts_from_one: bool = False
-    unused: list[str] = field(default_factory=list)
-    spelling: Spellings = field(default_factory=Spellings)
+    is_pointed: bool
+    notes: list[str] = field(default_factory=list)
+    takes_transit: bool = False
 
-
-class Names:
-    """Fills in lane names that were written once. A new name in one column starts afresh in those to its right."""
-
-    def __init__(self, columns: Sequence[int], spelling: Spellings) -> None:
-        self.current, self.spelling = dict.fromkeys(columns, ""), spelling
-
-    def read(self, row: Sequence[Any]) -> list[str]:
-        changed = False
-        for column, before in self.current.items():
-            text = self.spelling(row[column])
-            if text or changed:
-                self.current[column] = text
-            changed = changed or text not in ("", before)
-        return list(self.current.values())
-
-
-def distinct(headings: Sequence[str]) -> list[str]:
-    names: list[str] = []
-    for position, heading in enumerate(headings, 1):
-        names.append(heading if heading and heading not in names else f"{heading or 'label'} {position}")
-    return names
+    @property
+    def hint(self) -> str:
+        """Ends an error that a wrong layout could be behind."""
+        if self.is_pointed:
+            return ""
+        shown = Layout(self.layout.sheet, self.layout.blocks[:3])
+        return f"\nIf the table is not here, correct this and add it: {shown.line()}"

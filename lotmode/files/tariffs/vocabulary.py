@@ -1,90 +1,136 @@
-"""The words of price lists, in English, German and French, with some Nordic and Dutch. All match `words(cell)`."""
+"""What the headings and notes of a price list mean. The words themselves are in `vocabulary/languages`."""
 
 import re
+from functools import cache, lru_cache
 from typing import Any
 
+from lotmode.vocabulary.currencies import without_currencies
 from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.languages import any_of, mentions, says
 
-UNITS = {
-    "kg": "kgs?|kilos?|kilogram(?:me|m)?s?",
-    "lb": "lbs?|pounds?",
-    "t": "t|tons?|tonnes?|tonnen",
-    "pallet": (
-        "pallets?|palettes?|paletten|paller|pall|pal|plts?|europaletten|europallets?|stellplatze?|stellplätze|skids?"
-        "|epal|ep"
-    ),
-    "ldm": "ldm|lademeter|mpl|loading met(?:re|er)s?",
-    "m3": "m3|m³|cbm",
-}
-_ASIDES = re.compile(rf"\b({'|'.join(UNITS.values())}|eur|usd|gbp|nok|sek|dkk|chf|in|en|ht|net|netto)\b")
-_CHARGE = r"(charge|cost|price|preis|prix|fracht|rate|fee|pris|de perception)"
-SHIPMENT = r"(shipment|consignment|sendung|envoi|expedition|expédition|sending|zending)"
-_AMOUNT = r"(weight|wgh|wt|qty|quantity|gewicht|poids|menge|vekt|anzahl|units?|volume|break|limit)"
-ROLES = {
-    "min charge": (
-        rf"m|mc|minimal|(min|minimum|(min|minimum|mindest|minste) ?({_CHARGE}|betrag|freight)|(prix|forfait) minimum)"
-        rf"(( per| pro| je| par)? {SHIPMENT})?"
-    ),
-    "max charge": (
-        rf"max|maximum|(max|maximum|hochst|maximal) ?{_CHARGE}|cap|ftl|full (truck ?)?load|"
-        r"komplett\w*|complet"
-    ),
-    "from": (
-        rf"({_AMOUNT} )*(from|von|ab|de|fra|van|lower|start|a partir de)( {_AMOUNT})*|"
-        rf"minm?(imum)?( {_AMOUNT})+|{_AMOUNT} min"
-    ),
-    "to": (
-        rf"({_AMOUNT} )*(to|up to|upto|bis|a|til|tot|upper|end|jusqu a)( {_AMOUNT})*|"
-        rf"max(imum)?( {_AMOUNT})+|{_AMOUNT} max"
-    ),
-    "quantity": rf"((no|number|nombre|nb)( of| de)? ?)?({_AMOUNT} ?)*(band|range|bracket|class|stufe|staffel|tranche)?"
-    r"|(container|equipment) ?(type?|size)?",
-    "price": r"((freight|shipping|unit|total) )?"
-    r"(price|rate|total|cost|charge|amount|preis|prix|tarif+|fracht|pris|freight)"
-    r"( (per|pro|je|par)\b.*| 100| cwt)?",
-    "fee": r"(fixed |handling |shipment )?fees?|handling|gebuhr",
-    "currency": r"currency|curr?|ccy|wahrung|devise|valuta",
-}
-_ROLES = {role: re.compile(pattern) for role, pattern in ROLES.items()}
-ALTERNATIVE = re.compile(
-    r".*\b(carrier|haulier|forwarder|spedit\w+|frachtfuhrer|transporteur|line|service|svc|mode|product|produkt|vehicle"
-    r"|transit|tpt|days?|laufzeit)\b.*"
-)
-"""Lanes that differ only in such columns are alternatives on one lane, and become modes of one card."""
-PLACE = re.compile(
-    r".*\b(zones?|plz|zip|post ?code|postal|area|region|dest\w*|origin|lane|dep\w+|country|land|city|cp)\b.*"
-)
-REMARK = re.compile(r"id|row|line no|no|nr|pos|notes?|remarks?|comments?|bemerkung\w*|hinweis|description")
-NO_PRICE = re.compile(
-    r"|n ?a|n ?c|x+|tba|tbc|tbd|poa|none|no|null|nan|nil|k a|a a|no (service|rate|quote)|not (offered|available|served)"
-    r"|(price |preis )?(on|upon|by|auf|sur|op|pa) (request|application|demand|anfrage|demande|devis|"
-    r"aanvraag|foresporsel)"
-    r"|anfrage|request|call|quote|ask|nous consulter|entfallt|suspended"
-)
-TRANSIT = re.compile(r".*\b(transit|tpt|days?|laufzeit|lead time|delai)\b.*")
-PER_SHIPMENT = re.compile(rf".*\b(per|pro|je|par) {SHIPMENT}")
-RATE_BASIS = re.compile(r"per|pro|je|par|(rate |price )?(unit|basis|uom)|(preis)?einheit")
-_PER = re.compile(
-    r"(?:\b(?:per|pro|je|par|les|aux|la)|/) ?(?:(?P<many>100|1[., ]?000)(?![\d]|[.,]\d)|(?P<unit>[a-z]+))"
-    r"|(?P<hundred>\bcwt\b|hundredweight|% ?kg)",
-    re.IGNORECASE,
-)
+UNITS = ("kg", "lb", "t", "pallet", "ldm", "m3", "g", "oz")
+UNIT_KEYS = tuple(f"units.{unit}" for unit in UNITS)
+IN_KG = {"kg": 1, "g": 0.001, "t": 1000}
+IN_LB = {"lb": 1, "oz": 1 / 16}
 _TERMS = {
-    "min_charge": r"min|minimum|mindest\w+",
-    "discount": r"discount|rabatt|remise",
-    "fuel": r"fuel|diesel\w*|gasoil|gazole|fsc|baf",
-    "fee": r"surcharges?|\w*zuschlag\w*|maut|tolls?|handling|fees?|gebuhr\w*|thc|caf|isps",
+    "min_charge": ("headings.minimum",),
+    "discount": ("terms.discount",),
+    "fuel": ("terms.fuel",),
+    "fee": ("terms.surcharge",),
 }
+
+
+def _heading(*names: str) -> str:
+    return any_of(*(f"headings.{name}" for name in names))
+
+
+@cache
+def _roles() -> dict[str, re.Pattern[str]]:
+    """They match a heading without its units and currencies."""
+    price, amount, least, most = _heading("price"), _heading("amount"), _heading("minimum"), _heading("maximum")
+    charge, amounts = rf"({price}|{_heading('fee')})", rf"({amount} ?)"
+    per_shipment = rf"(( {_heading('per')})? {_heading('shipment')})?"
+
+    def limit(side: str, extreme: str) -> str:
+        return rf"{amounts}*{_heading(side)}( ?{amount})*|{extreme}( ?{amount})+|{amount} ?{extreme}"
+
+    patterns = {
+        "min charge": rf"m|mc|minimal|({least}( ?{charge})?|{charge} {least}){per_shipment}",
+        "max charge": rf"{most}( ?{charge})?|{charge} {most}|{_heading('full_load')}",
+        "from": limit("from", least),
+        "to": limit("to", most),
+        "quantity": rf"({_heading('number')} ?)?({_heading('band')} ?)?{amounts}*{_heading('band')}?"
+        rf"|{_heading('container')}",
+        "price": rf"({_heading('of_price', 'price')} )?{price}"
+        rf"( {_heading('per')}\b.*| 100| cwt| {_heading('shipment')})?",
+        "fee": _heading("fee"),
+        "currency": _heading("currency"),
+    }
+    return {role: re.compile(pattern) for role, pattern in patterns.items()}
+
+
+@cache
+def _asides() -> re.Pattern[str]:
+    return re.compile(rf"\b({any_of(*UNIT_KEYS, 'headings.aside')}|eur|usd|gbp)\b")
+
+
+def _role_by_mention(text: str) -> str | None:
+    if mentions(text, "headings.further") and (unit_in(text) or mentions(text, "headings.amount")):
+        return None if mentions(text, "terms.surcharge", "terms.fuel") else "extra"
+    if mentions(text, "headings.valid_from"):
+        return "valid from"
+    if mentions(text, "headings.valid_to"):
+        return "valid to"
+    if mentions(text, "headings.valid"):
+        last = words(text).split()[-1]
+        return "valid from" if says(last, "headings.from") else "valid to" if says(last, "headings.to") else "valid"
+    return "transit" if is_transit(text) else None
+
+
+def role_of(value: Any) -> str | None:
+    """What a heading says its column holds."""
+    return _role_of(value) if isinstance(value, str) else None
+
+
+@lru_cache(maxsize=65536)
+def _role_of(heading: str) -> str | None:
+    plain = without_currencies(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading.replace("t/m", "tot")))
+    bare = " ".join(_asides().sub(" ", words(plain)).split())
+    if unit_in(heading) and says(bare, "headings.minimum", "headings.maximum"):
+        return "from" if says(bare, "headings.minimum") else "to"
+    if not bare:
+        if not unit_in(heading):
+            return None
+        return "price" if without_currencies(heading) != heading else "quantity"
+    linked = " ".join(word for word in bare.split() if not says(word, "headings.link"))
+    matches = (role for text in (bare, linked) if text for role, own in _roles().items() if own.fullmatch(text))
+    found = next(matches, None)
+    return "extra" if found == "price" and _role_by_mention(heading) == "extra" else found or _role_by_mention(heading)
+
+
+def is_transit(heading: Any) -> bool:
+    """Next day is a service, and free days are not spent on the way."""
+    return mentions(heading, "headings.transit") and not re.search(r"\d|\b(next|same|free|libres)\b", words(heading))
+
+
+def is_alternative(heading: Any) -> bool:
+    """Lanes that differ only in such columns are alternatives on one lane, and become modes of one card."""
+    return mentions(heading, "headings.alternative", "headings.transit")
+
+
+def is_place(heading: Any) -> bool:
+    return mentions(heading, "headings.place", "headings.zone")
+
+
+def is_remark(heading: Any) -> bool:
+    return says(heading, "headings.remark")
+
+
+def is_per_shipment(text: Any) -> bool:
+    return bool(re.search(rf"\b{_heading('per')} {_heading('shipment')}$", words(text)))
 
 
 def option_for(value: Any) -> str | None:
     """The option of `read_rates` that carries a contract term, if the text mentions one."""
-    return next((option for option, term in _TERMS.items() if re.search(rf"\b({term})\b", words(value))), None)
+    if re.search(r"\bmindest", words(value)):
+        return "min_charge"
+    return next((option for option, keys in _TERMS.items() if mentions(value, *keys)), None)
 
 
+@cache
+def _per() -> re.Pattern[str]:
+    return re.compile(
+        rf"(?:\b(?:{_heading('per')}|les|aux|la|cada|ogni)|/) ?"
+        r"(?:(?P<many>100|1[., ]?000)(?!\d|[.,]\d)|(?:1 ?)?(?P<unit>[a-z][a-z3³/]*))"
+        r"|(?P<hundred>\bcwt\b|hundredweight|% ?kg)",
+        re.IGNORECASE,
+    )
+
+
+@lru_cache(maxsize=65536)
 def rate_unit_in(text: str, unit: str | None) -> str | None:
     """What the text says that rates are for, if that is not one `unit`."""
-    for match in _PER.finditer(text):
+    for match in _per().finditer(text):
         if not match["unit"]:
             return f"{match['many'] or 100} units"
         if (other := unit_in(match["unit"])) != unit and {other, unit} <= {"kg", "t", "lb"}:
@@ -92,23 +138,26 @@ def rate_unit_in(text: str, unit: str | None) -> str | None:
     return None
 
 
-def role_of(value: Any) -> str | None:
-    """What a heading says its column holds."""
-    if not isinstance(value, str):
-        return None
-    text = words(value)
-    bare = " ".join(_ASIDES.sub(" ", text).split())
-    if bare in ("min", "max", "minimum", "maximum") and unit_in(value):
-        return "from" if bare.startswith("min") else "to"
-    if not bare and not unit_in(value):
-        return None
-    return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(bare)), None)
+@lru_cache(maxsize=65536)
+def speaks_of_rates(text: str) -> bool:
+    """Whether it says per kg, per 100 or the like."""
+    matches = _per().finditer(text.replace("_", " "))
+    return any(not own["unit"] or unit_in(own["unit"]) or own["unit"].lower() in ("w/m", "wm") for own in matches)
 
 
 def unit_in(value: Any) -> str | None:
-    text = re.sub(r"(?<=\d)(?=[a-z])", " ", words(value))
-    return next((unit for unit, pattern in UNITS.items() if re.search(rf"\b({pattern})\b", text)), None)
+    return _unit_in(text_of(value))
+
+
+@lru_cache(maxsize=65536)
+def _unit_in(text: str) -> str | None:
+    # T/T is the transit time, t/m is Dutch for up to, and G or G002 may name a zone.
+    text = re.sub(r"\bt [tm]\b|\b[a-z]{1,2}\d{2,}\b|(?<!\d )\bg\b(?<!\()", " ", words(text.replace("(g)", " gram")))
+    text = re.sub(r"(?<=\d)(?=[a-z])", " ", text)
+    return next((unit for unit in UNITS if re.search(rf"\b{any_of(f'units.{unit}')}\b", text)), None)
 
 
 def is_no_price(value: Any) -> bool:
-    return value is None or (isinstance(value, str) and bool(NO_PRICE.fullmatch(words(text_of(value)))))
+    if not isinstance(value, str):
+        return value is None
+    return not words(value).strip("x") or says(value, "cells.no_price")

@@ -1,18 +1,16 @@
 """The sheets FTL and LTL."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from lotmode._checks import suggest
 from lotmode._text import amount, spaced
 from lotmode._warnings import warn
-from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.vocabulary import is_no_price
 from lotmode.files.workbook.records import Cell, Row, Workbook, argument_of, given
-from lotmode.files.workbook.unread import warn_of_near_names
 from lotmode.rates import FTL, LTL, Mode, RateCard
 from lotmode.vocabulary.labels import are_twins, find, key, near_twins, twin_warning, words
 
@@ -31,22 +29,6 @@ def holds_card(book: Book) -> bool:
     return any(
         "mode" in map(words, row) and sum(argument_of(value, known) is not None for value in row) > 2 for row in rows
     )
-
-
-def read_card(book: Book, decimal: str | None, replaced: Collection[str] = ()) -> RateCard:
-    """The settings in `replaced` are passed over."""
-    workbook = Workbook(book, CARD_SHEETS, decimal)
-    warn_of_near_names(book, CARD_SHEETS)
-    rows = workbook.rows("Settings", ("setting", "value"), ("setting", "value"))
-    settings = {name: row["value"] for row in rows if (name := argument_of(row["setting"].value, CARD_SETTINGS))}
-    card = card_of(
-        workbook, {name: cell for name, cell in settings.items() if cell.value is not None and name not in replaced}
-    )
-    workbook.finish()
-    if card is None:
-        raise InputError(f"{book.source}: the sheets FTL and LTL list no mode; add one")
-    workbook.warn_of_currencies(card.currency)
-    return card
 
 
 def card_of(workbook: Workbook, settings: Row, lane: str | None = None) -> RateCard | None:

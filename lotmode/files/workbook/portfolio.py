@@ -13,8 +13,9 @@ from lotmode._warnings import Remark, collected, warn
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
 from lotmode.files.workbook.arguments import Arguments
-from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, warn_of_unknown_lane
+from lotmode.files.workbook.card import CARD_SHEETS, warn_of_unknown_lane
 from lotmode.files.workbook.long_table import Calendar, Series, grouped, twins_in
+from lotmode.files.workbook.price_lists import LANE_SETTINGS, card_in
 from lotmode.files.workbook.problem import read_problem
 from lotmode.files.workbook.records import Row, Workbook, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
@@ -94,7 +95,7 @@ def _long_table(
     name = book.names[0] if len(book.names) == 1 else "Demand"
     workbook = Workbook(book, (*CARD_SHEETS, book.sheet(name).name), decimal)
     warn_of_unread_sheets(book, (*CARD_SHEETS, book.sheet(name).name))
-    settings = workbook.settings((*PER_PERIOD, *_ONCE, *CARD_SETTINGS, "best_effort"))
+    settings = workbook.settings((*PER_PERIOD, *_ONCE, *LANE_SETTINGS, "best_effort"))
     known = ("product", "lane", "period", "demand", *PER_PERIOD, *_ONCE)
     rows = workbook.rows(
         book.sheet(name).name,
@@ -118,7 +119,7 @@ def _long_table(
         if rates is not None:
             return rates if isinstance(rates, RateCard) else _or_error(rates, lane)
         with collected() as remarks:
-            card = card_of(workbook, settings, lane)
+            card = card_in(workbook, settings, lane)
         faults, workbook.reader.faults = workbook.reader.faults, []
         if faults or card is None:
             return InputError(faults or f"no mode serves the lane {lane!r}; add one to FTL or LTL, or give `rates`")

@@ -15,7 +15,8 @@ from lotmode.files.sheets import Book
 from lotmode.files.tariffs.vocabulary import unit_in
 from lotmode.files.workbook.arguments import ITEM_COLUMNS, OF_EACH_ITEM, SHARED_BY_ITEMS, Arguments, refresh
 from lotmode.files.workbook.buying import Exports, Paths, Refreshed, sheets_to_read
-from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, card_with
+from lotmode.files.workbook.card import CARD_SHEETS, card_with
+from lotmode.files.workbook.price_lists import LANE_SETTINGS, card_in, names_a_price_list
 from lotmode.files.workbook.records import (
     FORMAT_VERSION,
     Row,
@@ -109,7 +110,7 @@ class _Reading:
             )
         warn_of_unread_sheets(book, sheets)
         self.settings = workbook.settings(
-            (*PER_PERIOD, *WHOLE_HORIZON, *TEXTS, *CARD_SETTINGS, "best_effort", "weight")
+            (*PER_PERIOD, *WHOLE_HORIZON, *TEXTS, *LANE_SETTINGS, "best_effort", "weight")
         )
         self.items = workbook.rows("Items", ("item", *ITEM_COLUMNS), ("item",), own_columns())
         warn_of_near_headings(self.items, ITEM_COLUMNS)
@@ -159,7 +160,7 @@ class _Reading:
         sheets = SupplierSheets(workbook, self.names) if has_suppliers else None
         cards = sheets.cards(self.settings) if sheets and (sheets.rows or sheets.terms) else None
         card = (
-            card_of(workbook, self.settings)
+            card_in(workbook, {} if "rates" in self.changes and names_a_price_list(self.settings) else self.settings)
             if cards is None
             else card_with(workbook, {}, [mode for own in cards.values() for mode in own or ()])
         )

@@ -7,7 +7,8 @@ from lotmode import stochastic
 from lotmode._checks import suggest
 from lotmode.errors import InputError
 from lotmode.files.sheets import Book
-from lotmode.files.workbook.card import CARD_SETTINGS, CARD_SHEETS, card_of, mode_name
+from lotmode.files.workbook.card import CARD_SHEETS, mode_name
+from lotmode.files.workbook.price_lists import LANE_SETTINGS, card_in
 from lotmode.files.workbook.records import Row, Workbook, argument_of, check_names, given, without
 from lotmode.files.workbook.unread import warn_of_unread_sheets
 from lotmode.stochastic.distributions import (
@@ -48,8 +49,8 @@ def read_model(book: Book, model: str, decimal: str | None, changes: dict[str, A
     check_names(book, changes, [field.name for field in fields(kind)])
     workbook = Workbook(book, SHEETS, decimal)
     warn_of_unread_sheets(book, SHEETS)
-    settings = workbook.settings(("model", *own_settings(known), *CARD_SETTINGS))
-    card = changes.get("rates") or card_of(workbook, settings)
+    settings = workbook.settings(("model", *own_settings(known), *LANE_SETTINGS))
+    card = changes.get("rates") or card_in(workbook, settings)
     rows = workbook.rows("Items", ("item", "distribution", "mean", "std", *ITEM_COLUMNS), ("item", "distribution"))
     history = _history(workbook, rows)
     items = [_item(workbook, row, history) for row in rows]

@@ -10,6 +10,7 @@ from lotmode._text import spaced
 from lotmode.files.workbook.card import card_with, modes_of
 from lotmode.files.workbook.exports import when_of
 from lotmode.files.workbook.names import unquoted
+from lotmode.files.workbook.price_lists import PRICE_LIST_COLUMNS, listed_card, names_a_price_list, under_the_settings
 from lotmode.files.workbook.records import Cell, Row, Workbook, extra_of, given, own_columns, warn_of_near_headings
 from lotmode.planning.data.dating import Dating
 from lotmode.planning.data.suppliers import PriceBreaks, Supplier, Terms
@@ -17,7 +18,7 @@ from lotmode.rates import Mode, RateCard
 from lotmode.vocabulary.labels import find
 
 SUPPLIER_FIGURES = ("order_cost", "min_value", "delivery_fee", "free_delivery_from")
-SUPPLIER_COLUMNS = ("supplier", "valid_from", *SUPPLIER_FIGURES, "closed")
+SUPPLIER_COLUMNS = ("supplier", "valid_from", *SUPPLIER_FIGURES, "closed", *PRICE_LIST_COLUMNS)
 LINE_RULES = ("min_order", "max_order", "order_multiple")
 TERMS_COLUMNS = ("supplier", "item", "valid_from", "from", "price", "incremental", *LINE_RULES, "lead_time")
 _LISTED = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^,;"])+')
@@ -66,7 +67,20 @@ class SupplierSheets:
                 name = None
             if name is not None and mode is not None:
                 modes[name].append(mode)
-        return {name: card_with(self.workbook, settings, own) for name, own in modes.items()}
+        for name in ("price_list", "recipe"):
+            if name in settings:
+                settings[name].fault("with suppliers, name each one's price list on the sheet Suppliers")
+        return {name: self._card(name, own, settings) for name, own in modes.items()}
+
+    def _card(self, supplier: str, modes: Sequence[Mode], settings: Row) -> RateCard | None:
+        """The modes of its price lists take its name before theirs, and join those on FTL and LTL."""
+        cards = [card_with(self.workbook, settings, modes)]
+        for row in filter(names_a_price_list, self.rows[supplier]):
+            if card := listed_card(self.workbook, row):
+                named = card.replace(modes=[mode.replace(name=f"{supplier} {mode.name}") for mode in card])
+                cards.append(under_the_settings(self.workbook, named, settings))
+        own = list(filter(None, cards))
+        return RateCard.combine(own) if len(own) > 1 else next(iter(own), None)
 
     def suppliers(self, cards: Mapping[str, RateCard | None], dating: Dating) -> list[Supplier]:
         """A supplier or terms with a fault get a plain stand-in, so that the rest can still be checked."""

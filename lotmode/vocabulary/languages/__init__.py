@@ -37,7 +37,7 @@ def any_of(*keys: str) -> str:
 
 @cache
 def _compiled(keys: tuple[str, ...]) -> re.Pattern[str]:
-    return re.compile(rf"\b{any_of(*keys)}\b")
+    return re.compile(rf"(?<![^\W\d]){any_of(*keys)}(?![^\W\d])")
 
 
 def mentions(value: object, *keys: str) -> bool:

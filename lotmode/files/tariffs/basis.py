@@ -1,0 +1,124 @@
+"""Whether a price is a rate or a total, and what a rate is for."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from lotmode._text import amount
+from lotmode._warnings import warn
+from lotmode.errors import InputError
+from lotmode.files.cells import DIGITS, readings
+from lotmode.files.tariffs.limits import Band
+from lotmode.files.tariffs.options import Options
+from lotmode.files.tariffs.tables import Price
+from lotmode.files.tariffs.vocabulary import IN_KG, is_per_shipment, rate_unit_in, speaks_of_rates, unit_in
+
+
+class Basis:
+    """For one lane. `texts` are the captions and notes that could say what its rates are for."""
+
+    def __init__(self, options: Options, place: str, unit: str | None, texts: Sequence[str]) -> None:
+        self.options, self.place, self.unit = options, place, unit
+        self.rate_unit = next(filter(None, (rate_unit_in(text, unit) for text in texts)), None)
+
+    def is_total(self, band: Band) -> bool:
+        price, options = band.price, self.options
+        assert price is not None
+        if price.band.form == "part load":
+            return False
+        if (switch := options.use("totals_up_to")) is not None:
+            options.use("basis")
+            if band.low < switch < (band.low if band.high is None else band.high):
+                raise InputError(
+                    f"{price.at.place}: `totals_up_to` falls inside this band; set it to the limit of a band"
+                )
+            return bool(band.low < switch or band.high == switch)
+        if price.role != "prices":
+            if options.basis == price.role.removesuffix("s"):
+                options.use("basis")
+            return price.role == "totals"
+        if options.use("basis") is None:
+            cause = "this could be a rate per unit or a total per shipment"
+            raise InputError(f"{price.at.place}: {cause}; set `basis` to rate or total")
+        if options.basis == "rate" and price.setting.is_grid and _is_headed_per_shipment(price):
+            raise InputError(
+                f"{price.at.place}: its heading says per shipment; set `totals_up_to` to where rates begin"
+            )
+        return options.basis == "total"
+
+    def per(self, price: Price) -> float:
+        stated = "100 units" if price.band.per_hundred else self.rate_unit
+        if self.options.use("per") is None and stated:
+            raise InputError(
+                f"{price.at.place}: this rate seems to be per {stated}; set `per` to the quantity that it is for, in "
+                "the unit of the bands, or to 1"
+            )
+        return self.options.per or 1
+
+    def per_further(self, heading: str) -> float:
+        """The quantity that the price of further units is for. Its heading may say, as in "each further 500 g"."""
+        numbers = [set(readings(digits).values()) for digits in re.findall(DIGITS, heading.replace("m3", ""))]
+        if len(numbers) == 1 == len(numbers[0]) and not re.search(r"(?i)>|\b(over|above|from)\b", heading):
+            own, (size,) = unit_in(heading), numbers[0]
+            return size * IN_KG[own] / IN_KG[self.unit] if own in IN_KG and self.unit in IN_KG else size
+        if self.options.use("per") is None and (numbers or rate_unit_in(heading, self.unit)):
+            raise InputError(f"{self.place}: it is not clear what {heading!r} is for; set `per` to that quantity")
+        return self.options.per or 1
+
+    def without_later_rates(self, bands: Sequence[Band], amounts: Sequence[float | None]) -> int:
+        """How many of the bands count. Totals are not continued by a table that holds rates."""
+        priced = [
+            (at, band.price, own)
+            for at, (band, own) in enumerate(zip(bands, amounts, strict=True))
+            if band.price and own
+        ]
+        if self.options.basis != "total" or self.options.totals_up_to:
+            return len(bands)
+        for (last, before, earlier), (_, price, later) in pairwise(priced):
+            is_new = price.setting is not before.setting and price.role == "prices"
+            if is_new and (
+                later < earlier / 2 or (later < earlier and any(map(speaks_of_rates, price.setting.captions)))
+            ):
+                end = amount(bands[last].high or bands[last].low)
+                warn(
+                    f"{price.at.place}: the prices from here on look like rates, and were left out, so nothing above "
+                    f"{end} is offered; if they are rates on all units, set `totals_up_to` to {end}"
+                )
+                return last + 1
+        return len(bands)
+
+    def check(self, rates: Sequence[float], totals: Sequence[float], is_open: bool, is_settled: bool) -> None:
+        """Whether the figures look like what they were said to be."""
+        is_settled = is_settled or bool(rates or self.options.totals_up_to)
+        if is_open and len(totals) > 2 and totals[-1] < min(totals[0], totals[-2] / 2) and not is_settled:
+            raise InputError(
+                f"{self.place}: the largest band costs less than the smallest, as if the list switched to rates; set "
+                "`totals_up_to` to the last quantity that is priced by a total"
+            )
+        fix = "check `basis`, or set `totals_up_to` where the list switches"
+        falls = all(a > b for a, b in pairwise(totals[-4:])) or any(b < a / 2 for a, b in pairwise(totals))
+        if len(totals) > 2 and (falls or (self.rate_unit and not rates)):
+            warn(f"{self.place}: some of these totals look like rates; {fix}")
+        if len(rates) > 2 and all(a < b for a, b in pairwise(rates[:4])):
+            warn(f"{self.place}: these rates rise like totals; {fix}")
+
+
+def _is_headed_per_shipment(price: Price) -> bool:
+    """Looks at the cell of its band, and at those on both sides of it that are not titles."""
+    sheet, row, column = price.band_at
+    if sheet is not price.at.sheet:
+        return False
+    if column == price.at.column:
+        near = [
+            sheet.rows[at][column]
+            for at in range(max(row - 1, 0), min(row + 2, len(sheet.rows)))
+            if _is_heading(price, at)
+        ]
+    else:
+        near = sheet.rows[row][max(column - 1, 0) : column + 2]
+    return any(isinstance(value, str) and is_per_shipment(value) for value in near)
+
+
+def _is_heading(price: Price, row: int) -> bool:
+    sheet, _, column = price.band_at
+    return isinstance(sheet.rows[row][column], str) and not sheet.lone_text(row)
