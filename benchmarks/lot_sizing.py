@@ -162,9 +162,9 @@ def portfolio(quick):
         for zone in range(2000):
             book.active.append([f"Z{zone}", *(20.5 + zone / 100 + band for band in range(100))])
         book.save(path := Path(folder, "grid.xlsx"))
-        show(
-            "one lane of a grid of 2,000 by 100",
-            duration(median(partial(lm.read_rates, path, lane="Z1500", basis="total"), 3)[0]),
-        )
+        first, _ = once(partial(lm.read_rates, path, lane="Z1999", basis="total"))
+        rest, _ = once(lambda: [lm.read_rates(path, lane=f"Z{zone}", basis="total") for zone in range(1500)])
+        show("one lane of a grid of 2,000 by 100", duration(first))
+        show("1,500 further lanes of it", f"{rest / first:.2f} times that")
     command = partial(subprocess.run, [sys.executable, "-m", "lotmode", "--help"], capture_output=True, check=True)
     show("`lotmode --help`", duration(median(command)[0]))

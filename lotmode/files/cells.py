@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache, cached_property, lru_cache
@@ -46,7 +46,8 @@ def _as_number(text: str) -> re.Match[str] | None:
     return _number_with(money_pattern()).fullmatch(text) if _number_with(_ANY_SIGN).fullmatch(text) else None
 
 
-def readings(digits: str) -> dict[str, float]:
+@lru_cache(maxsize=65536)
+def readings(digits: str) -> Mapping[str, float]:
     """What `digits` means under each decimal mark that it fits."""
     return {
         mark: float(re.sub(rf"[^\d{mark}]", "", digits).replace(",", "."))
@@ -106,6 +107,8 @@ class Reader:
         )
 
     def parse(self, value: Any, percent: bool = False) -> float:
+        if type(value) is float and abs(value) < LARGEST:
+            return int(value) if value.is_integer() else value
         if isinstance(value, Broken):
             raise Unreadable(value.cause)
         if isinstance(value, datetime.date | datetime.time | datetime.timedelta):

@@ -39,6 +39,11 @@ def test_bad_cells(read_list, cells, words):
         read_list(GRID, lane="A", cells=cells, **TOTAL)
 
 
+def test_unknown_words_among_ranges_are_not_guessed_at(read_list):
+    with pytest.raises(lm.InputError, match="D1: '10 és több' is not a band"):
+        read_list("Zone,1-5,6-9,10 és több|A,10,18,25", cells="prices=B2:D2; bands=B1:D1", **TOTAL)
+
+
 @pytest.mark.parametrize(
     ("text", "options", "expected"),
     [
@@ -94,6 +99,8 @@ def test_numbers_can_be_ignored_on_purpose(read_list):
         ("Zone,up to 250 g,up to 500 g,up to 2 kg|A,3,4,7", TOTAL, {0.25: 3, 0.3: 4, 2: 7}),
         ("Zone;0,4 ldm;0,8 ldm;1,2 ldm|A;50;90;120", {"metres_per_pallet": 0.4, **STEPS}, {1: 50, 3: 120, 4: NONE}),
         ("Lademeter;A;B|0,4;50;55|0,8;90;95|2,0;170;180", STEPS, {0.4: 50, 0.41: 90, 2: 170}),
+        ("Zone,0 50,51 99,100 200,201 300|A,5,6,7,8", TOTAL, {50: 5, 201: 8, 301: NONE}),
+        (",,1 pallet,2 pallets|Zone,1-99 kg,100-800 kg,801-1600 kg|A,30,100,170", TOTAL, {20: 30, 900: 170}),
         ("Lane,Price per pallet|A,45|B,50", {"capacity": 12, **RATE}, {3: 135, 13: NONE}),
         ("Land,Von,Bis,Road,Air|A,0,5,7,20|A,6,10,9,30|B,0,5,8,25", {"lane": ["A", "Air"], **TOTAL}, {5: 20, 6: 30}),
         ("Zone,Weight (and above),Shipping Price|A,0,5|A,10,9|B,0,6", TOTAL, {9: 5, 10: 9, 99: 9}),

@@ -42,7 +42,11 @@ class BlockReader:
     def _line_up(self, role: str, block: Block) -> None:
         patches = [patch_on(self.sheet, area) for area in block[role] if area.sheet is None]
         rows, columns = ({at for patch in patches for at in getattr(patch, own)} for own in ("rows", "columns"))
-        if len(columns) == 1 and columns.isdisjoint(self.columns) and not rows.isdisjoint(self.rows):
+        if role == "period" and len(columns) == 2 and columns.isdisjoint(self.columns):
+            first, second = sorted(columns)
+            starts_with_a_year = len(text_of(self.sheet.rows[self.rows[0]][first])) == 4
+            self.down["year"], self.down[role] = (first, second) if starts_with_a_year else (second, first)
+        elif len(columns) == 1 and columns.isdisjoint(self.columns) and not rows.isdisjoint(self.rows):
             self.down[role] = columns.pop()
         elif len(rows) == 1 and rows.isdisjoint(self.rows) and not columns.isdisjoint(self.columns):
             self.over[role] = rows.pop()

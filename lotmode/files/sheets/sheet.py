@@ -111,7 +111,10 @@ class Sheet:
     def lone_text(self, row: int) -> str | None:
         """The text of a row that holds nothing else: a title, a section heading or a note."""
         values = {value for value in self.rows[row] if value is not None}
-        return text if len(values) == 1 and isinstance(text := values.pop(), str) else None
+        if len(values) != 1 or not isinstance(text := values.pop(), str):
+            return None
+        is_a_repeated_number = not text.strip("0123456789.,") and self.rows[row].count(text) > 1
+        return None if is_a_repeated_number else text
 
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00\x1a"))

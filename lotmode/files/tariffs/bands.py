@@ -123,6 +123,13 @@ def _units_of(text: str) -> Iterator[str | None]:
 def _in_words(text: str) -> Notation | None:
     spaced = re.sub(r"[_()\[\]]|(?<=[^\W\d])['’-](?=[^\W\d])|(?<=jusqu)['’]", " ", text)
     bare = " ".join(_units_and_filler().sub(" ", spaced).split())
+    if (
+        (two := re.fullmatch(r"(\d+) (\d+)", bare))
+        and int(two[1]) < int(two[2])
+        and (len(two[1]) > 2 or not readings(bare))
+    ):
+        # 201 300 is a range that has lost its dash, and 1 500 is a number.
+        bare = bare.replace(" ", "-")
     match, form = next(((own, form) for pattern, form in _forms() if (own := pattern.fullmatch(bare))), (None, ""))
     limits = [group for group in match.groups() if group and group[0].isdecimal()] if match else []
     if match is None or not all(map(readings, limits)):

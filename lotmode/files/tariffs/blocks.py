@@ -113,12 +113,18 @@ class BlockReader:
         value = spots["bands"].value
         if container_key(value) in self.containers:
             return Notation("container"), spots["bands"]
-        band = notation(value) or part_load(value) or (pointed_at(value) if self.is_pointed else None)
-        return band or UNKNOWN, spots["bands"]
+        return notation(value) or part_load(value) or UNKNOWN, spots["bands"]
 
     def _bands(self) -> dict[int, tuple[Notation, Spot]]:
         positions = dict.fromkeys(position for line in self.band_lines.values() for position in line.spots)
-        return {position: band for position in positions if (band := self._band(position))}
+        bands = {position: band for position in positions if (band := self._band(position))}
+        if not self.is_pointed or "bands" not in self.band_lines or self.frame.block["codes"]:
+            return bands
+        # Among ranges, a lone number with unknown words could be an upper limit or a lower one.
+        guessed = {at: pointed_at(spot.value) if band is UNKNOWN else band for at, (band, spot) in bands.items()}
+        has_ranges = any(band and band.form == "range" for band in guessed.values())
+        known = {at: band for at, band in guessed.items() if band and not (has_ranges and band.form == "bare")}
+        return {at: (known.get(at, band), spot) for at, (band, spot) in bands.items()}
 
     def _charges(self) -> tuple[dict[str, Line], dict[str, list[Spot]]]:
         """By role, the line that gives each price its own, and the lone cells that hold for all."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from lotmode._text import listing
@@ -83,7 +84,20 @@ class ModeReader(PriceReader):
         corner = prices[0].setting.corner
         is_of_quantities = unit_in(corner) or mentions(corner, "headings.amount")
         implied = {"to": "up_to", "from": "from"}.get(role_of(corner) or "") if is_of_quantities else None
-        return Limits(self.options, implied, unit).settled(prices, self.reader, self.table.hint)
+        options, known = self.options, self.table.settled
+        asked = tuple(price.band for price in prices), implied, unit, options.limits, options.gaps, options.decimal
+        if asked in known:
+            limits, used = known[asked]
+            options.used.update(used)
+            return [Band(low, high, None if at is None else prices[at]) for low, high, at in limits]
+        own = replace(options)
+        bands = Limits(own, implied, unit).settled(prices, self.reader, self.table.hint)
+        options.used.update(own.used)
+        # Whether a band that comes twice is a mere repeat depends on the lane's prices.
+        if sum(band.price is not None for band in bands) == len(prices):
+            position = {id(price): at for at, price in enumerate(prices)}
+            known[asked] = [(band.low, band.high, position.get(id(band.price))) for band in bands], own.used
+        return bands
 
     def _basis(self, name: str, prices: Sequence[Price], lane: Lane, unit: str | None) -> Basis:
         labels = lane.labels | lane.details

@@ -105,7 +105,7 @@ class PriceReader:
         option = role.replace(" ", "_")
         if role in ("min charge", "max charge") and (stated := self.options.use(option)) is not None:
             return [stated] * len(prices)
-        own = [self._money(price and price.extras.get(role)) for price in prices]
+        own = [self._money(price.extras[role]) if price and role in price.extras else None for price in prices]
         given = {value for value in own if value is not None}
         settings = {id(price.setting): price.setting for price in prices if price and not given}
         for spot in (spot for setting in settings.values() for spot in setting.general[role]):

@@ -1,7 +1,8 @@
 """What every layout of price list is reduced to: lanes, each with the cells of its prices."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from lotmode.files.layout import Layout
@@ -85,8 +86,10 @@ class Table:
     is_pointed: bool
     notes: list[str] = field(default_factory=list)
     takes_transit: bool = False
+    settled: dict[Hashable, tuple[list[tuple[float, float | None, int | None]], set[str]]] = field(default_factory=dict)
+    """The limits of bands that an earlier lane had too, each with the position of its price; and the options used."""
 
-    @property
+    @cached_property
     def hint(self) -> str:
         """Ends an error that a wrong layout could be behind."""
         if self.is_pointed:

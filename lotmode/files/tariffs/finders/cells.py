@@ -1,11 +1,13 @@
 """What the finders ask of cells and columns."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from lotmode.files.cells import is_number
 from lotmode.files.sheets import Broken, Sheet
-from lotmode.files.tariffs.vocabulary import is_no_price
+from lotmode.files.tariffs.vocabulary import is_no_price, role_of
+from lotmode.vocabulary.labels import text_of, words
 
 
 def is_price(value: Any) -> bool:
@@ -48,3 +50,25 @@ def own_columns(sheet: Sheet, rows: Sequence[int], core: range) -> list[int]:
         return core.start not in group and len(group) > 1 and has_numbers
 
     return [column for group in groups if not is_a_neighbour(group) for column in group]
+
+
+def heads_bands(value: Any) -> bool:
+    """Whether it is a heading such as kg or From. A, DE and T are more likely the names of zones."""
+    is_a_word = len(words(value)) > 2 or words(value) in ("kg", "lb", "m3")
+    return is_a_word and role_of(value) in ("quantity", "from", "to")
+
+
+def are_round(values: Iterable[Any]) -> bool:
+    """As the limits of bands tend to be."""
+    return all(re.fullmatch(r"\d*[05]", text_of(value)) for value in values if value is not None)
+
+
+def is_wider(sheet: Sheet, row: int, header: int, column: int) -> bool:
+    """Whether a row's numbers run on from `column` to where the header has nothing."""
+    cells, numbers = sheet.rows[row], sheet.column_numbers
+    for at in range(column + 1, len(cells)):
+        if not is_price(cells[at]) or numbers[at] != numbers[at - 1] + 1:
+            return False
+        if sheet.rows[header][at] is None:
+            return not is_price(sheet.rows[header + 1][at])
+    return False

@@ -11,7 +11,14 @@ from lotmode.files.layout import Block
 from lotmode.files.ranges import ranges_of
 from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import notation
-from lotmode.files.tariffs.finders.cells import follows_a_gap, is_price, is_text, look_like_prices, own_columns
+from lotmode.files.tariffs.finders.cells import (
+    follows_a_gap,
+    is_price,
+    is_text,
+    is_wider,
+    look_like_prices,
+    own_columns,
+)
 from lotmode.files.tariffs.tables import VALIDITY_ROLES
 from lotmode.files.tariffs.vocabulary import is_alternative, is_place, is_remark, role_of, speaks_of_rates, unit_in
 from lotmode.vocabulary.labels import words
@@ -108,11 +115,19 @@ class Columns:
             return False
         words_for_bands = any(is_text(cells[at]) and not notation(cells[at]) for at in self.columns(BAND_COLUMNS))
         words_for_prices = any(is_text(cells[at]) for at in prices) and not any(map(is_number, cells))
-        return (
-            words_for_bands
-            or words_for_prices
-            or any(cells[at] == self.heads[at] for at in self.sheet.filled(self.row))
+        repeats_a_heading = any(cells[at] == self.heads[at] for at in self.sheet.filled(self.row))
+        is_unlike = is_wider(self.sheet, row, self.row, max(prices)) or self._has_prices_for_limits(row)
+        following = self.sheet.rows[min(row + 1, len(self.sheet.rows) - 1)]
+        is_over_bands = all(is_text(following[at]) and notation(following[at]) for at in prices)
+        return words_for_bands or words_for_prices or repeats_a_heading or is_unlike or is_over_bands
+
+    def _has_prices_for_limits(self, row: int) -> bool:
+        """Whether the limits have decimals from here on, and had none before."""
+        columns, rows = self.columns(BAND_COLUMNS), self.sheet.rows
+        before, after = (
+            [cells[at] for cells in own for at in columns] for own in (rows[self.row + 1 : row], rows[row : row + 3])
         )
+        return look_like_prices(after) and not look_like_prices(before)
 
     def block(self, body: range, prices: Sequence[int], labels: Sequence[int]) -> Block | None:
         """None if there are no prices in these rows."""

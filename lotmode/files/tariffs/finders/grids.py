@@ -10,12 +10,11 @@ from lotmode.files.layout import Block, Layout, Proposal
 from lotmode.files.ranges import ranges_of
 from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import notation
-from lotmode.files.tariffs.finders.cells import follows_a_gap, is_price, is_text
+from lotmode.files.tariffs.finders.cells import are_round, follows_a_gap, heads_bands, is_price, is_text, is_wider
 from lotmode.files.tariffs.finders.grid_blocks import Grid
-from lotmode.files.tariffs.finders.headers import BAND_ROLES, Header, Row, names_places
+from lotmode.files.tariffs.finders.headers import Header, Row, names_places
 from lotmode.files.tariffs.finders.hints import Hints
 from lotmode.files.tariffs.vocabulary import is_place, role_of, unit_in
-from lotmode.vocabulary.labels import text_of
 from lotmode.vocabulary.languages import mentions
 
 _ROWS_SEARCHED, _NEAR_THE_EDGE, _ROWS_BESIDE = 100, 10, 3
@@ -45,7 +44,7 @@ def _starts_another_table(sheet: Sheet, row: int, header: Header) -> bool:
     cells = [sheet.rows[row][column] for column in header.bands]
     if any(map(is_text, cells)) and not sheet.lone_text(row) and (sheet.turned or not any(map(is_price, cells))):
         return row > header.bottom + 1
-    runs = Row(sheet, row, (), ends_a_grid=True).headers()
+    runs = Row(sheet, row, (), unpriced=range(len(sheet.column_numbers))).headers()
     own = [run for run in runs if sheet.turned or not run.bands.keys().isdisjoint(header.bands)]
     is_nameless = min(header.bands) > 0 and row > header.bottom + 1
     return any(
@@ -60,10 +59,8 @@ def _is_under_a_helper(sheet: Sheet, row: int, header: Header) -> bool:
     if row != header.bottom + 1 or header.strength != 0 or header.is_vouched_for or not first:
         return False
     corner = sheet.rows[row][first - 1]
-    is_headed = (
-        names_places(corner) or role_of(corner) == "quantity" or (corner is None and later[first - 1] is not None)
-    )
-    return is_headed and bool(Row(sheet, row, (), ends_a_grid=True).headers())
+    is_headed = names_places(corner) or heads_bands(corner) or (corner is None and later[first - 1] is not None)
+    return is_headed and bool(Row(sheet, row, (), unpriced=range(len(sheet.column_numbers))).headers())
 
 
 def _is_next_header(sheet: Sheet, row: int, header: Header) -> bool:
@@ -76,10 +73,26 @@ def _is_next_header(sheet: Sheet, row: int, header: Header) -> bool:
         return True
     if all(not is_number(cells[column]) and notation(cells[column]) for column in (first, *others[:1])):
         return True
-    is_headed = sheet.turned and first > 0 and role_of(cells[first - 1]) in BAND_ROLES
+    is_headed = sheet.turned and first > 0 and heads_bands(cells[first - 1])
     if is_headed or follows_a_gap(sheet, row) or _follows_an_empty_line(sheet, row, header):
         return _starts_another_table(sheet, row, header)
     return _is_under_a_helper(sheet, row, header)
+
+
+def _is_doubtful(sheet: Sheet, row: int, header: Header) -> bool:
+    """Whether the rows after an empty line look unlike the lanes before it. The grid then ends there."""
+    if row == header.bottom + 1 or not _follows_an_empty_line(sheet, row, header) or sheet.lone_text(row):
+        return False
+    first, stop = min(header.bands), max(header.bands) + 1
+
+    def is_unlike(own: int) -> bool:
+        before, cells = (sheet.rows[at][first:stop] for at in (header.bottom + 1, own))
+        could_be_limits = sum(map(is_number, cells)) > 1 and are_round(cells) and not are_round(before)
+        return could_be_limits or is_wider(sheet, own, header.bottom, stop - 1)
+
+    # The first may be a helper row above another table.
+    has_next = row + 1 < len(sheet.rows) and not _follows_an_empty_line(sheet, row + 1, header)
+    return is_unlike(row) or (has_next and (is_unlike(row + 1) or _starts_another_table(sheet, row + 1, header)))
 
 
 def _in_row(upright: Sheet, row: Row, taken: Collection[int]) -> Iterator[Grid]:
@@ -88,14 +101,15 @@ def _in_row(upright: Sheet, row: Row, taken: Collection[int]) -> Iterator[Grid]:
     headers = [own for own in row.headers() if not taken or (own.bands.keys().isdisjoint(taken) and own.is_clear)]
     for header in headers:
         below = range(header.bottom + 1, len(sheet.rows))
-        end = next((own for own in below if _is_next_header(sheet, own, header)), len(sheet.rows))
+        ends = (own for own in below if _is_next_header(sheet, own, header) or _is_doubtful(sheet, own, header))
+        end = next(ends, len(sheet.rows))
         yield (grid := Grid(upright, sheet, header, end, headers, before))
         before = grid if grid.priced else before
 
 
 def _grids(upright: Sheet, sheet: Sheet, hints: Hints, searched: int) -> list[Grid]:
     """All of them, which may stand side by side or one below the other."""
-    found, sound, ends, last_priced = list[Grid](), list[Grid](), set[int](), 0
+    found, sound, ends, last_priced = list[Grid](), list[Grid](), dict[int, set[int]](), 0
     for row in range(len(sheet.rows) - 1):
         sound = [grid for grid in sound if grid.end >= row]
         around = [grid for grid in sound if row <= grid.priced[-1]]
@@ -104,8 +118,10 @@ def _grids(upright: Sheet, sheet: Sheet, hints: Hints, searched: int) -> list[Gr
         if any(row > grid.header.first + _ROWS_BESIDE for grid in around):
             continue
         taken = {column for grid in around for column in grid.header.bands}
-        every = list(_in_row(upright, Row(sheet, row, hints.containers, row in ends), taken))
-        ends |= {grid.end for grid in every if grid.header.strength >= 0}
+        every = list(_in_row(upright, Row(sheet, row, hints.containers, ends.get(row, ())), taken))
+        for grid in (grid for grid in every if grid.header.strength >= 0 and grid.end < len(sheet.rows)):
+            if _is_next_header(sheet, grid.end, grid.header):
+                ends.setdefault(grid.end, set()).update(grid.header.bands)
         found += (new := [grid for grid in every if grid.priced])
         sound += [grid for grid in new if grid.header.strength >= 0]
         last_priced = max([last_priced, *(grid.priced[-1] for grid in sound)])
@@ -211,7 +227,7 @@ def _may_be_a_helper(grid: Grid) -> bool:
     """Whether nothing vouches for its bands, and its first row alone has the round numbers that limits tend to be."""
 
     def is_round(row: int) -> bool:
-        return all(re.fullmatch(r"\d*[05]", text_of(value)) for value in grid.sheet.rows[row][grid.start : grid.stop])
+        return are_round(grid.sheet.rows[row][grid.start : grid.stop])
 
     is_bare = grid.header.strength == 0 and not (grid.header.is_vouched_for or names_places(grid.header.corner))
     return is_bare and len(grid.priced) > 1 and is_round(grid.priced[0]) and not all(map(is_round, grid.priced))

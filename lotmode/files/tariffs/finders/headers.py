@@ -9,7 +9,7 @@ from typing import Any
 from lotmode.files.sheets import Sheet
 from lotmode.files.tariffs.bands import UNKNOWN, Notation, from_and_to, goes_on, notation, part_load
 from lotmode.files.tariffs.blocks import container_key
-from lotmode.files.tariffs.finders.cells import is_price, is_text
+from lotmode.files.tariffs.finders.cells import heads_bands, is_price, is_text
 from lotmode.files.tariffs.tables import CHARGE_ROLES
 from lotmode.files.tariffs.vocabulary import role_of, unit_in
 from lotmode.vocabulary.labels import text_of
@@ -47,7 +47,7 @@ class Header:
 
     @property
     def is_vouched_for(self) -> bool:
-        return role_of(self.corner) in BAND_ROLES
+        return heads_bands(self.corner) or (self.last > self.first and role_of(self.corner) == "from")
 
     @property
     def is_clear(self) -> bool:
@@ -76,10 +76,10 @@ def _restarts(before: Notation, band: Notation) -> bool:
 
 
 class Row:
-    """One row of a sheet, as a place for headers. One that `ends_a_grid` is known not to be a row of prices."""
+    """One row of a sheet, as a place for headers. It is known to hold no prices in the columns of `unpriced`."""
 
-    def __init__(self, sheet: Sheet, row: int, containers: Collection[str], ends_a_grid: bool = False) -> None:
-        self.ends_a_grid = ends_a_grid
+    def __init__(self, sheet: Sheet, row: int, containers: Collection[str], unpriced: Collection[int] = ()) -> None:
+        self.unpriced = unpriced
         self.sheet, self.row, self.containers, self.cells = sheet, row, containers, sheet.rows[row]
 
     def _is_priced(self, column: int, last: int) -> bool:
@@ -89,7 +89,7 @@ class Row:
         """The nearest text before a run. A row of minimums or a title may stand between."""
         before = (self.sheet.rows[row][at] for at in range(column - 1, max(column - 3, -1), -1))
         values = [value for value in before if role_of(value) not in CHARGE_ROLES]
-        named = (value for value in values if role_of(value) in BAND_ROLES and self.sheet.turned)
+        named = (value for value in values if heads_bands(value) and self.sheet.turned)
         return next(named, values[0] if values else None)
 
     def _band(self, column: int) -> Notation | None:
@@ -198,14 +198,16 @@ class Row:
         is_under_numbers = len(present) > 1 and any(map(is_price, present))
         is_under_headings = len(set(present)) == len(header.bands) and any(map(is_text, present))
         starts_a_table = names_places(header.corner) and not self.sheet.turned
-        return header.rises and (starts_a_table or self.ends_a_grid or not (is_under_headings or is_under_numbers))
+        return header.rises and (
+            starts_a_table or min(header.bands) in self.unpriced or not (is_under_headings or is_under_numbers)
+        )
 
     def _gives_way(self, header: Header) -> bool:
-        """Whether it has holes, and the next row has bands for every column."""
-        if len(header.known) == len(header.bands) or header.bottom + 2 >= len(self.sheet.rows):
+        """Whether the next row has bands for its columns, and for more than it has itself."""
+        if header.last + 2 >= len(self.sheet.rows):
             return False
-        below = Row(self.sheet, header.bottom + 1, self.containers).runs()
-        return any(own.is_vouched_for and own.rises and header.bands.keys() <= own.bands.keys() for own in below)
+        below = (own for own in Row(self.sheet, header.last + 1, self.containers).runs() if own.is_clear and own.rises)
+        return any(header.bands.keys() <= own.bands.keys() and len(own.known) > len(header.known) for own in below)
 
     def headers(self) -> list[Header]:
         """The runs that head a grid, and those that go on from one."""
