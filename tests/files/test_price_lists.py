@@ -9,6 +9,7 @@ import pytest
 import lotmode as lm
 from lotmode.files.sheets import book
 from lotmode.vocabulary.languages import locales
+from tests.conftest import ROOT
 from tests.files.layouts import xlsx
 from tests.files.test_irregular_files import cells_in, costs, sample
 from tests.files.test_rates import RATE, TOTAL
@@ -243,3 +244,15 @@ def test_a_report_draws_the_sheet_with_its_roles(read_list, tmp_path):
     )
     roles = [cells[text] for text in ("18", "19", "6-9", "&lt;b&gt;B&lt;/b&gt;", "4.5")]
     assert roles == ["prices of this lane", "prices", "bands", "lanes", "unused number"]
+
+
+def test_prices_under_a_heading_of_bands_are_not_bands_themselves(read_list):
+    """Read downwards, the column under 2 would be headed Pallets too."""
+    grid = "Zone,Pallets,Pallets,Pallets|,1,2,3|A,70,120,170|B,75,130,180|C,80,140,190"
+    assert costs(read_list(grid, lane="B", **TOTAL), [1, 2, 3]) == {1: 75, 2: 130, 3: 180}
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_example_grid_reads_in_one_way():
+    card = lm.read_rates(ROOT / "data" / "carrier-grid.xlsx", lane="South", fuel=0.5, **TOTAL)
+    assert costs(card, [1, 4, 16]) == {1: 132, 4: 382.5, 16: 1117.5}

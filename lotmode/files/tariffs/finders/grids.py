@@ -153,7 +153,9 @@ def _clues(grid: Grid, rival: Grid | None) -> Iterator[_Clue]:
     if rival is None:
         return
     shares_a_cell = header.first in rival.header.bands and rival.header.first in header.bands
-    if shares_a_cell and rival.header.strength > header.strength:
+    # The other edge could be this grid's first line of bands, but not one in its middle.
+    cuts_through = sheet.turned and header.first > min(rival.header.bands)
+    if shares_a_cell and (cuts_through or rival.header.strength > header.strength):
         yield _Clue(-3, "one of them belongs to the other edge")
     over = sheet.rows[header.first - 1][grid.start] if header.first else None
     if names_places(over) and not sheet.turned:
