@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from lotmode._warnings import warn
@@ -26,12 +27,16 @@ class Roles(NamedTuple):
 
 
 class Heading(NamedTuple):
-    """A row that a table hangs on, with its texts by column. It is the `nth` of the `alike` rows that read so."""
+    """A row that a table hangs on, with its texts by column.
+
+    It is the `nth` of the `alike` rows that read so, and its `title` tells it from them.
+    """
 
     row: int
     texts: Mapping[int, str]
     nth: int = 0
     alike: int = 1
+    title: str = ""
 
 
 class Body(NamedTuple):
@@ -83,6 +88,11 @@ def _rows_reading(sheet: Sheet, texts: Mapping[int, str]) -> list[int]:
     ]
 
 
+def _title_over(sheet: Sheet, number: int) -> str:
+    row = bisect_left(sheet.row_numbers, number)
+    return key(sheet.lone_text(row - 1) or "") if row else ""
+
+
 def _has_figures(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
     own = patch_on(sheet, Range(0, columns[0], 0, columns[1])).columns
     return any(is_number(value) or isinstance(value, Broken) for value in sheet.rows[row][own.start : own.stop])
@@ -120,11 +130,13 @@ class _Survey:
         if not texts:
             before = [at for at in self.sheet.column_numbers if at < self.span.start][-1:]
             texts = {at: key(own) for at in before if (own := _text_at(self.sheet, row, at)) is not None}
-        # A new band or lane to the right of the table would be missed.
-        after = self.figures[1] + 1
-        if self._role_at(row, self.figures[1]) in self.roles.fixed and _text_at(self.sheet, row, after) is None:
-            texts[after] = ""
-        return texts
+        return texts | self._room_on_the_right(row)
+
+    def _room_on_the_right(self, row: int) -> dict[int, str]:
+        """A new band, lane, unit or currency would be missed there. Periods may come and go."""
+        if any(self._role_at(row, column) in self.roles.changing for column in self.span):
+            return {}
+        return {next(at for at in count(self.span.stop) if _text_at(self.sheet, row, at) is None): ""}
 
     def _heading_rows(self) -> Iterator[int]:
         body = {row for run in self.runs for row in run}
@@ -139,7 +151,9 @@ class _Survey:
         for row in sorted(set(self._heading_rows())):
             if any((texts := self._texts(row)).values()):
                 alike = _rows_reading(self.sheet, texts)
-                yield Heading(self.sheet.row_numbers[row], texts, alike.index(self.sheet.row_numbers[row]), len(alike))
+                number = self.sheet.row_numbers[row]
+                title = _title_over(self.sheet, number) if len(alike) > 1 else ""
+                yield Heading(number, texts, alike.index(number), len(alike), title)
             elif row >= self.runs[0].stop:
                 cause = "has no label by which a recipe could find it again; give its figures as an option instead"
                 raise InputError(f"{self.sheet.source}: row {self.sheet.row_numbers[row] + 1} {cause}")
@@ -185,9 +199,13 @@ class _Rows:
 
     def _find(self, heading: Heading) -> int:
         alike = _rows_reading(self.sheet, heading.texts)
-        if len(alike) == heading.alike:
-            return alike[heading.nth]
         sheet, fix = self.sheet, "read the file without the recipe, and save a new one"
+        if len(alike) == heading.alike:
+            titled = [row for row in alike if heading.title and _title_over(sheet, row) == heading.title]
+            if titled and alike[heading.nth] not in titled:
+                cause = f"its tables have changed places, and {heading.title!r} is now over row {titled[0] + 1}"
+                raise InputError(f"{sheet.source}: does not fit {self.recipe}, since {cause}; {fix}")
+            return alike[heading.nth]
         if alike:
             cause = f"it has the headings of row {heading.row + 1} {len(alike)} times, not {heading.alike}"
             raise InputError(f"{sheet.source}: does not fit {self.recipe}, since {cause}; {fix}")

@@ -61,14 +61,14 @@ def read_rates(
     over_declare: bool | None = None,
     *,
     totals_up_to: float | None = None,
-    started: bool = False,
+    started: bool | None = None,
     gaps: str | None = None,
     bands: str | None = None,
     min_charge: float | None = None,
     max_charge: float | None = None,
     discount: float | None = None,
     fuel: float | None = None,
-    fee: float = 0,
+    fee: float | None = None,
     weight_per_pallet: float | None = None,
     name: str | None = None,
     unit: str | None = None,
@@ -143,7 +143,7 @@ def _is_a_workbook(request: Request) -> bool:
 def _card_of_workbook(request: Request) -> RateCard:
     book, options = request.file.book, request.options
     replaced = [term for term in ("discount", "fuel") if getattr(options, term) is not None]
-    card, currency = read_card(book, options.decimal, replaced), options.currency
+    card, currency = read_card(book, options.decimal, replaced, options.lane), options.currency
     if currency and card.currency and currency.upper() != card.currency.upper():
         raise InputError(
             f"{book.source}: the prices are in {card.currency}, not {currency}; convert the card afterwards"

@@ -57,7 +57,7 @@ def _stored(anchors: Anchors) -> dict[str, Any]:
     return {
         "sheet": anchors.sheet,
         "headings": [
-            {"row": own.row + 1, "texts": _lettered(own.texts), "nth": own.nth + 1, "of": own.alike}
+            {"row": own.row + 1, "texts": _lettered(own.texts), "nth": own.nth + 1, "of": own.alike, "title": own.title}
             for own in anchors.headings
         ],
         "bodies": [
@@ -75,7 +75,8 @@ def _stored(anchors: Anchors) -> dict[str, Any]:
 
 def _anchors(stored: Mapping[str, Any]) -> Anchors:
     headings = [
-        Heading(own["row"] - 1, _numbered(own["texts"]), own["nth"] - 1, own["of"]) for own in stored["headings"]
+        Heading(own["row"] - 1, _numbered(own["texts"]), own["nth"] - 1, own["of"], own["title"])
+        for own in stored["headings"]
     ]
     if not all(0 <= heading.nth < heading.alike for heading in headings):
         raise ValueError("nth")

@@ -171,3 +171,33 @@ def test_a_batch_and_suppliers_name_price_lists_too(read_list, recipe, tmp_path)
     assert lm.solve(lm.read_problem(xlsx(tmp_path / "buy.xlsx", Settings=settings, **sheets))).total_cost == 26
     with pytest.raises(lm.InputError, match="is USD, but the price list is in EUR"):
         lm.read_problem(xlsx(tmp_path / "buy.xlsx", Settings=[*settings, ["currency", "USD"]], **sheets))
+
+
+def test_a_new_column_beside_a_long_table_stops_it(read_list, recipe):
+    read_list("Lane,from,to,rate|Lyon,1,100,0.5|Lyon,101,500,0.4", basis="rate", save_recipe=recipe)
+    with pytest.raises(lm.InputError, match="expects nothing here, not 'Per'"):
+        read_list("Lane,from,to,rate,Per|Lyon,1,100,50,100 kg|Lyon,101,500,40,100 kg", recipe=recipe)
+
+
+def test_tables_that_change_places_stop_it(read_list, recipe):
+    standard, express = "Standard|Zone,1-5,6-9|A,10,20|B,11,21", "Express|Zone,1-5,6-9|A,30,40|B,31,41"
+    cells = "prices=B3:C4; bands=B2:C2; lanes=A3:A4; ignore=B8:C9"
+    read_list(f"{standard}||{express}", lane="A", basis="total", cells=cells, save_recipe=recipe)
+    with pytest.raises(lm.InputError, match="changed places"):
+        read_list(f"{express}||{standard}", recipe=recipe)
+
+
+def test_an_option_can_be_turned_off_again(read_list, recipe):
+    read_list(JANUARY, lane="B", basis="total", fee=5, save_recipe=recipe)
+    assert [read_list(JANUARY, recipe=recipe, **own).quote(1).cost for own in ({}, {"fee": 0})] == [16, 11]
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "cost"),
+    [([], {}, 22), ([["fuel", 0.5]], {}, 30), ([], {"fuel": 0.5}, 30), ([], {"lane": "A"}, 11)],
+)
+def test_a_workbook_comes_before_its_recipe(read_list, recipe, tmp_path, settings, options, cost):
+    read_list("Zone,1-5,6-9|A,10,18|B,20,29", lane="B", basis="total", fuel=0.1, save_recipe=recipe)
+    rows = [["setting", "value"], ["price list", "list.csv"], ["recipe", recipe.name], *settings]
+    card = lm.read_rates(xlsx(tmp_path / "plan.xlsx", Settings=rows), **options)
+    assert card.quote(1).cost == pytest.approx(cost)

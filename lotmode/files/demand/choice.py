@@ -16,6 +16,7 @@ from lotmode.files.layout import Layout, Proposal
 from lotmode.files.ranges import patch_on
 from lotmode.files.sheets import Sheet
 from lotmode.vocabulary.labels import text_of, words
+from lotmode.vocabulary.languages import says
 
 FLAG_PREFIX = "demand-"
 
@@ -80,14 +81,16 @@ def warn_of_the_rest(found: Found, entries: Sequence[Entry], wanted: Wanted) -> 
     filters = set(map(words, wanted.where))
     if unused := [stray for stray in strays(sheet, areas) if words(stray.heading) not in filters]:
         warn(stray_warning(sheet, unused))
-    if entries[0].item or len({entry.period for entry in entries}) == len(entries):
+    if len({(entry.item, entry.period) for entry in entries}) == len(entries):
         return
     taken, top = {column for area in areas for column in patch_on(sheet, area).columns}, entries[0].at[0]
     for column in (column for column in range(len(sheet.column_numbers)) if column not in taken):
         names = [*dict.fromkeys(text_of(sheet.rows[entry.at[0]][column]) for entry in entries)]
-        if 1 < len(names) < len(entries) and not any(map(is_number, names)):
+        are_kinds = len(names) > 1 and any(says(name, "demand.kinds") for name in names)
+        could_be_items = not entries[0].item and 1 < len(names) < len(entries) and not any(map(is_number, names))
+        if are_kinds or could_be_items:
             heading = text_of(sheet.rows[top - 1][column]) if top else ""
             shown = listing([*map(repr, names[:2]), *(["others"] if len(names) > 2 else [])])
             cause = f"the rows of {shown} in the column {heading} were added up"
-            warn(f"{sheet.place(top, column)}: {cause}; to take one of them, set `item`")
+            warn(f"{sheet.place(top, column)}: {cause}; to take one of them, set `{'where' if are_kinds else 'item'}`")
             return

@@ -76,11 +76,11 @@ def read_demand(
     *,
     columns: Mapping[str, str] | None = None,
     where: Mapping[str, Any] | None = None,
-    blank_is_zero: bool = False,
+    blank_is_zero: bool | None = None,
     day_first: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    negate: bool = False,
+    negate: bool | None = None,
     cells: Cells | None = None,
     recipe: str | Path | None = None,
     save_recipe: str | Path | None = None,
@@ -106,7 +106,7 @@ def read_demand(
         save_recipe: Where to store, as .json, how this file was read.
     """
     given = {name: value for name, value in locals().items() if name in _Options._fields}
-    given = {name: value for name, value in given.items() if value is not _Options._field_defaults[name]}
+    given = {name: value for name, value in given.items() if value is not None}
     if recipe is not None and cells is not None:
         raise InputError("`cells` and `recipe` both say where the table is; keep one")
     stored = None if recipe is None else read_recipe(recipe, _DEMAND)

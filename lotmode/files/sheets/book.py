@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 
 from lotmode._checks import suggest
 from lotmode.errors import InputError, LotmodeError
-from lotmode.files.sheets.frames import is_frame, read_frame
+from lotmode.files.sheets.frames import is_frame, read_frame, warn_of_a_lost_index
 from lotmode.files.sheets.ods import read_ods
 from lotmode.files.sheets.sheet import MOST_BYTES, MOST_UNPACKED_BYTES, Loader, Sheet
 from lotmode.files.sheets.text import read_text
@@ -53,6 +53,7 @@ class Book:
         if is_frame(source):
             self.path, self.source = None, "the DataFrame"
             self._loaders = {"": Loader(True, lambda: read_frame(source, self.source))}
+            warn_of_a_lost_index(source, self.source)
             return
         path = cast("str | Path", source)
         data = read_bytes(path) if data is None else data

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from lotmode._warnings import warn
 from lotmode.files.sheets.sheet import MOST_CELLS, Sheet, assemble, too_many_cells
 
 
@@ -31,6 +32,13 @@ def _cell(value: Any) -> Any:
 def _says_something(labels: Any) -> bool:
     """Whether an index holds more than the positions that pandas gives by default."""
     return any(labels.names) or labels.dtype.kind not in "iu"
+
+
+def warn_of_a_lost_index(source: Any, name: str) -> None:
+    """A filter leaves gaps in the positions too, but such a frame has its labels in a column."""
+    has_only_numbers = all(dtype.kind in "iuf" for dtype in (source.dtypes if source.ndim > 1 else [source.dtype]))
+    if has_only_numbers and not _says_something(source.index) and list(source.index) != list(range(len(source))):
+        warn(f"{name}: its index was left out, since it has no name; if it holds periods or bands, give it one")
 
 
 def _rows(frame: Any) -> Iterator[list[Any]]:

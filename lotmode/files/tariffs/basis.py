@@ -1,25 +1,35 @@
 """Whether a price is a rate or a total, and what a rate is for."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from lotmode._text import amount
 from lotmode._warnings import warn
 from lotmode.errors import InputError
-from lotmode.files.cells import DIGITS, readings
 from lotmode.files.tariffs.limits import Band
 from lotmode.files.tariffs.options import Options
 from lotmode.files.tariffs.tables import Price
-from lotmode.files.tariffs.vocabulary import IN_KG, is_per_shipment, rate_unit_in, speaks_of_rates, unit_in
+from lotmode.files.tariffs.vocabulary import (
+    is_in_cents,
+    is_per_distance,
+    is_per_shipment,
+    quantities_priced,
+    rate_unit_in,
+    role_of,
+    speaks_of_rates,
+)
 
 
 class Basis:
-    """For one lane. `texts` are the captions and notes that could say what its rates are for."""
+    """For one lane. Its `captions`, and `notes` further off, could say what its rates are for."""
 
-    def __init__(self, options: Options, place: str, unit: str | None, texts: Sequence[str]) -> None:
-        self.options, self.place, self.unit = options, place, unit
-        self.rate_unit = next(filter(None, (rate_unit_in(text, unit) for text in texts)), None)
+    def __init__(
+        self, options: Options, place: str, unit: str | None, captions: Sequence[str], notes: Sequence[str]
+    ) -> None:
+        self.options, self.place, self.unit, self.captions = options, place, unit, captions
+        self.texts = [*captions, *notes]
+        self.rate_unit = next(filter(None, (rate_unit_in(text, unit) for text in self.texts)), None)
+        self.in_cents = next(filter(is_in_cents, captions), None)
 
     def is_total(self, band: Band) -> bool:
         price, options = band.price, self.options
@@ -48,22 +58,16 @@ class Basis:
 
     def per(self, price: Price) -> float:
         stated = "100 units" if price.band.per_hundred else self.rate_unit
-        if self.options.use("per") is None and stated:
+        if self.options.use("per") is not None:
+            return self.options.per or 1
+        if stated:
             raise InputError(
                 f"{price.at.place}: this rate seems to be per {stated}; set `per` to the quantity that it is for, in "
                 "the unit of the bands, or to 1"
             )
-        return self.options.per or 1
-
-    def per_further(self, heading: str) -> float:
-        """The quantity that the price of further units is for. Its heading may say, as in "each further 500 g"."""
-        numbers = [set(readings(digits).values()) for digits in re.findall(DIGITS, heading.replace("m3", ""))]
-        if len(numbers) == 1 == len(numbers[0]) and not re.search(r"(?i)>|\b(over|above|from)\b", heading):
-            own, (size,) = unit_in(heading), numbers[0]
-            return size * IN_KG[own] / IN_KG[self.unit] if own in IN_KG and self.unit in IN_KG else size
-        if self.options.use("per") is None and (numbers or rate_unit_in(heading, self.unit)):
-            raise InputError(f"{self.place}: it is not clear what {heading!r} is for; set `per` to that quantity")
-        return self.options.per or 1
+        if self.in_cents:
+            raise InputError(f"{price.at.place}: {self.in_cents!r} says that this rate is in cents; set `per` to 100")
+        return 1
 
     def without_later_rates(self, bands: Sequence[Band], amounts: Sequence[float | None]) -> int:
         """How many of the bands count. Totals are not continued by a table that holds rates."""
@@ -101,6 +105,25 @@ class Basis:
             warn(f"{self.place}: some of these totals look like rates; {fix}")
         if len(rates) > 2 and all(a < b for a, b in pairwise(rates[:4])):
             warn(f"{self.place}: these rates rise like totals; {fix}")
+        self._check_captions(has_rates=bool(rates), is_warned=len(totals) > 2 and bool(falls or self.rate_unit))
+
+    def _check_captions(self, has_rates: bool, is_warned: bool) -> None:
+        """Whether the words over the prices agree with the options."""
+        of_prices = [text for text in self.captions if role_of(text) == "price"]
+        if text := next(filter(is_per_distance, of_prices), None):
+            raise InputError(f"{self.place}: {text!r} goes by distance; multiply those prices by the lane's length")
+        if has_rates:
+            self._check_per()
+        elif self.in_cents:
+            warn(f"{self.place}: {self.in_cents!r} speaks of cents, but the totals were taken as they stand")
+        elif not is_warned and (text := next(filter(speaks_of_rates, of_prices), None)):
+            warn(f"{self.place}: {text!r} speaks of rates, but they were taken as totals; check `basis`")
+
+    def _check_per(self) -> None:
+        stated = {text: own for text in self.texts if (own := quantities_priced(text, self.unit))}
+        per = self.options.per
+        if per and stated and not self.in_cents and not any(per in own for own in stated.values()):
+            warn(f"{self.place}: `per` is {amount(per)}, but the list says {next(iter(stated))[:90]!r}; check it")
 
 
 def _is_headed_per_shipment(price: Price) -> bool:

@@ -12,6 +12,8 @@ from lotmode.errors import InputError
 from lotmode.files.accounting import Stray, picture, stray_warning, strays
 from lotmode.files.cells import Reader, is_number, warn_of_hidden
 from lotmode.files.sheets import Book
+from lotmode.files.tariffs.doubts import Doubts
+from lotmode.files.tariffs.finders.charges import label_and_amount
 from lotmode.files.tariffs.lanes import Lanes
 from lotmode.files.tariffs.matching import text_of_label
 from lotmode.files.tariffs.modes import ModeReader, captions_of, unit_of_bands, unit_of_headings
@@ -22,7 +24,7 @@ from lotmode.files.tariffs.vocabulary import is_alternative, is_place, option_fo
 from lotmode.rates import FTL, Mode, RateCard
 from lotmode.rates.card import with_sources
 from lotmode.results import Source
-from lotmode.vocabulary.languages import mentions
+from lotmode.vocabulary.languages import mentions, says
 
 _CUBIC_METRES = {"20": (20, 40), "40": (45, 90)}
 """What a container of this length can hold."""
@@ -37,7 +39,18 @@ def agreed_unit(source: str, found: str | None, stated: str | None) -> str | Non
 
 
 def _option_for(heading: str) -> str | None:
-    return "capacity" if role_of(heading) == "to" and mentions(heading, "headings.maximum") else option_for(heading)
+    """A least weight has none, and a greatest is no charge."""
+    if (role := role_of(heading)) in ("from", "to"):
+        return "capacity" if role == "to" and mentions(heading, "headings.maximum") else None
+    return option_for(heading)
+
+
+def _option_of_note(note: str) -> str | None:
+    label, figure = label_and_amount(note)
+    role = role_of(label) if figure else None
+    if role == "extra":
+        return "cells"
+    return "max_charge" if role == "max charge" else option_for(note) if role_of(note) is None else None
 
 
 class Cards:
@@ -45,6 +58,7 @@ class Cards:
 
     def __init__(self, book: Book, table: Table) -> None:
         self.book, self.table, self.lanes = book, table, Lanes(book, table)
+        self._doubts = Doubts(table)
         self._readers: dict[str | None, Reader] = {}
 
     def card(self, options: Options) -> RateCard:
@@ -57,6 +71,8 @@ class Cards:
         currency = reading.money.currency()
         card = RateCard(modes, reading.unit, "USD" if currency == "$" and reading.unit == "lb" else currency)
         self._warn_of_the_rest(lanes[0], options)
+        for doubt in dict.fromkeys(doubt for lane in lanes for doubt in self._doubts.about(lane, options)):
+            warn(doubt)
         return with_sources(card, [partial(self._source, lanes)])
 
     def _reader(self, decimal: str | None) -> Reader:
@@ -75,29 +91,31 @@ class Cards:
     @cached_property
     def _terms(self) -> dict[str, str]:
         """The notes and the headings of unused numbers that bear on the price, each with its option."""
-        notes = {
-            text: option_for(text) for text in self.table.notes if role_of(text) is None and not self._is_applied(text)
-        }
+        notes = {text: _option_of_note(text) for text in self.table.notes if text not in self._applied}
         terms = notes | {stray.heading: _option_for(stray.heading) for stray in self._strays}
         return {text: option for text, option in terms.items() if option}
 
-    def _is_applied(self, note: str) -> bool:
-        general = (lane.prices()[0].setting.general for lane in self.table.lanes[:1])
-        return any(spot.value == note for own in general for spots in own.values() for spot in spots)
+    @cached_property
+    def _applied(self) -> set[object]:
+        """The texts that give or head a charge, in any of the tables."""
+        lanes = {lane.blocks[0]: lane for lane in self.table.lanes}.values()
+        settings = [lane.prices()[0].setting for lane in lanes]
+        lines = {spot.value for own in settings for spots in own.general.values() for spot in spots}
+        return lines | {heading for own in settings for heading in own.headings.values()}
 
     def _numbers_as_labels(self, lane: Lane, wanted: object) -> Iterator[str]:
         """Headings of numbers that were taken for names, though nothing says that they are."""
         given = wanted.values() if isinstance(wanted, dict) else wanted if is_sequence(wanted) else [wanted]
         asked = {text_of_label(label).lstrip("0") for label in given}  # type: ignore[attr-defined]
         for heading, label in lane.labels.items() if len(lane.labels) > 1 else ():
-            is_a_name = is_place(heading) or is_alternative(heading) or role_of(heading) in ("from", "to")
+            is_a_name = is_place(heading) or is_alternative(heading) or says(heading, "headings.from", "headings.to")
             if is_number(label) and not is_a_name and label.lstrip("0") not in asked and str(lane) != wanted:
                 yield heading
 
     def _warn_of_the_rest(self, lane: Lane, options: Options) -> None:
         source, labels = self.table.sheet.source, list(self._numbers_as_labels(lane, options.lane))
         terms = self._terms | {heading: option for heading in labels if (option := _option_for(heading))}
-        if open_terms := [f"{text[:90]!r} (`{own}`)" for text, own in terms.items() if not getattr(options, own)]:
+        if open_terms := [f"{text[:90]!r} (`{own}`)" for text, own in terms.items() if not getattr(options, own, None)]:
             warn(f"{source}: not applied, until you set the option: {listing(open_terms[:5])}")
         if unused := [stray for stray in self._strays if stray.heading not in terms]:
             warn(stray_warning(self.table.sheet, unused))

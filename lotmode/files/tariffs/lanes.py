@@ -20,6 +20,7 @@ from lotmode.vocabulary.labels import key, near_twins, twin_warning
 from lotmode.vocabulary.totals import total_of
 
 _MOST_LISTED = 25
+_LONGEST_ZONE = 3
 
 
 def _listed(lanes: Sequence[Lane]) -> str:
@@ -44,16 +45,37 @@ class Lanes:
 
     def find(self, wanted: Any) -> tuple[list[Lane], list[Entry]]:
         """The lanes that match, and any entries of a list of zones by which they do."""
-        if (lanes := self.index.matching(wanted)) or hasattr(wanted, "items"):
-            return lanes, []
-        labels, entries = (
-            [text_of_label(label) for label in (wanted if is_sequence(wanted) else [wanted])],
-            list[Entry](),
-        )
+        if wanted is None or hasattr(wanted, "items"):
+            return self.index.matching(wanted), []
+        lanes, entries = self.index.matching(wanted), list[Entry]()
+        labels = [text_of_label(label) for label in (wanted if is_sequence(wanted) else [wanted])]
         for at, label in enumerate(labels):
-            if not self.index.matching([label]) and (entry := self._zones.look_up(label)):
+            is_known = bool(lanes or self.index.matching([label]))
+            if entry := self._namesake(label) if is_known else self._zones.look_up(label):
                 labels[at], entries = entry.zone.text, [*entries, entry]
-        return (self.index.matching(labels) if entries else []), entries
+        return (self.index.matching(labels) if entries else lanes), entries
+
+    def _namesake(self, label: str) -> Entry | None:
+        """A label may name both a zone and a place in another zone. 02 is the postcode, unless a zone is written so."""
+        if len(label) > _LONGEST_ZONE or (label.isdecimal() and len(label) == 1):
+            return None
+        try:
+            entry = self._zones.look_up(label)
+        except InputError:
+            return None
+        if (
+            entry is None
+            or not entry.is_headed
+            or self.index.matching([label]) == self.index.matching([entry.zone.text])
+        ):
+            return None
+        if label.startswith("0") and not any(label in own for own in self._zones.zones.like(label)):
+            return entry
+        warn(
+            f"{entry.zone.place}: puts the place {label!r} in the zone {entry.zone.text!r}, but `lane` was taken as "
+            f"the zone {label!r}; if you mean the place, set it to {entry.zone.text!r}"
+        )
+        return None
 
     def choose(self, options: Options) -> dict[str, Lane]:
         """The chosen lane's alternatives, by the carrier or service that tells them apart."""

@@ -10,7 +10,7 @@ from lotmode.errors import Fault, InputError
 from lotmode.files.cells import Reader, Unreadable
 from lotmode.files.tariffs.options import Options
 from lotmode.files.tariffs.tables import Price
-from lotmode.files.tariffs.vocabulary import IN_KG, IN_LB
+from lotmode.files.tariffs.vocabulary import converted
 
 _NO_LIMIT = 99_999
 _FINEST = {"t": 0.001, "ldm": 0.01, "m3": 0.01}
@@ -68,11 +68,6 @@ def _refuse_other_cells(prices: Sequence[Price], hint: str) -> None:
         raise InputError([*faults[:-1], last])
 
 
-def _in_unit(limit: float, own: str | None, unit: str | None) -> float:
-    sizes = next((sizes for sizes in (IN_KG, IN_LB) if own in sizes and unit in sizes), None)
-    return round(limit * sizes[own] / sizes[unit], 9) if sizes and own and unit and own != unit else limit
-
-
 def _parsed(prices: Sequence[Price], reader: Reader, mark: str | None, unit: str | None) -> list[Written]:
     def number(limit: str | float | None, own: str | None, price: Price) -> float | None:
         try:
@@ -80,7 +75,7 @@ def _parsed(prices: Sequence[Price], reader: Reader, mark: str | None, unit: str
         except Unreadable as error:
             reader.faults.append(Fault(price.band_at.place, str(error)))
             return None
-        return None if value is None else _in_unit(value, own, unit)
+        return None if value is None else converted(value, own, unit) or value
 
     return [
         Written(

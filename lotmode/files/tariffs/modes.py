@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from lotmode._text import listing
+from lotmode._text import amount, listing
 from lotmode._warnings import warn
 from lotmode.errors import InputError
 from lotmode.files.tariffs.basis import Basis
 from lotmode.files.tariffs.blocks import container_key
+from lotmode.files.tariffs.further import Further, FurtherReader
 from lotmode.files.tariffs.limits import Band, Limits
 from lotmode.files.tariffs.prices import PriceReader
 from lotmode.files.tariffs.tables import Lane, Price
@@ -105,8 +106,11 @@ class ModeReader(PriceReader):
             f"per {text}" for heading, text in labels.items() if says(heading, "headings.rate_basis", "headings.per")
         ]
         further = {price.setting.headings.get("extra") for price in prices}
-        texts = (*own, *captions_of(prices), *lane.labels.values(), *self.table.notes)
-        return Basis(self.options, f"{self.table.sheet.source}, {name}", unit, [t for t in texts if t not in further])
+        captions, notes = (
+            [text for text in texts if text not in further]
+            for texts in ((*own, *captions_of(prices)), (*lane.labels.values(), *self.table.notes))
+        )
+        return Basis(self.options, f"{self.table.sheet.source}, {name}", unit, captions, notes)
 
     def banded(self, name: str, prices: Sequence[Price], lane: Lane, unit: str | None) -> LTL | None:
         """None if the lane has no prices."""
@@ -123,24 +127,35 @@ class ModeReader(PriceReader):
         rates, totals = [row.rate for row in rows if row.rate], [row.total for row in rows if row.total]
         basis.check(rates, totals, rows[-1].high is None, is_settled=prices[0].role != "prices")
         self._check_maximum(basis.place, most, rows)
-        size = basis.per_further(prices[-1].setting.headings.get("extra", "")) if extra and rows[-1].is_offered else 0
+        further = self._further(extra, prices[-1], rows[-1], basis)
         rows = _up_to_the_last_price(rows)
-        if size and rows[-1].high is None:
+        top = min(self.options.capacity or math.inf, _reach(rows[-1], further))
+        if top == self.options.capacity:
+            self.options.use("capacity")
+        if self.options.started and (rates or further):
+            self.options.use("started")
+            rows = _per_started(rows, self.options.per or 1, top)
+        if further and further.is_started:
+            rows, further = [*rows, *_further_blocks(rows[-1], further, top, basis.place)], None
+        return self._mode(name, rows, most, fee, further, top)
+
+    def _further(self, extra: float | None, price: Price, last: _Row, basis: Basis) -> Further | None:
+        if not (extra and last.is_offered):
+            return None
+        if last.high is None:
             raise InputError(
                 f"{basis.place}: has a price for further units, but its last band has no end; set `limits` to up_to"
             )
-        further = extra / size if extra and size else None
-        if self.options.started and (rates or further):
-            rows, further = self._per_started(rows, further, size), None
-        return self._mode(name, rows, most, fee, further)
+        heading = price.setting.headings.get("extra", "")
+        return FurtherReader(heading, basis.unit, self.options, basis.place).read(extra, last.high)
 
-    def _row(self, band: Band, amount: float | None, floor: float | None, basis: Basis) -> _Row:
-        if band.price is None or amount is None:
+    def _row(self, band: Band, price: float | None, floor: float | None, basis: Basis) -> _Row:
+        if band.price is None or price is None:
             # Below the first band, a shipment can only travel if it may be declared as that band's start.
             return _Row(band.low, band.high if band.low or self.options.may_over_declare or band.price else None)
         if basis.is_total(band):
-            return _Row(band.low, band.high, total=amount, floor=floor or 0)
-        return _Row(band.low, band.high, rate=amount / basis.per(band.price), floor=floor or 0)
+            return _Row(band.low, band.high, total=price, floor=floor or 0)
+        return _Row(band.low, band.high, rate=price / basis.per(band.price), floor=floor or 0)
 
     def _check_maximum(self, place: str, most: float | None, rows: Sequence[_Row]) -> None:
         cheapest = min(row.total or (row.rate or 0) * row.low for row in rows if row.is_offered)
@@ -150,49 +165,63 @@ class ModeReader(PriceReader):
                 "from the file and set `capacity`; if it is a charge, set `max_charge`"
             )
 
-    def _per_started(self, rows: Sequence[_Row], further: float | None, size: float) -> list[_Row]:
-        """Rates per started 100 kg, say, are totals in bands of 100 kg."""
-        self.options.use("started")
-        unit, last = self.options.per or 1, rows[-1]
-        top = min(self.options.capacity or math.inf, math.inf if further or last.high is None else last.high)
-        if top / min(unit, size or unit) > _MOST_BANDS:
-            raise InputError(f"`started` needs a largest shipment of at most {_MOST_BANDS} times `per`; set `capacity`")
-        step, result = min(1, unit / 100), list[_Row]()
-        for row, after in zip(rows, [*(row.low - step for row in rows[1:]), top], strict=True):
-            high = min(after if row.high is None else row.high, top)
-            result += [row] if row.rate is None else _in_blocks(row, high, unit, step)
-        if further and (end := last.high):
-            counts = range(1, round_up((top - end) / size) + 1)
-            start, first = result[-1].total or 0, min(1, size / 100)
-            result += [
-                _Row(
-                    end + (n - 1) * size + first, min(top, end + n * size), None, start + further * size * n, last.floor
-                )
-                for n in counts
-            ]
-        return [row for row in result if round_down(row.low - top) <= 0]
-
     def _mode(
-        self, name: str, rows: Sequence[_Row], most: float | None, fee: float | None, further: float | None
+        self,
+        name: str,
+        rows: Sequence[_Row],
+        most: float | None,
+        fee: float | None,
+        further: Further | None,
+        top: float,
     ) -> LTL:
         self.options.use("over_declare")
         floors, ends = [row.floor for row in rows], [row.high for row in rows]
-        largest = [
-            limit for limit in (None if further else ends[-1], self.options.use("capacity")) if limit is not None
-        ]
         return LTL(
             name,
             [row.low for row in rows],
             [row.rate for row in rows] if any(row.rate for row in rows) else None,
             totals=[row.total for row in rows] if any(row.total for row in rows) else None,
             ends=ends if any(end is not None for end in ends) else None,
-            extra_rate=further,
-            capacity=min(largest, default=None),
+            extra_rate=further.price / further.size if further else None,
+            capacity=top if top < math.inf else None,
             min_charge=floors if len(set(floors)) > 1 else floors[0],
             max_charge=most,
             over_declare=self.options.may_over_declare,
             fee=fee or 0,
         )
+
+
+def _reach(last: _Row, further: Further | None) -> float:
+    """The largest shipment that the list prices."""
+    if last.high is None:
+        return math.inf
+    return max(last.high, further.top or math.inf) if further else last.high
+
+
+def _per_started(rows: Sequence[_Row], unit: float, top: float) -> list[_Row]:
+    """Rates per started 100 kg, say, are totals in bands of 100 kg."""
+    top = min(top, rows[-1].high or math.inf)
+    if top / unit > _MOST_BANDS and any(row.rate for row in rows):
+        raise InputError(f"`started` needs a largest shipment of at most {_MOST_BANDS} times `per`; set `capacity`")
+    step, result = min(1, unit / 100), list[_Row]()
+    for row, after in zip(rows, [*(row.low - step for row in rows[1:]), top], strict=True):
+        high = min(after if row.high is None else row.high, top)
+        result += [row] if row.rate is None else _in_blocks(row, high, unit, step)
+    return [row for row in result if round_down(row.low - top) <= 0]
+
+
+def _further_blocks(last: _Row, further: Further, top: float, place: str) -> Iterator[_Row]:
+    """A band for each started block above the `last`."""
+    end, size = last.high or top, further.size
+    if (top - end) / size > _MOST_BANDS:
+        raise InputError(
+            f"{place}: further units are billed by the started {amount(size)}, so it needs a largest shipment; set "
+            f"`capacity` to at most {amount(end + _MOST_BANDS * size)}"
+        )
+    start = max(last.total or (last.rate or 0) * end, last.floor)
+    for count in range(1, round_up((top - end) / size) + 1):
+        low = end + (count - 1) * size + min(1, size / 100)
+        yield _Row(min(low, top), min(top, end + count * size), None, start + further.price * count, last.floor)
 
 
 def _in_blocks(row: _Row, high: float, unit: float, step: float) -> Iterator[_Row]:

@@ -81,9 +81,7 @@ DEFAULTS = {own.name: own.default for own in fields(Options) if own.init}
 
 
 def given_of(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that differ from their defaults."""
-    given = {name: arguments[name] for name in DEFAULTS if arguments.get(name) is not None}
-    return {name: value for name, value in given.items() if DEFAULTS[name] is None or value != DEFAULTS[name]}
+    return {name: arguments[name] for name in DEFAULTS if arguments.get(name) is not None}
 
 
 def _day(given: object) -> datetime.date:

@@ -12,13 +12,14 @@ from lotmode.files.recipes import read_recipe, write_recipe
 from lotmode.files.sheets import Source
 from lotmode.files.tariffs.choice import for_a_card
 from lotmode.files.tariffs.opening import RATES, PriceFile, opened
-from lotmode.files.tariffs.options import Options, options_of
+from lotmode.files.tariffs.options import DEFAULTS, Options, options_of
 from lotmode.rates import FTL, Mode, RateCard
 
 _MAY_BE_IDLE = (
     *("basis", "per", "limits", "gaps", "started", "totals_up_to", "capacities", "capacity", "over_declare"),
-    *("min_charge", "max_charge", "transit", "valid_on", "density", "min_load", "columns", "bands"),
+    *("min_charge", "max_charge", "transit", "valid_on", "density", "min_load", "columns", "bands", "day_first"),
 )
+_LARGEST_PALLET = 5
 _NOT_FOR_A_RECIPE = ("sheet", "columns", "bands", "valid_on")
 """The layout has taken the place of the first three, and the day would be out of date."""
 
@@ -31,7 +32,8 @@ class Request(NamedTuple):
     given: Mapping[str, Any]
 
     def idle_options(self) -> list[str]:
-        return [option for option in _MAY_BE_IDLE if option in self.given and option not in self.options.used]
+        asked = [option for option, value in self.given.items() if value != DEFAULTS[option]]
+        return [option for option in _MAY_BE_IDLE if option in asked and option not in self.options.used]
 
 
 def request_for(path: Source, given: Mapping[str, Any], cells: Cells | None, recipe: str | Path | None) -> Request:
@@ -82,6 +84,8 @@ def under_the_contract(card: RateCard, source: str, options: Options) -> RateCar
     if options.metres_per_pallet is not None and card.unit not in (None, "ldm"):
         raise InputError(f"{source}: the prices are by {card.unit}, not by loading metre; drop `metres_per_pallet`")
     size = options.weight_per_pallet if options.metres_per_pallet is None else options.metres_per_pallet
+    if card.unit in ("ldm", "m3", "pallet") and (options.weight_per_pallet or 0) > _LARGEST_PALLET:
+        warn(f"{source}: the prices are by {card.unit}, so `weight_per_pallet` made a pallet {size:g} {card.unit}")
     return card if size is None else card.in_pallets(size)
 
 

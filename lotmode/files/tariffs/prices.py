@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from lotmode._text import listing
+from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
 from lotmode.files.cells import Reader, Unreadable, is_number
 from lotmode.files.ranges import Spot
@@ -74,6 +75,8 @@ class PriceReader:
         code = price.extras.get("currency") or next(iter(price.setting.general["currency"]), None)
         if number and code and code.text:
             self.currencies.setdefault(next(iter(_signs(code.text)), code.text.upper()), code)
+        for currency in _named(price.band_at.text) if number and price.band.is_vehicle else ():
+            self.currencies.setdefault(currency, price.band_at)
         self.has_bare_prices |= bool(number) and not (code or self._signs_of(price.at))
         return number
 
@@ -94,7 +97,15 @@ class PriceReader:
                 "set `currency` to that, and convert the card afterwards" if stated else "convert them to one currency"
             )
             raise InputError(f"{self.table.sheet.source}: the prices are in {places}; {fix}")
+        if stated and self.has_bare_prices:
+            self._warn_of_another(found)
         return next(iter(found), None)
+
+    def _warn_of_another(self, stated: set[str]) -> None:
+        named = next(filter(None, (self._named_in(own, stated) for own in (self.captions, self.table.notes))), set())
+        if len(_specific(named | stated)) > 1:
+            cause = f"`currency` is {min(stated)}, but the list names {min(named)}"
+            warn(f"{self.table.sheet.source}: {cause}; no price was converted")
 
     def _named_in(self, texts: Iterable[str], found: set[str]) -> set[str]:
         named = _specific(set[str]().union(*map(_named, texts)))

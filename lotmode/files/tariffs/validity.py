@@ -110,7 +110,25 @@ def valid_lanes(lanes: Sequence[Lane], day: datetime.date, day_first: bool | Non
             return span.first < best.first or (span == Span() and best != span)
         return span.first == Span().first and span.last > best.last
 
-    return [lane for lane in spans if not is_superseded(lane)]
+    kept = [lane for lane in spans if not is_superseded(lane)]
+    by_offer = {_offer(lane, cells[lane]): lane for lane in kept}
+    for lane in filter(is_superseded, spans):
+        if successor := by_offer.get(_offer(lane, cells[lane])):
+            _check_is_replaced(lane, successor)
+    return kept
+
+
+def _check_is_replaced(old: Lane, new: Lane) -> None:
+    """A later date may bring a whole new tariff, or only the prices that change."""
+    before, after = ({own.band_at.text for own in lane.prices() if own.at.value is not None} for lane in (old, new))
+    if len(after) >= len(before):
+        return
+    cause = f"{new.at.place}: the prices of this date have fewer bands than those that they replace, in {old.at.name}"
+    if after < before and not new.is_in_a_grid:
+        raise InputError(
+            f"{cause}; repeat the bands that still hold under the new date, or give the old ones a last day"
+        )
+    warn(f"{cause}, and only they count")
 
 
 def _offer(lane: Lane, cells: dict[str, Spot]) -> tuple[str, ...]:

@@ -56,7 +56,8 @@ def _asides() -> re.Pattern[str]:
 
 def _role_by_mention(text: str) -> str | None:
     if mentions(text, "headings.further") and (unit_in(text) or mentions(text, "headings.amount")):
-        return None if mentions(text, "terms.surcharge", "terms.fuel") else "extra"
+        rest = re.sub(rf"\b{_heading('further')}\b", " ", words(text))
+        return None if mentions(rest, "terms.surcharge", "terms.fuel") else "extra"
     if mentions(text, "headings.valid_from"):
         return "valid from"
     if mentions(text, "headings.valid_to"):
@@ -107,7 +108,17 @@ def is_remark(heading: Any) -> bool:
 
 
 def is_per_shipment(text: Any) -> bool:
-    return bool(re.search(rf"\b{_heading('per')} {_heading('shipment')}$", words(text)))
+    return bool(re.search(rf"\b{_heading('per')} {_heading('shipment')}$", words(text_of(text).replace("/", " per "))))
+
+
+def is_per_distance(text: str) -> bool:
+    return bool(re.search(rf"\b{_heading('per')} {_heading('distance')}\b", words(text.replace("/", " per "))))
+
+
+def is_in_cents(heading: str) -> bool:
+    """CT may be a state, and per cent is no money."""
+    is_of_money = speaks_of_rates(heading) or role_of(heading) == "extra" or mentions(heading, "headings.price")
+    return is_of_money and mentions(re.sub(r"\b(per|pour) cent\b", " ", words(heading)), "headings.cents")
 
 
 def option_for(value: Any) -> str | None:
@@ -127,11 +138,34 @@ def _per() -> re.Pattern[str]:
     )
 
 
+def _is_of_many(match: re.Match[str]) -> bool:
+    return not match["unit"] or match["unit"].lower() in ("cwt", "hundredweight")
+
+
+def quantities_priced(text: str, unit: str | None) -> set[float]:
+    """What the text says that rates are for, counted in `unit`."""
+    found = set[float]()
+    for match in _per().finditer(text):
+        if _is_of_many(match):
+            found.add(float(re.sub(r"\D", "", match["many"] or "100")))
+        elif (own := unit_in(match["unit"])) and (size := converted(1, own, unit)):
+            found.add(size)
+    return found
+
+
+def converted(quantity: float, own: str | None, unit: str | None) -> float | None:
+    """None if the two units do not measure the same. One that is not known is taken to be the other."""
+    if own is None or unit is None or own == unit:
+        return quantity
+    sizes = next((sizes for sizes in (IN_KG, IN_LB) if own in sizes and unit in sizes), None)
+    return round(quantity * sizes[own] / sizes[unit], 9) if sizes else None
+
+
 @lru_cache(maxsize=65536)
 def rate_unit_in(text: str, unit: str | None) -> str | None:
     """What the text says that rates are for, if that is not one `unit`."""
     for match in _per().finditer(text):
-        if not match["unit"]:
+        if _is_of_many(match):
             return f"{match['many'] or 100} units"
         if (other := unit_in(match["unit"])) != unit and {other, unit} <= {"kg", "t", "lb"}:
             return other
@@ -142,7 +176,7 @@ def rate_unit_in(text: str, unit: str | None) -> str | None:
 def speaks_of_rates(text: str) -> bool:
     """Whether it says per kg, per 100 or the like."""
     matches = _per().finditer(text.replace("_", " "))
-    return any(not own["unit"] or unit_in(own["unit"]) or own["unit"].lower() in ("w/m", "wm") for own in matches)
+    return any(_is_of_many(own) or unit_in(own["unit"]) or own["unit"].lower() in ("w/m", "wm") for own in matches)
 
 
 def unit_in(value: Any) -> str | None:

@@ -11,6 +11,7 @@ from lotmode.files.sheets import Book
 from lotmode.files.tariffs.matching import Labels
 from lotmode.files.tariffs.tables import Table
 from lotmode.files.tariffs.vocabulary import is_transit
+from lotmode.vocabulary.languages import mentions, says
 
 _SHARE_OF_ZONES = 0.7
 _ROWS_SAMPLED = 60
@@ -21,6 +22,12 @@ class Entry(NamedTuple):
 
     place: Spot
     zone: Spot
+
+    @property
+    def is_headed(self) -> bool:
+        """Whether a heading such as Postcode shows that it is a place, and not a price on another list."""
+        heads = (cells[self.place.column] for cells in self.place.sheet.rows[: min(self.place.row, 3)])
+        return any(mentions(head, "headings.place") for head in heads)
 
 
 class ZoneList:
@@ -46,6 +53,8 @@ class ZoneList:
         sheet, sample = patch.sheet, patch.rows[:_ROWS_SAMPLED]
         columns = [at for at in patch.columns if not any(is_transit(sheet.rows[row][at]) for row in sample[:3])]
         zones = [at for at in columns if self._are_zones([Spot(sheet, row, at) for row in sample])]
+        # The postcodes 01, 02 and 03 look like zones too.
+        zones = [at for at in zones if any(says(sheet.rows[row][at], "headings.zone") for row in sample[:3])] or zones
         places: list[int] = []
         for before, column in pairwise([-1, *zones]):
             places = (

@@ -1,10 +1,11 @@
 """A workbook's rate card: from the sheets FTL and LTL, or from the price list and the recipe that it names."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from lotmode._output import note_input
+from lotmode._warnings import warn
 from lotmode.errors import Fault, InputError
 from lotmode.files.sheets import Book
 from lotmode.files.tariffs.price_list import card_of_lane, request_for
@@ -58,26 +59,39 @@ def under_the_settings(workbook: Workbook, card: RateCard, settings: Row) -> Rat
     return own and own.replace(unit=own.unit or card.unit, currency=own.currency or card.currency)
 
 
-def card_in(workbook: Workbook, settings: Row, lane: str | None = None) -> RateCard | None:
-    """Of the price list that Settings names, or else of the sheets FTL and LTL. `lane` is that of a batch's product."""
+def in_place_of_the_recipes(names: Collection[str]) -> dict[str, float]:
+    """Options that turn a recipe's discount and fuel off, where these are among the `names` of what is set."""
+    return {term: 0 for term in ("discount", "fuel") if term in names}
+
+
+def card_in(
+    workbook: Workbook, settings: Row, lane: str | None = None, options: Mapping[str, Any] | None = None
+) -> RateCard | None:
+    """Of the price list that Settings names, or else of the sheets FTL and LTL.
+
+    `lane` is that of a batch's product, and `options` are for the price list.
+    """
     own = card_of(workbook, settings, lane)
     if not names_a_price_list(settings):
         return own
     if own is not None:
         raise InputError(f"{workbook.book.source}: names a price list and has modes in FTL or LTL; keep one of the two")
-    card = listed_card(workbook, settings, **({"lane": lane.split(" / ")} if lane else {}))
+    chosen: dict[str, Any] = {"lane": lane.split(" / ")} if lane else {}
+    card = listed_card(workbook, settings, **chosen | in_place_of_the_recipes(settings) | dict(options or {}))
     return card and under_the_settings(workbook, card, settings)
 
 
-def read_card(book: Book, decimal: str | None, replaced: Collection[str] = ()) -> RateCard:
-    """The settings in `replaced` are passed over."""
+def read_card(book: Book, decimal: str | None, replaced: Collection[str] = (), lane: Any = None) -> RateCard:
+    """The settings in `replaced` are passed over. `lane` is one of the price list that the workbook names."""
     workbook = Workbook(book, CARD_SHEETS, decimal)
     warn_of_near_names(book, CARD_SHEETS)
     rows = workbook.rows("Settings", ("setting", "value"), ("setting", "value"))
     settings = {name: row["value"] for row in rows if (name := argument_of(row["setting"].value, LANE_SETTINGS))}
-    card = card_in(
-        workbook, {name: cell for name, cell in settings.items() if cell.value is not None and name not in replaced}
-    )
+    settings = {name: cell for name, cell in settings.items() if cell.value is not None and name not in replaced}
+    if lane is not None and not names_a_price_list(settings):
+        warn(f"{book.source}: names no price list, so `lane` had no effect")
+    options = in_place_of_the_recipes(replaced) | ({} if lane is None else {"lane": lane})
+    card = card_in(workbook, settings, options=options)
     workbook.finish()
     if card is None:
         raise InputError(f"{book.source}: the sheets FTL and LTL list no mode; add one")

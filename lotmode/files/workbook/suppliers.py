@@ -10,7 +10,13 @@ from lotmode._text import spaced
 from lotmode.files.workbook.card import card_with, modes_of
 from lotmode.files.workbook.exports import when_of
 from lotmode.files.workbook.names import unquoted
-from lotmode.files.workbook.price_lists import PRICE_LIST_COLUMNS, listed_card, names_a_price_list, under_the_settings
+from lotmode.files.workbook.price_lists import (
+    PRICE_LIST_COLUMNS,
+    in_place_of_the_recipes,
+    listed_card,
+    names_a_price_list,
+    under_the_settings,
+)
 from lotmode.files.workbook.records import Cell, Row, Workbook, extra_of, given, own_columns, warn_of_near_headings
 from lotmode.planning.data.dating import Dating
 from lotmode.planning.data.suppliers import PriceBreaks, Supplier, Terms
@@ -76,7 +82,7 @@ class SupplierSheets:
         """The modes of its price lists take its name before theirs, and join those on FTL and LTL."""
         cards = [card_with(self.workbook, settings, modes)]
         for row in filter(names_a_price_list, self.rows[supplier]):
-            if card := listed_card(self.workbook, row):
+            if card := listed_card(self.workbook, row, **in_place_of_the_recipes(settings)):
                 named = card.replace(modes=[mode.replace(name=f"{supplier} {mode.name}") for mode in card])
                 cards.append(under_the_settings(self.workbook, named, settings))
         own = list(filter(None, cards))

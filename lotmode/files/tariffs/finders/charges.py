@@ -1,14 +1,16 @@
 """Finds lines such as "Minimum charge: 400" outside the table. They must not be taken for lanes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from lotmode.files.cells import DIGITS, is_number
-from lotmode.files.layout import Layout
+from lotmode.files.layout import Block, Layout
 from lotmode.files.ranges import Ranges, ranges_of
 from lotmode.files.sheets import Sheet
+from lotmode.files.tariffs.tables import PRICE_ROLES
 from lotmode.files.tariffs.vocabulary import role_of
 from lotmode.vocabulary.currencies import currencies_in
 from lotmode.vocabulary.labels import text_of, words
@@ -46,9 +48,19 @@ def without_charges(sheet: Sheet) -> tuple[Sheet, dict[str, Ranges]]:
     return replace(sheet, rows=rows), charges
 
 
+def _one_each(blocks: Sequence[Block], lines: Ranges) -> bool:
+    """Whether tables and lines take turns down the sheet, so that each table has its own."""
+    tops = [(min(area.top for role in PRICE_ROLES for area in block[role]), True) for block in blocks]
+    kinds = [is_table for _, is_table in sorted([*tops, *((line.top, False) for line in lines)])]
+    return len(blocks) == len(lines) and tops == sorted(tops) and all(a != b for a, b in pairwise(kinds))
+
+
 def with_charges(layout: Layout, charges: Mapping[str, Ranges]) -> Layout:
-    blocks = (
-        replace(block, ranges={**block.ranges, **{role: (*block[role], *own) for role, own in charges.items()}})
-        for block in layout.blocks
-    )
+    blocks = list(layout.blocks)
+    for role, lines in charges.items():
+        shares = [(line,) for line in lines] if _one_each(blocks, lines) else [lines] * len(blocks)
+        blocks = [
+            replace(block, ranges={**block.ranges, role: (*block[role], *own)})
+            for block, own in zip(blocks, shares, strict=True)
+        ]
     return replace(layout, blocks=tuple(blocks))

@@ -9,6 +9,7 @@ from lotmode.files.sheets import Book, Sheet
 from lotmode.files.tariffs.bands import notation
 from lotmode.files.tariffs.finders.cells import is_price, is_text
 from lotmode.files.tariffs.finders.columns import Columns
+from lotmode.files.tariffs.vocabulary import is_place
 from lotmode.vocabulary.labels import key, words
 
 _SCORE = 8
@@ -33,7 +34,8 @@ def _block(sheet: Sheet, row: int, limits: Columns) -> Block | None:
     body, listed = range(row + 1, len(sheet.rows)), range(limits.row + 1, len(limits.sheet.rows))
     if not shared or sorted(shared.values()) != list(shared.values()):
         return None
-    *labels, code = shared
+    code = max(shared)
+    labels = [at for at in sheet.filled(row) if at < code and (at in shared or is_place(sheet.rows[row][at]))]
     codes = {key(limits.sheet.rows[own][shared[code]]) for own in listed}
     prices = [at for at in sheet.filled(row) if at > code and any(is_price(sheet.rows[own][at]) for own in body)]
     if not prices or sum(is_text(value := sheet.rows[own][code]) and key(value) in codes for own in body) < 2:

@@ -15,7 +15,7 @@ from lotmode.files.tariffs.finders.grid_blocks import Grid
 from lotmode.files.tariffs.finders.headers import Header, Row, names_places
 from lotmode.files.tariffs.finders.hints import Hints
 from lotmode.files.tariffs.vocabulary import is_place, role_of, unit_in
-from lotmode.vocabulary.languages import mentions
+from lotmode.vocabulary.languages import mentions, says
 
 _ROWS_SEARCHED, _NEAR_THE_EDGE, _ROWS_BESIDE = 100, 10, 3
 _BY_STRENGTH = {
@@ -63,6 +63,12 @@ def _is_under_a_helper(sheet: Sheet, row: int, header: Header) -> bool:
     return is_headed and bool(Row(sheet, row, (), unpriced=range(len(sheet.column_numbers))).headers())
 
 
+def _is_a_lone_from(sheet: Sheet, row: int, column: int) -> bool:
+    """Without a To after it, such a word more likely names a lane: Van is Dutch for from."""
+    after = sheet.rows[min(row + 1, len(sheet.rows) - 1)][column]
+    return says(sheet.rows[row][column], "headings.from") and role_of(after) != "to"
+
+
 def _is_next_header(sheet: Sheet, row: int, header: Header) -> bool:
     """Whether the row repeats the header, or heads another table."""
     cells, top = sheet.rows[row], sheet.rows[header.first]
@@ -73,7 +79,9 @@ def _is_next_header(sheet: Sheet, row: int, header: Header) -> bool:
         return True
     if all(not is_number(cells[column]) and notation(cells[column]) for column in (first, *others[:1])):
         return True
-    is_headed = sheet.turned and first > 0 and heads_bands(cells[first - 1])
+    is_headed = (
+        sheet.turned and first > 0 and heads_bands(cells[first - 1]) and not _is_a_lone_from(sheet, row, first - 1)
+    )
     if is_headed or follows_a_gap(sheet, row) or _follows_an_empty_line(sheet, row, header):
         return _starts_another_table(sheet, row, header)
     return _is_under_a_helper(sheet, row, header)
@@ -209,7 +217,19 @@ def _proposals(grids: Sequence[Grid], rivals: Sequence[Grid], hints: Hints) -> I
             )
 
 
+def _in_one_unit(sheet: Sheet, unit: str) -> Sheet:
+    """Where three or more columns give the bands, each in its own unit, the others are emptied."""
+    for top, cells in enumerate(sheet.rows[:_ROWS_SEARCHED]):
+        units = {at: unit_in(value) for at, value in enumerate(cells) if role_of(value) == "quantity"}
+        if len(units) == len(set(units.values()) - {None}) > 2 and unit in units.values():
+            others = {at for at, own in units.items() if own != unit}
+            below = [[None if at in others else value for at, value in enumerate(own)] for own in sheet.rows[top:]]
+            return replace(sheet, rows=[*sheet.rows[:top], *below])
+    return sheet
+
+
 def find(sheet: Sheet, hints: Hints) -> list[Proposal]:
+    sheet = _in_one_unit(sheet, hints.unit) if hints.unit else sheet
     across = [] if hints.bands == "down" else _worth_keeping(_grids(sheet, sheet, hints, _ROWS_SEARCHED))
     # Under a clear row of bands, the columns hold prices, and only those near the edge could hold other bands.
     searched = _NEAR_THE_EDGE if any(grid.header.strength > 1 for grid in across) else _ROWS_SEARCHED
