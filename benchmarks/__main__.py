@@ -7,11 +7,12 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def main():
-    from benchmarks import buying, limits, lot_sizing, release, stochastic
+    from benchmarks import buying, limits, lot_sizing, own_constraints, release, stochastic
 
     parts = lot_sizing.peers, lot_sizing.long, lot_sizing.scaling, lot_sizing.portfolio, limits.carbon, limits.items
     sections = {
-        part.__name__: part for part in (*parts, buying.buying, stochastic.rail, stochastic.trucks, release.release)
+        part.__name__: part
+        for part in (*parts, own_constraints.own, buying.buying, stochastic.rail, stochastic.trucks, release.release)
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Prints Markdown table rows.")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"Any of {', '.join(sections)}; by default all.")

@@ -20,6 +20,7 @@ from .planning.analyses.comparing import compare as compare
 from .planning.analyses.comparing import compare_alternatives as compare_alternatives
 from .planning.analyses.comparison import Comparison as Comparison
 from .planning.analyses.evaluation import evaluate as evaluate
+from .planning.analyses.own_model import solve_model as solve_model
 from .planning.analyses.replanning import replan as replan
 from .planning.analyses.replanning import rolling_horizon as rolling_horizon
 from .planning.analyses.solving import solve as solve
@@ -37,7 +38,6 @@ from .planning.plans.plan import MultiItemPlan as MultiItemPlan
 from .planning.plans.plan import Plan as Plan
 from .planning.solvers.milp.export import write_model as write_model
 from .planning.solvers.milp.solver import build_model as build_model
-from .planning.solvers.milp.solver import solve_model as solve_model
 from .rates import FTL as FTL
 from .rates import LTL as LTL
 from .rates import Load as Load

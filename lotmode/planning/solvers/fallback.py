@@ -31,14 +31,17 @@ def search(standing: Standing, start: Schedule | None, obstacle: Unsuited | None
             return None
     standing.offer_start(start)
     is_long = standing.task.instance.horizon > _PERIODS_PER_SECOND * standing.time_limit and standing.is_within(_POOR)
-    needs_milp = standing.plan is None or not (standing.is_done or is_cut_short or is_long)
-    if needs_milp and not _by_milp(standing):
+    by_paths = obstacle is not None and not isinstance(obstacle, TooLarge) and standing.task.instance.has_horizon_limits
+    needs_milp = standing.plan is None or not (standing.is_done or is_cut_short or (is_long and not by_paths))
+    if needs_milp and not _by_milp(standing, by_paths):
         return None
     plan = standing.result()
     if obstacle is not None:
         how = "Solved as a MILP" if plan.method == "milp" else "Solved by the recursion without a proof of its own"
         if plan.method == "dp" and step is not None:
             how = f"Solved in steps of {amount(step)} and checked against a bound"
+        if plan.method == "dp" and needs_milp and by_paths:
+            how = "Solved with its limits priced into the recursion"
         plan.notes = (f"{how}, because {obstacle}.",)
     return plan
 
@@ -60,15 +63,16 @@ def _on_coarser_steps(standing: Standing) -> tuple[float | None, bool]:
     return step, time.perf_counter() > standing.deadline()
 
 
-def _by_milp(standing: Standing) -> bool:
+def _by_milp(standing: Standing, by_paths: bool) -> bool:
     """False if it proves that there is no plan."""
-    from lotmode.planning.solvers.milp.search import Request
+    from lotmode.planning.solvers.milp.search import Request, run_search
     from lotmode.planning.solvers.milp.solver import solve_single
+    from lotmode.planning.solvers.paths.solver import run_paths
 
     options = standing.options
     request = Request(standing.deadline(), options.gap, watcher=standing.show)
-    outcome, plans = solve_single(standing.task, standing.plan, request)
+    outcome, plans = solve_single(standing.task, standing.plan, request, run_paths if by_paths else run_search)
     standing.offer(plans, outcome.bound)
     if standing.plan is not None and outcome.found:
-        standing.plan.method = "milp"
+        standing.plan.method = outcome.method
     return standing.plan is not None or not outcome.infeasible

@@ -9,6 +9,11 @@ from lotmode.planning.plans.schedule import SEARCHES, Schedule, cost_tolerance, 
 from lotmode.planning.solvers.options import Task, out_of_time
 
 
+def progress_text(cost: float, bound: float) -> str:
+    text = f"best {money(round(cost))}" if math.isfinite(cost) else "searching"
+    return f"{text}, within {max(0, cost - bound) / abs(cost):.2%}" if cost and math.isfinite(cost - bound) else text
+
+
 class Standing:
     def __init__(self, task: Task, started: float) -> None:
         self.task, self.options, self.started = task, task.options, started
@@ -58,11 +63,10 @@ class Standing:
             return
         cost = self.cost if cost is None else min(cost, self.cost)
         bound = self.bound if bound is None else max(bound, self.bound)
-        text = "searching" if cost == math.inf else f"best {money(round(cost))}"
-        if cost and math.isfinite(cost - bound):
-            text += f", within {max(0, cost - bound) / abs(cost):.2%}"
         total = self.time_limit if self.time_limit < math.inf else 0
-        self.options.progress(f"{self.task.strategy}: {text}", time.perf_counter() - self.started, total)
+        self.options.progress(
+            f"{self.task.strategy}: {progress_text(cost, bound)}", time.perf_counter() - self.started, total
+        )
 
     def result(self) -> Schedule:
         if self.plan is None:

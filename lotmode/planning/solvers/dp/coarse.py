@@ -13,7 +13,7 @@ from lotmode.planning.data.needs import useful_surplus
 from lotmode.planning.data.values import each, greatest
 from lotmode.planning.solvers.bookings import without_bookings
 from lotmode.planning.solvers.dp.kernel import recurse
-from lotmode.planning.solvers.dp.limits import ROUGHLY, Limit, Pricing, Trials, cases, no_limit, price_jointly
+from lotmode.planning.solvers.dp.limits import Limit, Pricing, Trials, cases, no_limit
 from lotmode.planning.solvers.dp.relaxation import least_by_unit_prices, on_grid
 from lotmode.planning.solvers.dp.solver import Prepared, Relaxed, Room, TooLarge, Unsuited, grain_of, prepare
 from lotmode.planning.solvers.options import Task
@@ -32,6 +32,7 @@ GROWTH = 10
 EFFORTS = (Effort(Room(3e5, 2e7), 50, 0.1), Effort(Room(3e6, 2e8), 200, 1), Effort(Room(3e7, 2e9), 1000, 6))
 """Each has `GROWTH` times the room of the one before, and takes at most about `seconds`."""
 _STATES_PER_PERIOD = 300
+_ROUGHLY = 1e-5
 
 
 class Attempt(NamedTuple):
@@ -49,7 +50,7 @@ def attempt(instance: Instance, strategy: str, booked: Booked, effort: Effort, d
     states, work, _ = effort.room
     room = Room(min(states * scale, EFFORTS[-1].room.states), min(work * scale, EFFORTS[-1].room.work))
     seen: list[Loads] = []
-    bounds, step, trials = [], None, Trials(seen, deadline, ROUGHLY)
+    bounds, step, trials = [], None, Trials(seen, deadline, _ROUGHLY)
     for priced, limits, repaid in cases(free):
         multipliers = dict.fromkeys(limits or [no_limit(free)], 0.0)
         with suppress(Unsuited):
@@ -59,10 +60,23 @@ def attempt(instance: Instance, strategy: str, booked: Booked, effort: Effort, d
                 assert prepared is not None
                 multipliers[limit] = Pricing(coarser, strategy, prepared, limit, trials).multiplier
             if prepared:
-                price_jointly(coarser, strategy, prepared, limits, trials)
+                _price_jointly(coarser, strategy, prepared, limits, trials)
         bounds.append(max(_bound(priced, strategy, room, *entry) for entry in multipliers.items()) - repaid)
     candidates = [in_order([*booked.loads, *loads]) for loads in seen]
     return Attempt(candidates, step, paid + min(bounds) if is_relaxed else None)
+
+
+def _price_jointly(instance: Instance, strategy: str, prepared: Prepared, limits: list[Limit], trials: Trials) -> None:
+    """Goes on until a plan keeps all hard limits. Each is priced in turn, with ever more to spare."""
+    hard = [limit for limit in limits if limit.penalty == math.inf]
+    prices = dict.fromkeys(hard, 0.0)
+    for spare in (0.005, 0.01, 0.02, 0.05, 0.1, 0.2) if len(hard) > 1 else ():
+        for limit in hard:
+            if any(all(own.allows(own.used_by(loads)) for own in hard) for loads in trials.seen):
+                return
+            others = {other: price for other, price in prices.items() if other is not limit and price}
+            tighter = limit._replace(most=limit.most - spare * abs(limit.most))
+            prices[limit] = Pricing(instance, strategy, prepared, tighter, trials, others).multiplier * (1 + spare)
 
 
 def _round_numbers(first: float) -> Iterator[float]:

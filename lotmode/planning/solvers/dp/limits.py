@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from itertools import compress, product
 from typing import NamedTuple
 
@@ -21,7 +20,6 @@ from lotmode.planning.solvers.dp.solver import Optimum, Prepared, Unsuited, load
 from lotmode.rates import FTL
 
 _MOST_REBATES = 3
-ROUGHLY = 1e-5
 _RECURSIONS = 10
 """About how many it takes to find the price of a limit."""
 
@@ -143,9 +141,6 @@ def _all_limits(
         if value == math.inf or (keeps_others and not why_open):
             break
         why_open = why_open or "several of its limits across the horizon bind at once"
-    if why_open:
-        with suppress(Unsuited):
-            price_jointly(case.instance, strategy, prepared, case.limits, Trials(seen, deadline, ROUGHLY))
     return bound, why_open
 
 
@@ -237,19 +232,6 @@ class Pricing:
             if bound >= over.cost + multiplier * (over.use - limit.most) - allowed:
                 return best, bound, multiplier
             over, under = (over, between) if limit.allows(between.use) else (between, under)
-
-
-def price_jointly(instance: Instance, strategy: str, prepared: Prepared, limits: list[Limit], trials: Trials) -> None:
-    """Goes on until a plan keeps all hard limits. Each is priced in turn, with ever more to spare."""
-    hard = [limit for limit in limits if limit.penalty == math.inf]
-    prices = dict.fromkeys(hard, 0.0)
-    for spare in (0.005, 0.01, 0.02, 0.05, 0.1, 0.2) if len(hard) > 1 else ():
-        for limit in hard:
-            if any(all(own.allows(own.used_by(loads)) for own in hard) for loads in trials.seen):
-                return
-            others = {other: price for other, price in prices.items() if other is not limit and price}
-            tighter = limit._replace(most=limit.most - spare * abs(limit.most))
-            prices[limit] = Pricing(instance, strategy, prepared, tighter, trials, others).multiplier * (1 + spare)
 
 
 def _one_limit(

@@ -36,11 +36,23 @@ Tick = Callable[[float, float], bool]
 
 
 class Run(NamedTuple):
-    """`bound` is infinite if there is no solution. `failure` is HiGHS's status, if it could not finish or say why."""
+    """`bound` is infinite if there is no solution. `failure` is HiGHS's status, if it could not finish or say why.
+
+    Without integers, `prices` are the dual values of the rows.
+    """
 
     values: np.ndarray | None
     bound: float
     failure: str | None = None
+    prices: np.ndarray | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best solution that HiGHS had by then."""
+
+    def __init__(self, values: np.ndarray | None) -> None:
+        super().__init__()
+        self.values = values
 
 
 def _loaded(program: Program, options: Mapping[str, Setting]) -> highspy.Highs:
@@ -93,6 +105,9 @@ class _Watch:
     def _note_solution(self, event: highspy.HighsCallbackEvent) -> None:
         self.values = np.array(event.data_out.mip_solution)
 
+    def best_in(self, units: np.ndarray) -> np.ndarray | None:
+        return None if self.values is None else self.values * units
+
     def _work(self) -> None:
         try:
             self.highs.run()
@@ -134,11 +149,13 @@ def run(
     highs, is_mip = _loaded(program.in_units(*units), options), bool(program.integer.any())
     if start is not None and len(known := np.flatnonzero(~np.isnan(start))):
         highs.setSolution(len(known), known.astype(np.int32), (start / units[1])[known])
-    if not (watch := _Watch(highs, is_mip, patience)).finishes(float(highs.getOptionValue("time_limit")[1]), tick):
-        return Run(
-            None if watch.values is None else watch.values * units[1],
-            watch.bound if watch.bound < math.inf else -math.inf,
-        )
+    watch = _Watch(highs, is_mip, patience)
+    try:
+        is_done = watch.finishes(float(highs.getOptionValue("time_limit")[1]), tick)
+    except KeyboardInterrupt:
+        raise Interrupted(watch.best_in(units[1])) from None
+    if not is_done:
+        return Run(watch.best_in(units[1]), watch.bound if watch.bound < math.inf else -math.inf)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Run(None, math.inf)
@@ -148,4 +165,6 @@ def run(
     values = np.array(highs.getSolution().col_value) * units[1] if found else None
     if is_mip:
         return Run(values, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
-    return Run(values, info.objective_function_value if status == _Status.kOptimal else -math.inf)
+    if status != _Status.kOptimal:
+        return Run(values, -math.inf)
+    return Run(values, info.objective_function_value, prices=np.array(highs.getSolution().row_dual) / units[0])

@@ -25,7 +25,7 @@ def solve_packed(model: ConcreteModel, run: Callable[[], Outcome], deadline: flo
         if outcome.found:
             loads, stuck = unpacking.read_loads(model)
             seen.append(loads)
-        if not stuck or time.perf_counter() > deadline:
+        if not stuck or outcome.is_interrupted or time.perf_counter() > deadline:
             return outcome._replace(bound=bound), seen
         for m, t in stuck:
             unpacking.pack_exactly(model, m, t)
@@ -33,7 +33,7 @@ def solve_packed(model: ConcreteModel, run: Callable[[], Outcome], deadline: flo
             variable.value = variable.value if variable.fixed else None
 
 
-def _start(model: ConcreteModel, start: Schedule) -> None:
+def start_items(model: ConcreteModel, start: Schedule) -> None:
     start_from(model, start.loads)
     steps = contents.steps_in(start.instance, start.loads)
     for key, share in model.content.items():
@@ -56,7 +56,7 @@ def solve_items(task: Task, start: Schedule | None, request: Request) -> tuple[O
 
     def run() -> Outcome:
         if start is not None:
-            _start(model, start)
+            start_items(model, start)
         return run_search(model, request)
 
     outcome, seen = solve_packed(model, run, request.deadline)

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import lsqr
 
 from lotmode.errors import InputError
 from lotmode.planning.rules.freight import SHARE
-from lotmode.planning.rules.pyomo_types import ConcreteModel, Var
+from lotmode.planning.rules.pyomo_types import ConcreteModel, Constraint, Var
 
 _LARGEST, _SMALLEST = 2.0**16, 2.0**4
 """The range within which the greatest value of a quantity is left as it is."""
@@ -63,6 +63,7 @@ class Compiled:
     program: Program
     variables: list[Var]
     sign: int
+    constraints: list[Constraint]
 
     def store(self, values: np.ndarray) -> None:
         for variable, value in zip(self.variables, values.tolist(), strict=True):
@@ -84,19 +85,50 @@ def compiled(model: ConcreteModel) -> Compiled:
     if len(form.objectives) != 1:
         raise InputError(f"the model needs exactly one active objective, and has {len(form.objectives)}")
     sign = 1 if form.objectives[0].is_minimizing() else -1
-    low, high = np.array([column.bounds for column in form.columns], float).reshape(-1, 2).T
+    low, high = _bounds([column.bounds for column in form.columns])
     sense, rhs = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, float)
     program = Program(
         matrix=sparse.csc_array(form.A, dtype=float),
         row_low=np.where(sense <= 0, rhs, -math.inf),
         row_high=np.where(sense >= 0, rhs, math.inf),
-        low=np.where(np.isnan(low), -math.inf, low),
-        high=np.where(np.isnan(high), math.inf, high),
+        low=low,
+        high=high,
         cost=sign * form.c.toarray()[0].astype(float),
         offset=sign * float(form.c_offset[0]),
         integer=np.array([column.is_integer() for column in form.columns], bool),
     )
-    return Compiled(program, list(form.columns), sign)
+    return Compiled(program, list(form.columns), sign, [row.constraint for row in form.rows])
+
+
+def compiled_whole(model: ConcreteModel) -> Compiled:
+    """As `compiled`, but every variable has a column, and one that is fixed is held there by its bounds."""
+    every = list(model.component_data_objects(Var))
+    fixed = {id(variable): variable for variable in every if variable.fixed and variable.value is not None}
+    try:
+        for variable in fixed.values():
+            variable.fixed = False
+        form = compiled(model)
+    finally:
+        for variable in fixed.values():
+            variable.fixed = True
+    present, program = set(map(id, form.variables)), form.program
+    variables = [*form.variables, *(variable for variable in every if id(variable) not in present)]
+    low, high = _bounds([(own.value, own.value) if id(own) in fixed else own.bounds for own in variables])
+    added = len(variables) - len(present)
+    program = replace(
+        program,
+        matrix=sparse.hstack([program.matrix, sparse.csc_array((len(program.row_low), added))], format="csc"),
+        low=low,
+        high=high,
+        cost=np.r_[program.cost, np.zeros(added)],
+        integer=np.array([own.is_integer() and not (id(own) in fixed and own.value % 1) for own in variables], bool),
+    )
+    return replace(form, program=program, variables=variables)
+
+
+def _bounds(pairs: list[tuple[float | None, float | None]]) -> tuple[np.ndarray, np.ndarray]:
+    low, high = np.array(pairs, float).reshape(-1, 2).T
+    return np.where(np.isnan(low), -math.inf, low), np.where(np.isnan(high), math.inf, high)
 
 
 def _power_of_two(values: np.ndarray) -> np.ndarray:

@@ -34,6 +34,8 @@ class Outcome(NamedTuple):
     found: bool
     infeasible: bool = False
     bound: float | None = None
+    is_interrupted: bool = False
+    method: str = "milp"
 
 
 class Request(NamedTuple):
@@ -41,6 +43,7 @@ class Request(NamedTuple):
 
     After `patience` nodes, it also stops once it no longer gains. That does not go by the clock, and so can be
     repeated. `other_solver` takes the place of HiGHS: it gets a program that is already in its units.
+    `known_bound` has been proven elsewhere. If it `answers_ctrl_c`, the search then ends with what it has.
     """
 
     deadline: float = math.inf
@@ -50,6 +53,8 @@ class Request(NamedTuple):
     enough: float = math.inf
     other_solver: Callable[[Program], highs.Run] | None = None
     patience: float = math.inf
+    known_bound: float = -math.inf
+    answers_ctrl_c: bool = False
 
 
 class Rounder:
@@ -93,17 +98,13 @@ class Rounder:
         return result
 
 
-class _Search:
-    """HiGHS takes 0.000001 for 0, which beside a quantity of 10^9 lets a thousand units travel without an order.
-
-    Where such a slip mattered, the variable is held below, at and above that whole value in turn, and the lowest of
-    the three bounds holds.
-    """
+class Incumbent:
+    """The best solution of a program. Its `value` is to be minimised; `shown` is the best bound reported so far."""
 
     def __init__(self, rounder: Rounder, request: Request, sign: int) -> None:
         self.rounder, self.request, self.sign = rounder, request, sign
         self.best: np.ndarray | None = None
-        self.value, self.failure, self.tried_strictly = math.inf, "", False
+        self.value, self.shown = math.inf, request.known_bound
 
     def keep(self, values: np.ndarray | None) -> float:
         value = math.inf if values is None else self.rounder.program.value(values)
@@ -111,13 +112,48 @@ class _Search:
             self.best, self.value = values, value
         return value
 
+    def keep_start(self, start: np.ndarray) -> None:
+        """NaN stands for a value that is not known."""
+        if not np.isnan(start).all():
+            self.keep(self.rounder.exact(np.nan_to_num(start), self.rounder.choices & ~np.isnan(start)))
+
     def is_settled(self, bound: float) -> bool:
         value = min(self.value, self.request.enough)
         return value < math.inf and bound >= value - max(cost_tolerance(value) / 2, self.request.gap * abs(value))
 
+    def show(self, value: float = math.inf, bound: float = -math.inf) -> None:
+        """`value` and `bound` are those of a run that is still going."""
+        self.shown = max(self.shown, bound) if bound < math.inf else self.shown
+        if self.request.watcher:
+            figures = min(value, self.value), self.shown
+            self.request.watcher(*(self.sign * figure if math.isfinite(figure) else None for figure in figures))
+
+    def seconds_left(self) -> float:
+        return max(self.request.deadline - time.perf_counter(), _LEAST_SECONDS)
+
+    def outcome(self, form: Compiled, bound: float, is_interrupted: bool = False) -> Outcome:
+        """Puts the best solution into the model."""
+        if self.best is None:
+            known = self.sign * bound if math.isfinite(bound) else None
+            return Outcome(False, bound == math.inf, known, is_interrupted)
+        form.store(self.best)
+        # A bound above a solution that we hold shows that HiGHS went astray, and so proves nothing.
+        is_sound = math.isfinite(bound) and bound <= self.value + 10 * cost_tolerance(self.value)
+        return Outcome(True, False, self.sign * min(bound, self.value) if is_sound else None, is_interrupted)
+
+
+class _Search(Incumbent):
+    """HiGHS takes 0.000001 for 0, which beside a quantity of 10^9 lets a thousand units travel without an order.
+
+    Where such a slip mattered, the variable is held below, at and above that whole value in turn, and the lowest of
+    the three bounds holds.
+    """
+
+    failure, tried_strictly = "", False
+
     def bound(self, choices: np.ndarray, start: np.ndarray) -> float:
         """Searches with only `choices` as integers."""
-        branches = [(replace(self.rounder.program, integer=choices), -math.inf)]
+        branches = [(replace(self.rounder.program, integer=choices), self.request.known_bound)]
         finished: list[float] = []
         for runs in range(_MOST_RUNS):
             if not branches or (runs and time.perf_counter() > self.request.deadline):
@@ -139,17 +175,14 @@ class _Search:
     def _options(self) -> dict[str, Setting]:
         # Presolve has been seen to cut off the optimum and still report "optimal": see the test `presolve-trap`.
         options: dict[str, Setting] = {"presolve": "off", "mip_rel_gap": float(self.request.gap), "mip_abs_gap": 1e-6}
-        seconds = max(self.request.deadline - time.perf_counter(), _LEAST_SECONDS)
-        return options | {"time_limit": seconds, **self.request.options}
+        return options | {"time_limit": self.seconds_left(), **self.request.options}
 
     def _run(self, program: Program, start: np.ndarray, known: float, elsewhere: float) -> highs.Run:
         """`known` is a bound on this branch, and `elsewhere` on the others."""
         request = self.request
 
         def tick(value: float, bound: float) -> bool:
-            figures = min(value, self.value), min(max(bound, known), elsewhere)
-            if request.watcher:
-                request.watcher(*(self.sign * figure if math.isfinite(figure) else None for figure in figures))
+            self.show(value, min(max(bound, known), elsewhere, value, self.value))
             return request.enough < math.inf and self.is_settled(bound)
 
         if request.other_solver:
@@ -157,7 +190,12 @@ class _Search:
             # Some solvers give up on such a model and call it infeasible, so HiGHS has to agree.
             if run.bound < math.inf:
                 return run if run.values is None else run._replace(values=run.values * self.rounder.units[1])
-        run = highs.run(program, self.rounder.units, self._options(), start, tick, request.patience)
+        try:
+            run = highs.run(program, self.rounder.units, self._options(), start, tick, request.patience)
+        except highs.Interrupted as stop:
+            if request.answers_ctrl_c and stop.values is not None:
+                self.keep(self.rounder.exact(stop.values, program.integer))
+            raise
         self.failure = run.failure or self.failure
         return run
 
@@ -196,18 +234,17 @@ def run_search(model: ConcreteModel, request: Request, implied: Iterable[Var] = 
         return Outcome(found=False, infeasible=True)
     rounder, start, skipped = Rounder(model, form), form.values(), set(map(id, implied))
     search = _Search(rounder, request, form.sign)
-    if not np.isnan(start).all():
-        search.keep(rounder.exact(np.nan_to_num(start), rounder.choices & ~np.isnan(start)))
+    search.keep_start(start)
     choices = rounder.choices & np.array([id(variable) not in skipped for variable in form.variables], bool)
-    bound = search.bound(choices, start)
-    has_time = time.perf_counter() < request.deadline and bound < math.inf
-    if (choices != rounder.choices).any() and has_time and not search.is_settled(bound):
-        bound = max(bound, search.bound(rounder.choices, start))
-    if search.best is None:
-        if search.failure:
-            raise SolverError(f"HiGHS stopped with the status {search.failure!r}")
-        return Outcome(False, bound == math.inf, form.sign * bound if math.isfinite(bound) else None)
-    form.store(search.best)
-    # A bound above a solution that we hold shows that HiGHS went astray, and so proves nothing.
-    is_sound = math.isfinite(bound) and bound <= search.value + 10 * cost_tolerance(search.value)
-    return Outcome(True, bound=form.sign * min(bound, search.value) if is_sound else None)
+    try:
+        bound = search.bound(choices, start)
+        has_time = time.perf_counter() < request.deadline and bound < math.inf
+        if (choices != rounder.choices).any() and has_time and not search.is_settled(bound):
+            bound = max(bound, search.bound(rounder.choices, start))
+    except KeyboardInterrupt:
+        if not request.answers_ctrl_c:
+            raise
+        return search.outcome(form, search.shown, is_interrupted=True)
+    if search.best is None and search.failure:
+        raise SolverError(f"HiGHS stopped with the status {search.failure!r}")
+    return search.outcome(form, bound)

@@ -1,37 +1,32 @@
 """From a problem to a model, and from a solved model to a checked plan."""
 
 import math
-import time
-from collections.abc import Mapping
-from functools import partial
-from typing import cast
+from collections.abc import Callable, Iterable
 
 import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
 from lotmode._checks import checked, choose
 from lotmode._text import money
-from lotmode.errors import InfeasibleError
 from lotmode.planning.data.inputs import STRATEGIES
 from lotmode.planning.data.items import Item, MultiItemProblem
 from lotmode.planning.data.loads import NOTHING_BOOKED
 from lotmode.planning.data.problem import Problem
-from lotmode.planning.plans.plan import Plan, plan_of
 from lotmode.planning.plans.schedule import Schedule, cost_tolerance, from_solver, that_hold
 from lotmode.planning.review import reviewed
-from lotmode.planning.rules.pyomo_types import ConcreteModel
+from lotmode.planning.rules.pyomo_types import ConcreteModel, Var
 from lotmode.planning.solvers.milp import items, single
-from lotmode.planning.solvers.milp.assembly import build_of
-from lotmode.planning.solvers.milp.highs import PROOF_FIRST, Setting
-from lotmode.planning.solvers.milp.item_solver import solve_packed
-from lotmode.planning.solvers.milp.other_solvers import run_other
+from lotmode.planning.solvers.milp.changes import Changes, remember
+from lotmode.planning.solvers.milp.highs import PROOF_FIRST
+from lotmode.planning.solvers.milp.item_solver import start_items
 from lotmode.planning.solvers.milp.search import Outcome, Request, run_search
 from lotmode.planning.solvers.milp.timing import OutOfTime
 from lotmode.planning.solvers.milp.values import start_from
-from lotmode.planning.solvers.options import FORMULATIONS, Task, out_of_time
+from lotmode.planning.solvers.options import FORMULATIONS, Task
 from lotmode.rates.modes import bands_per_unit
 
 _SHORT_HORIZON = 18
+Search = Callable[[ConcreteModel, Request, Iterable[Var]], Outcome]
 
 
 def build_model(
@@ -59,51 +54,8 @@ def build_model(
         return wide if headroom is None else headroom
 
     if instance.has_cargo:
-        return items.build(instance, strategy, formulation, NOTHING_BOOKED, extra)
-    return single.build(instance, strategy, formulation, NOTHING_BOOKED, extra(instance.item))
-
-
-def solve_model(
-    model: ConcreteModel,
-    solver: str = "highs",
-    *,
-    time_limit: float | None = None,
-    gap: float = 0,
-    options: Mapping[str, Setting] | None = None,
-) -> Plan:
-    """Solves a model from `build_model`, with whatever you added, and returns its checked plan.
-
-    Args:
-        solver: "highs", or any solver that Pyomo knows and you have installed, such as "gurobi" or "cplex".
-        time_limit: Seconds, after which the best plan so far comes back with its bound.
-        gap: Stop once the plan is proven within this share of the optimum.
-        options: Passed to the solver under its own names.
-    """
-    freight = build_of(model).freight
-    time_limit, gap = checked("time_limit", time_limit, positive=True, optional=True), checked("gap", gap)
-    deadline = time.perf_counter() + (time_limit or math.inf)
-    run = partial(run_other, model, solver, time_limit, gap, dict(options or {}))
-    if solver.lower() == "highs":
-        run = partial(run_search, model, Request(deadline, gap, dict(options or {})))
-    several = freight.instance.has_cargo
-    outcome, seen = solve_packed(model, run, deadline) if several else (run(), [])
-    if outcome.infeasible:
-        raise InfeasibleError(
-            "no plan keeps the model's constraints; solve(problem) says if the problem alone has one. If they call "
-            "for far more than the demand, raise the `headroom` of build_model"
-        )
-    if not outcome.found:
-        raise out_of_time(time_limit)
-    loads = seen[-1] if several else single.read_loads(model, trim=False)
-    schedule = from_solver(freight.instance, freight.strategy, loads, "milp")
-    _set_status(schedule, model, outcome.bound)
-    return cast("Plan", plan_of(schedule))
-
-
-def _minimises_total_cost(model: ConcreteModel) -> bool:
-    objective = model.objective
-    is_own = objective.active and objective.is_minimizing() and objective.expr is model.total_cost
-    return bool(is_own) and all(named.expr is expression for named, expression in build_of(model).expressions)
+        return remember(items.build(instance, strategy, formulation, NOTHING_BOOKED, extra))
+    return remember(single.build(instance, strategy, formulation, NOTHING_BOOKED, extra(instance.item)))
 
 
 def _objective_value(model: ConcreteModel) -> float:
@@ -116,10 +68,11 @@ def _objective_value(model: ConcreteModel) -> float:
     return pyo.value(objective)
 
 
-def _set_status(plan: Schedule, model: ConcreteModel, bound: float | None) -> None:
-    objective = _objective_value(model)
+def set_status(plan: Schedule, changes: Changes, bound: float | None) -> None:
+    """`bound` is on the objective of the model, whose variables hold the solution."""
+    objective = _objective_value(changes.model)
     tolerance = cost_tolerance(objective)
-    if not _minimises_total_cost(model):
+    if not changes.minimises_the_total_cost:
         plan.is_optimal = bound is not None and abs(bound - objective) <= tolerance
         plan.notes = (f"The status refers to the model's objective, {money(objective)}, and not to the total cost.",)
     elif bound is None:
@@ -133,7 +86,25 @@ def _set_status(plan: Schedule, model: ConcreteModel, bound: float | None) -> No
         )
 
 
-def solve_single(task: Task, start: Schedule | None, request: Request) -> tuple[Outcome, list[Schedule]]:
+def start_with(model: ConcreteModel, plan: Schedule) -> None:
+    """Offers a plan to the next search. Variables that are fixed keep their values."""
+    variables = list(model.component_data_objects(pyo.Var))
+    fixed = [(variable, variable.value) for variable in variables if variable.fixed]
+    for variable in variables:
+        variable.value = None
+    try:
+        if plan.instance.has_cargo:
+            start_items(model, plan)
+        else:
+            start_from(model, plan.loads)
+    finally:
+        for variable, value in fixed:
+            variable.set_value(value, skip_validation=True)
+
+
+def solve_single(
+    task: Task, start: Schedule | None, request: Request, search: Search = run_search
+) -> tuple[Outcome, list[Schedule]]:
     instance, strategy = task.instance, task.strategy
     try:
         model = single.build(instance, strategy, task.options.formulation, task.booked, deadline=request.deadline)
@@ -142,7 +113,7 @@ def solve_single(task: Task, start: Schedule | None, request: Request) -> tuple[
     if start is not None:
         start_from(model, start.loads)
     request = request._replace(options=PROOF_FIRST if instance.horizon <= _SHORT_HORIZON else {})
-    outcome = run_search(model, request, single.implied_integers(model))
+    outcome = search(model, request, single.implied_integers(model))
     if not outcome.found:
         return outcome, []
     loads = single.read_loads(model, trim=True)

@@ -45,13 +45,13 @@ def start_from(model: ConcreteModel, loads: Loads) -> None:
     freight, uses = build_of(model).freight, model.component("uses")
     for variable in (model.order, model.vehicles, model.segment, uses):
         for entry in variable.values() if variable is not None else ():
-            entry.value = entry.lb
+            entry.set_value(0, skip_validation=True)
     for load in loads:
         m, t = freight.instance.modes[load.mode].name, load.slot + 1
-        model.order[load.period + 1].value = 1
+        model.order[load.period + 1].set_value(1, skip_validation=True)
         model.vehicles[m, t].set_value(model.vehicles[m, t].value + load.vehicles, skip_validation=True)
         if uses is not None:
-            uses[m, load.period + 1].value = 1
+            uses[m, load.period + 1].set_value(1, skip_validation=True)
         if m in model.ltl_modes and (s := segment_of(freight.segments[m, t], _priced(freight, load))):
             model.segment[m, s, t].set_value(model.segment[m, s, t].value + 1, skip_validation=True)
 
