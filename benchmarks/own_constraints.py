@@ -69,13 +69,13 @@ def solved(problem, rules, method, seconds):
     return lm.solve_model(model, method=method, time_limit=seconds, progress=lambda *_: None)
 
 
-def own(quick, problem=None):
-    """`solve_model` on 52 weeks, model building included, beside plain HiGHS. Each has at most 10 s."""
+def own(quick):
+    """`solve_model` on 52 weeks, model building included, beside plain HiGHS. Each has 9.5 s."""
     for name, rules in list(VARIANTS.items())[: 2 if quick else None]:
-        seconds, plan = once(partial(solved, problem or year(), rules, "auto", 9.5))
+        seconds, plan = once(partial(solved, year(), rules, "auto", 9.5))
         ours = f"{'optimal' if plan.status == 'optimal' else f'within {plan.gap:.2%}'} in {duration(seconds)}"
         try:
-            plain = solved(problem or year(), rules, "milp", 9.5)
+            plain = solved(year(), rules, "milp", 9.5)
         except lm.SolverError:
             show(name, f"{ours}; plain HiGHS has no plan")
             continue

@@ -116,9 +116,8 @@ class _Solving:
         return None if self.changes.has_its_variables else self.changes.loosening()
 
     def prepare(self) -> None:
-        changes, loosening = self.changes, self.changes.loosening()
-        hindrance = loosening or (None if changes.minimises_a_cost else "it has another objective")
-        without_paths, is_plain = self._without_paths(), not loosening and changes.minimises_the_total_cost
+        changes, hindrance = self.changes, self.changes.hindrance()
+        without_paths, is_plain = self._without_paths(), not hindrance and changes.minimises_the_total_cost
         if without_paths or self.instance.has_switch_cost(self.strategy):
             self._start_without_own_constraints(may_bound=is_plain)
         attempt = Attempt(Outcome(found=False), without_paths)

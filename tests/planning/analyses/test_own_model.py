@@ -122,6 +122,27 @@ def test_a_fixed_variable_stays_fixed(problem):
     assert model.vehicles["40 ft", 2].fixed and model.vehicles["40 ft", 2].value == 2
 
 
+@pytest.mark.parametrize(("backlog_cost", "least", "objective"), [(50, 0, 304), (5, 5, 236.5)])
+def test_a_quantity_that_was_made_an_integer(backlog_cost, least, objective):
+    card = lm.RateCard([lm.FTL("box", 7, 70), lm.LTL("part", [1, 3], [15, 11], capacity=6)])
+    model = lm.build_model(lm.Problem([4.5, 2, 6, 2.5], card, 30, 2, backlog_cost=backlog_cost))
+    model.stock.domain = pyo.NonNegativeIntegers
+    model.delivered[1].setlb(least)
+    lm.solve_model(model)
+    assert objective_of(model) == pytest.approx(objective)
+
+
+def test_bad_numbers_in_a_model(problem):
+    model = lm.build_model(problem)
+    model.order[2].fix()
+    with pytest.raises(lm.InputError, match=r"order\[2\] is fixed, but has no value"):
+        lm.solve_model(model)
+    model.order[2].unfix()
+    model.total_cost.expr += float("nan") * model.stock[1]
+    with pytest.raises(lm.InputError, match="NaN"):
+        lm.solve_model(model)
+
+
 def test_a_removed_rule_of_the_problem_is_named(problem):
     model = lm.build_model(problem.replace(safety_stock=3))
     model.del_component(model.safety_stock)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.expr.numeric_expr import SumExpression
 
+from lotmode.errors import InputError
 from lotmode.planning.rules.pyomo_types import ConcreteModel, Constraint, Linear, Relation, Var
 from lotmode.planning.solvers.milp.assembly import build_of
 
@@ -27,11 +28,7 @@ def declared_range(variable: Var) -> Range:
 
 
 def _range(variable: Var) -> Range:
-    return (
-        Range(variable.value, variable.value)
-        if variable.fixed and variable.value is not None
-        else declared_range(variable)
-    )
+    return Range(variable.value, variable.value) if variable.fixed else declared_range(variable)
 
 
 def remember(model: ConcreteModel) -> ConcreteModel:
@@ -65,7 +62,10 @@ class Changes:
         packing = [block for block, _ in self.build.contents.packed.values()] if self.build.contents else []
         ours = intact | {id(own) for block in packing for own in block.component_data_objects(pyo.Constraint)}
         self.constraints = [own for key, own in active.items() if key not in ours]
-        self._present = set(map(id, model.component_data_objects(pyo.Var)))
+        variables = list(model.component_data_objects(pyo.Var))
+        self._present = set(map(id, variables))
+        if (unset := next((own for own in variables if own.fixed and own.value is None), None)) is not None:
+            raise InputError(f"{unset.name} is fixed, but has no value; give it one, as in fix(0)")
 
     @property
     def has_its_variables(self) -> bool:
@@ -88,6 +88,16 @@ class Changes:
                 return f"its expression {named.name} was changed"
         return None
 
+    def hindrance(self) -> str | None:
+        """Why paths can prove nothing about the model as it is now, if they cannot."""
+        made_whole = (own for own, _, was_integer in self.as_built.variables if own.is_integer() and not was_integer)
+        if loosening := self.loosening():
+            return loosening
+        # Several choices may add up to a whole number that none of them has.
+        if (variable := next(made_whole, None)) is not None:
+            return f"its variable {variable.name} was made an integer"
+        return None if self._minimises_a_cost() else "it has another objective"
+
     def narrowed(self) -> Iterator[tuple[Var, Range]]:
         """The variables that were fixed or given tighter bounds, each with the range that it had before."""
         built = {id(variable): own for variable, own, _ in self.as_built.variables}
@@ -101,8 +111,7 @@ class Changes:
         active = list(self.model.component_data_objects(pyo.Objective, active=True))
         return active[0] if len(active) == 1 and active[0].is_minimizing() else None
 
-    @property
-    def minimises_a_cost(self) -> bool:
+    def _minimises_a_cost(self) -> bool:
         """Whether the objective is the total cost, with any terms added."""
         if (objective := self._objective()) is None:
             return False
@@ -117,4 +126,4 @@ class Changes:
 
 
 def _is_whole(variable: Var) -> bool:
-    return not variable.value % 1 if variable.fixed and variable.value is not None else bool(variable.is_integer())
+    return not variable.value % 1 if variable.fixed else bool(variable.is_integer())

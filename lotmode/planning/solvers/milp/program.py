@@ -97,6 +97,8 @@ def compiled(model: ConcreteModel) -> Compiled:
         offset=sign * float(form.c_offset[0]),
         integer=np.array([column.is_integer() for column in form.columns], bool),
     )
+    if not np.isfinite(np.r_[program.cost, program.offset, program.matrix.data]).all() or np.isnan(rhs).any():
+        raise InputError("a constraint or the objective has a factor that is NaN or infinite; check the data in it")
     return Compiled(program, list(form.columns), sign, [row.constraint for row in form.rows])
 
 

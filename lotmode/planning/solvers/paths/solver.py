@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lotmode.errors import InputError
 from lotmode.planning.rules.pyomo_types import ConcreteModel, InfeasibleConstraintException, Var
 from lotmode.planning.solvers.milp.assembly import build_of
 from lotmode.planning.solvers.milp.columns import plan_columns
@@ -14,6 +13,8 @@ from lotmode.planning.solvers.milp.search import Incumbent, Outcome, Request, Ro
 from lotmode.planning.solvers.paths.search import obstacle, search
 
 _SHARE_FOR_A_START, _SECONDS_FOR_A_START = 0.3, 20
+_SHORT_HORIZON, _SECONDS_IF_SHORT = 18, 3
+"""Up to here, HiGHS mostly proves what paths leave open, so it gets most of the time."""
 
 
 class Attempt(NamedTuple):
@@ -36,13 +37,13 @@ def by_paths(
         form = compiled_whole(model)
     except InfeasibleConstraintException:
         return Attempt(Outcome(found=False, infeasible=True), None)
-    except InputError:
-        return Attempt(Outcome(found=False), "it is linear only while its fixed variables are numbers")
     freight = build_of(model).freight
     columns = plan_columns(model, form, freight.strategy, built)
-    if hindrance := hindrance or obstacle(freight, columns, form.program):
-        request = request._replace(deadline=deadline_for_a_start(request.deadline))
-    incumbent = Incumbent(Rounder(model, form), request, form.sign)
+    hindrance = hindrance or obstacle(freight, columns, form.program)
+    deadline = deadline_for_a_start(request.deadline) if hindrance else request.deadline
+    if freight.instance.horizon <= _SHORT_HORIZON:
+        deadline = min(deadline_for_a_start(request.deadline), time.perf_counter() + _SECONDS_IF_SHORT)
+    incumbent = Incumbent(Rounder(model, form), request._replace(deadline=deadline), form.sign)
     try:
         incumbent.keep_start(form.values())
         bound = search(freight, columns, incumbent, may_prove=hindrance is None)
