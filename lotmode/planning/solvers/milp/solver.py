@@ -74,7 +74,9 @@ def set_status(plan: Schedule, changes: Changes, bound: float | None) -> None:
     tolerance = cost_tolerance(objective)
     if not changes.minimises_the_total_cost:
         plan.is_optimal = bound is not None and abs(bound - objective) <= tolerance
-        plan.notes = (f"The status refers to the model's objective, {money(objective)}, and not to the total cost.",)
+        note = f"The status refers to the model's objective, {money(objective)}, and not to the total cost."
+        is_open = bound is not None and not plan.is_optimal
+        plan.notes = (f"{note} No solution is better than {money(bound or 0)}." if is_open else note,)
     elif bound is None:
         plan.notes = ("The solver gave no bound that can be relied on, so a cheaper plan may exist.",)
     elif bound <= plan.total_cost + tolerance:

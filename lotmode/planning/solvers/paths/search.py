@@ -25,12 +25,14 @@ from lotmode.planning.solvers.paths.ties import Ties
 
 _MOST_WORK, _WORK_FOR_PRICING = 6e8, 6e7
 """Steps of one pass: in the widest window, and in one in which many passes are made."""
-_MOST_ARCS, _MOST_MARGINS = 40_000, 14
+_MOST_ARCS, _MOST_MARGINS = 40_000, 25
 _EARLY_NODES = 100
-_LEAP = 5
+_LEAP, _GROWTH = 5, 3
 _MOST_SWITCHES = 3
 _COARSE_WIDTH = 100
 _ROUNDS_FOR_A_START = 3
+_SHARE_WITHOUT_A_PLAN = 0.5
+"""After this share of the time, HiGHS is the likelier to find any plan at all in the model as it stands."""
 
 
 class _Solved(NamedTuple):
@@ -124,13 +126,24 @@ class _Case:
             self.bound = max(self.bound, min(self.pricing.floor, beyond))
             if is_lost or self.pricing.floor == -math.inf or self.incumbent.is_settled(self.pricing.floor):
                 return
-            is_last = self.may_prove and self.pricing.floor + 2 * margin >= self.incumbent.value
-            ceiling = self.incumbent.value if is_last else min(self.pricing.floor + margin, self.incumbent.value)
-            is_complete = self._search_below(ceiling, self._cover(ceiling) if is_last else beyond, is_last)
-            if not is_complete or is_last or (not self.may_prove and ceiling >= self.incumbent.value):
+            ceiling = min(self.pricing.floor + margin, self.incumbent.value)
+            is_last = ceiling == self.incumbent.value
+            if not self._search_below(ceiling, beyond, is_last and self.may_prove) or is_last:
                 return
-            margin, self.estimate = 3 * margin, ceiling
+            margin, self.estimate = self._next_margin(margin), ceiling
             yield True
+
+    def _next_margin(self, margin: float) -> float:
+        """Three times as wide, unless that brings over three times the arcs; or all that a proof needs, if near."""
+        recursion, needed = self.pricing.recursion, self.incumbent.value - self.pricing.floor + 1e-6
+        keys = recursion.within(margin, _MOST_ARCS)
+        most = _GROWTH * (_MOST_ARCS if keys is None else len(keys))
+        if needed < math.inf and recursion.within(max(needed, 0), 2 * most) is not None:
+            return needed
+        wider = min(_GROWTH * margin, needed)
+        while wider > 1.2 * margin and recursion.within(wider, most) is None:
+            wider = (margin + wider) / 2
+        return wider
 
     def _search_below(self, ceiling: float, beyond: float, is_last: bool) -> bool:
         """False if there are too many arcs. A plan is then looked for among those that the pricing met."""
@@ -151,7 +164,8 @@ class _Case:
             "mip_rel_gap": incumbent.request.gap,
             "mip_abs_gap": 1e-6,
         }
-        options |= {"time_limit": incumbent.seconds_left()} | ({} if is_last else {"mip_max_nodes": _EARLY_NODES})
+        seconds = incumbent.seconds_left() * (_SHARE_WITHOUT_A_PLAN if incumbent.best is None else 1)
+        options |= {"time_limit": seconds} | ({} if is_last else {"mip_max_nodes": _EARLY_NODES})
 
         def tick(value: float, bound: float) -> bool:
             incumbent.show(
@@ -231,17 +245,14 @@ def search(freight: Freight, columns: PlanColumns, incumbent: Incumbent, may_pro
     may_prove, settings = may_prove and is_fine, [program] if grid.is_empty else _settings(program, _switches(grid))
     cases = [_Case(Grid(freight, columns, own, grid.step), incumbent, may_prove) for own in settings]
     waiting, turns = list(cases), 0
+    patience = time.perf_counter() + _SHARE_WITHOUT_A_PLAN * incumbent.seconds_left()
     while True:
         bound = max(incumbent.request.known_bound, min(case.bound for case in cases) if may_prove else -math.inf)
         incumbent.show(bound=min(bound, incumbent.value))
         waiting = [case for case in waiting if case.bound < math.inf and not incumbent.is_settled(case.bound)]
         has_a_start = not may_prove and incumbent.best is not None and turns >= len(cases) + _ROUNDS_FOR_A_START
-        if (
-            not waiting
-            or has_a_start
-            or incumbent.is_settled(bound)
-            or time.perf_counter() > incumbent.request.deadline
-        ):
+        is_late = time.perf_counter() > (patience if incumbent.best is None else incumbent.request.deadline)
+        if not waiting or has_a_start or is_late or incumbent.is_settled(bound):
             return bound
         case, turns = min(waiting, key=lambda own: own.estimate), turns + 1
         case.elsewhere = min((other.bound for other in cases if other is not case), default=math.inf)

@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from lotmode.planning.rules.pyomo_types import ConcreteModel, InfeasibleConstraintException, Var
 from lotmode.planning.solvers.milp.assembly import build_of
 from lotmode.planning.solvers.milp.columns import plan_columns
@@ -45,7 +47,9 @@ def by_paths(
         deadline = min(deadline_for_a_start(request.deadline), time.perf_counter() + _SECONDS_IF_SHORT)
     incumbent = Incumbent(Rounder(model, form), request._replace(deadline=deadline), form.sign)
     try:
-        incumbent.keep_start(form.values())
+        # A few fixed variables are no plan, and completing them would take long.
+        if not np.isnan((start := form.values())[columns.vehicles]).any():
+            incumbent.keep_start(start)
         bound = search(freight, columns, incumbent, may_prove=hindrance is None)
     except KeyboardInterrupt:
         if not request.answers_ctrl_c:
