@@ -63,9 +63,9 @@ class Doubts:
     @cached_property
     def _terms_as_lanes(self) -> list[str]:
         lanes = (lane for lane in self.table.lanes if any(role_of(own) == "extra" for own in lane.labels.values()))
-        return [f"{lane.at.place}: {str(lane)!r} was taken for a lane, and prices no further units" for lane in lanes][
-            :1
-        ]
+        if (lane := next(lanes, None)) is None:
+            return []
+        return [f"{lane.at.place}: {str(lane)!r} was taken for a lane, and prices no further units"]
 
 
 def _is_a_title(text: str) -> bool:

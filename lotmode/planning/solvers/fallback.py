@@ -10,14 +10,13 @@ from lotmode._text import amount
 from lotmode.planning.plans.schedule import Schedule, that_hold
 from lotmode.planning.solvers.dp import coarse
 from lotmode.planning.solvers.dp.solver import TooLarge, Unsuited
+from lotmode.planning.solvers.options import SHORT_HORIZON
 from lotmode.planning.solvers.standing import Standing
 
 _FINE_ENOUGH = 1e-4
 _POOR = 0.1
 _PERIODS_PER_SECOND = 2
 """On a longer horizon than this, per second of the time limit, HiGHS would not improve on a good plan."""
-_SHORT_HORIZON = 18
-"""Up to here HiGHS mostly gives a proof, and needs only a start."""
 
 
 def search(standing: Standing, start: Schedule | None, obstacle: Unsuited | None) -> Schedule | None:
@@ -51,7 +50,7 @@ def _on_coarser_steps(standing: Standing) -> tuple[float | None, bool]:
     instance, strategy, _, booked = standing.task
     step, took = None, 0.0
     for tried, effort in enumerate(coarse.EFFORTS):
-        is_started = standing.plan is not None and tried and instance.horizon <= _SHORT_HORIZON
+        is_started = standing.plan is not None and tried and instance.horizon <= SHORT_HORIZON
         if is_started or standing.is_done or standing.is_within(_FINE_ENOUGH) or standing.bound == math.inf:
             break
         if tried and (began := time.perf_counter()) + min(coarse.GROWTH * took, effort.seconds) > standing.deadline():

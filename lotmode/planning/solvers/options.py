@@ -13,6 +13,8 @@ METHODS = ("auto", "dp", "milp")
 FORMULATIONS = ("strong", "published")
 DEFAULT_TIME_LIMIT = 60
 """Seconds, where the user did not ask for the MILP and so does not expect to wait for it."""
+SHORT_HORIZON = 18
+"""Up to so many periods HiGHS mostly gives a proof, and needs only a start."""
 
 
 class Options(NamedTuple):

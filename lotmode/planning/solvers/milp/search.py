@@ -131,6 +131,10 @@ class Incumbent:
     def seconds_left(self) -> float:
         return max(self.request.deadline - time.perf_counter(), _LEAST_SECONDS)
 
+    def proof_options(self) -> dict[str, Setting]:
+        # Presolve has been seen to cut off the optimum and still report "optimal": see the test `presolve-trap`.
+        return {"presolve": "off", "mip_rel_gap": float(self.request.gap), "mip_abs_gap": 1e-6}
+
     def outcome(self, form: Compiled, bound: float, is_interrupted: bool = False) -> Outcome:
         """Puts the best solution into the model."""
         if self.best is None:
@@ -173,9 +177,7 @@ class _Search(Incumbent):
         return min([*finished, *(bound for _, bound in branches)])
 
     def _options(self) -> dict[str, Setting]:
-        # Presolve has been seen to cut off the optimum and still report "optimal": see the test `presolve-trap`.
-        options: dict[str, Setting] = {"presolve": "off", "mip_rel_gap": float(self.request.gap), "mip_abs_gap": 1e-6}
-        return options | {"time_limit": self.seconds_left(), **self.request.options}
+        return self.proof_options() | {"time_limit": self.seconds_left(), **self.request.options}
 
     def _run(self, program: Program, start: np.ndarray, known: float, elsewhere: float) -> highs.Run:
         """`known` is a bound on this branch, and `elsewhere` on the others."""

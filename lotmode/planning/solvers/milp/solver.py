@@ -22,10 +22,9 @@ from lotmode.planning.solvers.milp.item_solver import start_items
 from lotmode.planning.solvers.milp.search import Outcome, Request, run_search
 from lotmode.planning.solvers.milp.timing import OutOfTime
 from lotmode.planning.solvers.milp.values import start_from
-from lotmode.planning.solvers.options import FORMULATIONS, Task
+from lotmode.planning.solvers.options import FORMULATIONS, SHORT_HORIZON, Task
 from lotmode.rates.modes import bands_per_unit
 
-_SHORT_HORIZON = 18
 Search = Callable[[ConcreteModel, Request, Iterable[Var]], Outcome]
 
 
@@ -114,7 +113,7 @@ def solve_single(
         return Outcome(found=False), []
     if start is not None:
         start_from(model, start.loads)
-    request = request._replace(options=PROOF_FIRST if instance.horizon <= _SHORT_HORIZON else {})
+    request = request._replace(options=PROOF_FIRST if instance.horizon <= SHORT_HORIZON else {})
     outcome = search(model, request, single.implied_integers(model))
     if not outcome.found:
         return outcome, []

@@ -159,13 +159,10 @@ class _Case:
     def _solve(self, keys: np.ndarray, others: float, is_last: bool) -> float:
         """Returns the bound for the paths along these arcs. `others` is that for the rest."""
         incumbent, flow = self.incumbent, Flow(self.pricing.network, self.ties, keys)
-        options: dict[str, highs.Setting] = {
-            "presolve": "off",
-            "mip_rel_gap": incumbent.request.gap,
-            "mip_abs_gap": 1e-6,
-        }
         seconds = incumbent.seconds_left() * (_SHARE_WITHOUT_A_PLAN if incumbent.best is None else 1)
-        options |= {"time_limit": seconds} | ({} if is_last else {"mip_max_nodes": _EARLY_NODES})
+        options = (
+            incumbent.proof_options() | {"time_limit": seconds} | ({} if is_last else {"mip_max_nodes": _EARLY_NODES})
+        )
 
         def tick(value: float, bound: float) -> bool:
             incumbent.show(

@@ -12,11 +12,11 @@ from lotmode.planning.solvers.milp.assembly import build_of
 from lotmode.planning.solvers.milp.columns import plan_columns
 from lotmode.planning.solvers.milp.program import compiled_whole
 from lotmode.planning.solvers.milp.search import Incumbent, Outcome, Request, Rounder, run_search
+from lotmode.planning.solvers.options import SHORT_HORIZON
 from lotmode.planning.solvers.paths.search import obstacle, search
 
 _SHARE_FOR_A_START, _SECONDS_FOR_A_START = 0.3, 20
-_SHORT_HORIZON, _SECONDS_IF_SHORT = 18, 3
-"""Up to here, HiGHS mostly proves what paths leave open, so it gets most of the time."""
+_SECONDS_IF_SHORT = 3
 
 
 class Attempt(NamedTuple):
@@ -43,7 +43,7 @@ def by_paths(
     columns = plan_columns(model, form, freight.strategy, built)
     hindrance = hindrance or obstacle(freight, columns, form.program)
     deadline = deadline_for_a_start(request.deadline) if hindrance else request.deadline
-    if freight.instance.horizon <= _SHORT_HORIZON:
+    if freight.instance.horizon <= SHORT_HORIZON:
         deadline = min(deadline_for_a_start(request.deadline), time.perf_counter() + _SECONDS_IF_SHORT)
     incumbent = Incumbent(Rounder(model, form), request._replace(deadline=deadline), form.sign)
     try:
